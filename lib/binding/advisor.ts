@@ -1,0 +1,53 @@
+import type { Chain } from '../chain/chain.js';
+import type { Property } from '../formats/property.js';
+import { nearest } from '../names/nearest.js';
+import { isVariableName, parameterName, variableName, writtenName } from '../names/property-name.js';
+import { everyReading, type Reading } from './reading.js';
+
+export interface Addresses {
+  /** The SSM path in which a value would be set. */
+  readonly ssmPath?: string | undefined;
+  readonly envPrefix?: string;
+}
+
+// Each suggestion scans every name in the chain.
+const MOST_SUGGESTIONS = 20;
+
+/** Says how to set a value that is missing. */
+export class Advisor {
+  readonly #chain: Chain;
+  readonly #addresses: Addresses;
+  #unread: { name: string; property: Property }[] | undefined;
+  #suggestions = 0;
+
+  constructor(chain: Chain, addresses: Addresses) {
+    this.#chain = chain;
+    this.#addresses = addresses;
+  }
+
+  forMissing(name: string, root: Reading): string[] {
+    const typo =
+      this.#suggestions++ < MOST_SUGGESTIONS ? nearest(name, this.#unreadBy(root), (other) => other.name) : undefined;
+    const how = `set ${this.#where(name)}`;
+    return typo ? [how, `did you mean ${typo.name} (${typo.property.keyOrigin ?? typo.property.origin})?`] : [how];
+  }
+
+  forPlaceholder(key: string): string {
+    return `set ${isVariableName(key) ? `the variable ${key}` : this.#where(key)}, or give a default: \${${key}:value}`;
+  }
+
+  #where(name: string): string {
+    const { ssmPath, envPrefix } = this.#addresses;
+    return `${ssmPath ? `${parameterName(name, ssmPath)} in SSM` : `${name} in a config file`}, or ${variableName(name, envPrefix)}`;
+  }
+
+  #unreadBy(root: Reading): { name: string; property: Property }[] {
+    if (this.#unread) return this.#unread;
+    const read = new Set([...everyReading(root)].flatMap(({ cursor }) => cursor.map(({ node }) => node.property)));
+    this.#unread = this.#chain.sources
+      .flatMap((source) => (source.variableNames ? [] : source.properties))
+      .filter((property) => !read.has(property))
+      .map((property) => ({ name: writtenName(property.path), property }));
+    return this.#unread;
+  }
+}

@@ -1,0 +1,110 @@
+import type { Chain } from '../chain/chain.js';
+import { type Cursor, valuesAt } from '../chain/cursor.js';
+import { holdsCollection, PlaceholderError } from '../chain/resolver.js';
+import type { Node } from '../chain/tree.js';
+import { checkLimit, LIMITS } from '../errors/limits.js';
+import type { Property } from '../formats/property.js';
+import { readList } from './list-binder.js';
+import { readMap } from './map-binder.js';
+import { readObject } from './object-binder.js';
+import { type Binder, everyReading, isUsable, type Reading } from './reading.js';
+import { readScalar } from './scalar-binder.js';
+import type { Shape } from './shape.js';
+import { readUnion } from './union-binder.js';
+import { readUntyped } from './untyped-binder.js';
+
+// Fails every zod type, and is harmless to user code that sees it.
+const NO_VALUE = Number.NaN;
+// Unions read a value once for each option, and a placeholder may repeat a collection; both can multiply.
+const READS_PER_VALUE = 10;
+
+/** Walks a shape and asks the chain for each part of it. One instance serves one bind. */
+export class ChainBinder implements Binder {
+  readonly claimed = new Set<Node>();
+  readonly #chain: Chain;
+  #reads = 0;
+  #aliasedReads = 0;
+  #aliasedCharacters = 0;
+
+  constructor(chain: Chain) {
+    this.#chain = chain;
+  }
+
+  read(name: string, shape: Shape, cursor: Cursor, parent?: Reading): Reading {
+    // The option of a union has its parent's name, and is no deeper.
+    const depth = parent ? parent.depth + (name === parent.name ? 0 : 1) : 0;
+    const reading: Reading = { name, shape, cursor, depth, value: undefined, isSet: false, problems: [] };
+    this.#count(reading);
+    const top = cursor.find(({ node, source }) => node.property || !source.variableNames)?.node.property;
+    if (shape.nullable && (top?.type === 'null' || top?.type === 'blank')) {
+      return Object.assign(reading, { value: null, isSet: true, property: top, text: '' });
+    }
+    if (shape.takesText && top && top.type !== 'list' && top.type !== 'map') readUntyped(reading, this);
+    else if (cursor.length > 0 || !(shape.optional || shape.nullable)) this.#dispatch(reading);
+    return settle(reading);
+  }
+
+  textOf(property: Property, reading: Reading): string | undefined {
+    try {
+      const { text, deferred } = this.#chain.resolver.resolve(property);
+      if (!deferred) return text;
+      reading.deferred = true;
+    } catch (error) {
+      if (!(error instanceof PlaceholderError)) throw error;
+      reading.problems.push({ code: 'placeholder', message: '', origin: property.origin, placeholder: error });
+    }
+    return undefined;
+  }
+
+  aliasOf([place]: Cursor): Cursor | undefined {
+    try {
+      const target = place ? this.#chain.resolver.target(place) : [];
+      const top = target.filter((next) => next.node.property || holdsCollection(next));
+      const [first] = top;
+      if (!first || first.node === place?.node) return undefined;
+      const { property } = first.node;
+      if (!property || property.type === 'list' || property.type === 'map') return target;
+      return this.aliasOf(top) && target;
+    } catch (error) {
+      // Reading the value as text reports it.
+      if (error instanceof PlaceholderError) return undefined;
+      throw error;
+    }
+  }
+
+  #dispatch(reading: Reading): void {
+    const { shape } = reading;
+    if (shape.kind === 'scalar') readScalar(reading, shape, this);
+    else if (shape.kind === 'object') readObject(reading, shape, this);
+    else if (shape.kind === 'list') readList(reading, shape, this);
+    else if (shape.kind === 'map') readMap(reading, shape, this);
+    else if (shape.kind === 'union') readUnion(reading, shape, this);
+    else readUntyped(reading, this);
+  }
+
+  #count({ name, cursor, depth }: Reading): void {
+    if (depth > LIMITS.nesting.max) checkLimit('nesting', depth, name, valuesAt(cursor)[0]?.origin);
+    if (cursor[0]?.hops || cursor[0]?.source.kind === 'text') {
+      this.#aliasedReads += cursor[0].hops ? 1 : 0.25;
+      this.#aliasedCharacters += cursor[0].node.property?.text.length ?? 0;
+      checkLimit('characters', this.#aliasedCharacters, name);
+    }
+    checkLimit('values', Math.max(this.#aliasedReads, ++this.#reads / READS_PER_VALUE), name);
+  }
+}
+
+function settle(reading: Reading): Reading {
+  const { shape } = reading;
+  if (reading.problems.length > 0 || reading.deferred) {
+    reading.isSet = true;
+    if (!isUsable(reading) || shape.lenient) reading.value = NO_VALUE;
+  } else if (!reading.isSet && (shape.optional || shape.nullable)) {
+    reading.value = shape.optional ? undefined : null;
+    reading.children = undefined;
+  }
+  if (shape.lenient) {
+    // `catch()` forgives a bad value, but not a placeholder that nothing sets.
+    for (const part of everyReading(reading)) part.problems = part.problems.filter(({ placeholder }) => placeholder);
+  }
+  return reading;
+}

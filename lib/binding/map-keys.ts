@@ -1,0 +1,92 @@
+import { type Cursor, hasItems, moveTo, type Place, variableNodes } from '../chain/cursor.js';
+import type { Node } from '../chain/tree.js';
+import { isWord, relaxed } from '../names/property-name.js';
+import type { Shape } from './shape.js';
+
+export interface KeySearch {
+  readonly valueShape: Shape;
+  readonly claimed: Set<Node>;
+  /** Whether a first-level key belongs to the map, rather than to a field beside it. */
+  readonly accepts: (key: string) => boolean;
+  /** Variables may only change entries that a document has. */
+  readonly closedToVariables: boolean;
+}
+
+type Found = (key: string, node: Node) => void;
+
+/** Each key of a map, in the order in which the lowest source has them, with its places highest first. */
+export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place[]> {
+  const ranked = new Map<string, [rank: number, place: Place][]>();
+  const collector = (place: Place): Found => {
+    const rank = places.indexOf(place);
+    return (key, node) => {
+      const entry: [number, Place] = [rank, moveTo(place, node)];
+      if (!ranked.get(key)?.push(entry)) ranked.set(key, [entry]);
+    };
+  };
+  const lowestFirst = places.toReversed();
+  for (const place of lowestFirst) if (!place.source.variableNames) findKeys(place, search, collector(place));
+
+  // A variable cannot spell case or punctuation, so it changes the entry that it resembles.
+  const documentKeys = [...ranked.keys()];
+  for (const place of lowestFirst) {
+    if (!place.source.variableNames) continue;
+    const found = collector(place);
+    const matched = new Set<Node>();
+    for (const key of documentKeys) {
+      for (const node of variableNodes(place.node, key)) {
+        if (search.claimed.has(node)) continue;
+        matched.add(node);
+        found(key, node);
+      }
+    }
+    if (!search.closedToVariables) findKeys(place, search, (key, node) => matched.has(node) || found(key, node));
+    if (!takesDottedKeys(search.valueShape)) for (const node of matched) search.claimed.add(node);
+  }
+  return new Map(
+    [...ranked].map(([key, entries]) => [key, entries.sort((a, b) => a[0] - b[0]).map(([, place]) => place)]),
+  );
+}
+
+/** Where a key ends and its value starts depends on what the values are: in `a.b.c=1` it may be at any dot. */
+function findKeys({ node: root, source }: Place, { valueShape, claimed, accepts }: KeySearch, found: Found): void {
+  const options = valueShape.kind === 'union' ? valueShape.options : [valueShape];
+  const dotted = takesDottedKeys(valueShape);
+  const takesLists = options.some(({ kind }) => kind === 'list');
+  const fieldNames = new Set(
+    options.flatMap((option) => (option.kind === 'object' ? option.fields : [])).map(({ key }) => relaxed(key)),
+  );
+
+  const visit = (node: Node, key: string, inDottedKey: boolean): void => {
+    if (claimed.has(node)) return;
+    const children = [...(node.children?.values() ?? [])];
+    let deeper: Node[] = [];
+    if (dotted) {
+      const isList = takesLists && hasItems(node);
+      const isEmpty = !takesLists && (node.property?.type === 'list' || node.property?.type === 'map');
+      if (isList || (node.property && !isEmpty)) found(key, node);
+      deeper = isList ? children.filter((next) => !/^\d+$/.test(next.key)) : children;
+    } else if (inDottedKey && !node.endsKey && continuesKey(key, children, fieldNames)) {
+      deeper = children;
+    } else {
+      found(key, node);
+      // Untyped, `a=1` and `a.b=2` can only both be kept as two keys.
+      if (valueShape.kind === 'any' && node.property?.text && !source.variableNames) deeper = children;
+    }
+    for (const next of deeper) visit(next, `${key}.${next.key}`, inDottedKey);
+  };
+  for (const node of root.children?.values() ?? []) if (accepts(node.key)) visit(node, node.key, node.startsKey);
+}
+
+/** Single values and lists have no keys of their own, so every dot before them is part of the map's key. */
+function takesDottedKeys(shape: Shape): boolean {
+  return shape.kind === 'union'
+    ? shape.options.every(takesDottedKeys)
+    : shape.kind === 'scalar' || shape.kind === 'list';
+}
+
+/** Whether a dotted key such as `api.example.com:` or `/v1.0/**:` goes on, or names something inside the value. */
+function continuesKey(key: string, children: readonly Node[], fieldNames: ReadonlySet<string>): boolean {
+  if (fieldNames.size > 0) return !children.some((next) => fieldNames.has(relaxed(next.key)));
+  return !isWord(key.split('.')[0] ?? '');
+}

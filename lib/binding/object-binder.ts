@@ -1,0 +1,98 @@
+import { type Cursor, child, originOf } from '../chain/cursor.js';
+import { setOwn } from '../formats/object.js';
+import { nearest } from '../names/nearest.js';
+import { childName, isWord, kebabCase, parseName, relaxed } from '../names/property-name.js';
+import { readEntries } from './map-binder.js';
+import type { Binder, Reading } from './reading.js';
+import type { Field, ObjectShape } from './shape.js';
+import { keyedPlaces } from './structure.js';
+
+const CONTROL_ROOTS = ['stagebind', 'spring'];
+const MOST_SUGGESTIONS = 50;
+
+export function readObject(reading: Reading, shape: ObjectShape, binder: Binder): void {
+  const places = keyedPlaces(reading, reading.cursor, binder, 'an object');
+  if (reading.problems.length > 0 || reading.deferred) return;
+  const cursors = shape.fields.map((field) => fieldCursor(places, field, shape));
+  claimLongerNames(places, cursors, binder);
+
+  const children = new Map<string, Reading>();
+  for (const [index, field] of shape.fields.entries()) {
+    children.set(
+      field.key,
+      binder.read(fieldName(reading.name, field.key), field.shape(), cursors[index] ?? [], reading),
+    );
+  }
+  if (shape.rest || shape.strict) {
+    const known = new Set(shape.fields.map(({ key }) => relaxed(parseName(key)[0]?.text ?? key)));
+    for (const { key } of shape.fields) known.add(relaxed(key));
+    if (reading.name === '') for (const root of CONTROL_ROOTS) known.add(root);
+    const isExtra = (key: string) => !known.has(relaxed(key));
+    if (!shape.rest) reportUnknownKeys(reading, shape, places, isExtra);
+    else
+      for (const [key, entry] of readEntries(reading, places, shape.rest(), binder, isExtra)) children.set(key, entry);
+  }
+
+  // zod would otherwise find an inherited `constructor` where a field of that name is unset.
+  const value: object = shape.fields.some(({ key }) => key in {}) ? Object.create(null) : {};
+  for (const [key, field] of children) {
+    reading.isSet ||= field.isSet;
+    if (field.value !== undefined) setOwn(value, key, field.value);
+  }
+  Object.assign(reading, { value, children });
+}
+
+export function fieldName(parent: string, key: string): string {
+  return childName(parent, isWord(key) ? kebabCase(key) : key);
+}
+
+export function fieldCursor(places: Cursor, { key }: Field, shape?: ObjectShape): Cursor {
+  const steps = key.split('.');
+  const found =
+    steps.length === 1
+      ? child(places, key)
+      : places.flatMap((place) => [...child([place], key), ...steps.reduce(child, [place])]);
+  // Where two fields differ only in spelling, each keeps what is spelled its way.
+  return found.filter(
+    ({ node, source }) =>
+      source.variableNames ||
+      node.key === key ||
+      steps.length > 1 ||
+      !shape?.fields.some((other) => other.key === node.key),
+  );
+}
+
+function claimLongerNames(places: Cursor, cursors: readonly Cursor[], binder: Binder): void {
+  for (const { node, source } of cursors.flat()) {
+    if (source.variableNames && !places.some((parent) => parent.node.children?.get(node.key) === node))
+      binder.claimed.add(node);
+  }
+}
+
+/** Variables never count: a process has many that are not meant for it. */
+function reportUnknownKeys(
+  reading: Reading,
+  shape: ObjectShape,
+  places: Cursor,
+  isExtra: (key: string) => boolean,
+): void {
+  for (const { node: parent, source } of places) {
+    if (source.variableNames) continue;
+    for (const node of parent.children?.values() ?? []) {
+      if (!isExtra(node.key)) continue;
+      const meant =
+        reading.problems.length < MOST_SUGGESTIONS ? nearest(node.key, shape.fields, ({ key }) => key) : undefined;
+      reading.problems.push({
+        code: 'unknown-key',
+        name: childName(reading.name, node.key),
+        message: 'is not a known key',
+        origin: node.property?.keyOrigin ?? originOf(node),
+        hints: [
+          meant
+            ? `did you mean ${fieldName(reading.name, meant.key)}?`
+            : `known keys: ${shape.fields.map(({ key }) => fieldName('', key)).join(', ')}`,
+        ],
+      });
+    }
+  }
+}

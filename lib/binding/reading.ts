@@ -1,0 +1,80 @@
+import type { Cursor } from '../chain/cursor.js';
+import type { PlaceholderError } from '../chain/resolver.js';
+import type { Node } from '../chain/tree.js';
+import type { IssueCode } from '../errors/config-error.js';
+import type { Property } from '../formats/property.js';
+import type { Shape } from './shape.js';
+
+/** A fault found while reading. It is worded later, once it is known which values are secret. */
+export interface Problem {
+  readonly code: IssueCode;
+  readonly message: string;
+  readonly origin?: string | undefined;
+  /** The name at fault, where that is not the reading's own. */
+  readonly name?: string;
+  readonly hints?: readonly string[];
+  /** The message follows the value's text: `"abc" is not a number`. */
+  readonly quotes?: boolean;
+  readonly placeholder?: PlaceholderError;
+}
+
+/** What the chain holds for one part of a schema, converted but not yet validated. */
+export interface Reading {
+  readonly name: string;
+  readonly shape: Shape;
+  readonly cursor: Cursor;
+  readonly depth: number;
+  /** The input for zod. */
+  value: unknown;
+  isSet: boolean;
+  problems: Problem[];
+  /** Its value is not known before deployment. */
+  deferred?: boolean;
+  /** The single value that it came from, and that value's resolved text. */
+  property?: Property;
+  text?: string;
+  /** The texts that a collection was parsed from. */
+  containers?: Property[];
+  children?: Map<string, Reading> | undefined;
+  /** The option that a union took. */
+  chosen?: Reading;
+}
+
+/** What the reader of one kind of shape may ask of the binder. */
+export interface Binder {
+  read(name: string, shape: Shape, cursor: Cursor, parent?: Reading): Reading;
+  /** The resolved text, or nothing once the reading has been told why not. */
+  textOf(property: Property, reading: Reading): string | undefined;
+  /** The collection that the top value's sole placeholder names, if it does. */
+  aliasOf(cursor: Cursor): Cursor | undefined;
+  /** Variables that belong to a longer name, and so are no entry of a map: `APP_TAGS_ENABLED` beside `app.tags`. */
+  readonly claimed: Set<Node>;
+}
+
+export function* everyReading(reading: Reading): Generator<Reading> {
+  yield reading;
+  for (const child of reading.children?.values() ?? []) yield* everyReading(child);
+}
+
+export function someReading(reading: Reading, test: (reading: Reading) => unknown): boolean {
+  if (test(reading)) return true;
+  for (const child of reading.children?.values() ?? []) if (someReading(child, test)) return true;
+  return false;
+}
+
+export function hasProblems(reading: Reading): boolean {
+  return someReading(reading, ({ problems }) => problems.length > 0);
+}
+
+/** Whether zod has a value to check. An unknown key does not keep it from checking the known ones. */
+export function isUsable({ problems, deferred }: Reading): boolean {
+  return !deferred && problems.every(({ code }) => code === 'unknown-key');
+}
+
+export function isTransformed({ shape, chosen }: Reading): boolean {
+  return shape.transforms === true || (chosen !== undefined && isTransformed(chosen));
+}
+
+export function wrongShape(reading: Reading, expected: string, found: string, origin: string | undefined): void {
+  reading.problems.push({ code: 'shape', message: `expected ${expected}, found ${found}`, origin });
+}

@@ -1,0 +1,36 @@
+import { type Cursor, hasItems, originOf } from '../chain/cursor.js';
+import type { Property } from '../formats/property.js';
+import { convert, describeScalar, whyNot } from './conversions.js';
+import { type Binder, type Reading, wrongShape } from './reading.js';
+import type { ScalarShape } from './shape.js';
+
+export function readScalar(reading: Reading, { scalar, nullable }: ScalarShape, binder: Binder): void {
+  const property = singleValue(reading, reading.cursor, () => describeScalar(scalar));
+  const text = property && binder.textOf(property, reading);
+  if (!property || text === undefined) return;
+  Object.assign(reading, { property, text });
+  const value = convert(text, scalar);
+  // An empty value hides lower sources and leaves the property unset, unless it is text that is wanted.
+  if (value === undefined && text.trim() === '') return;
+  reading.isSet = true;
+  reading.value = value === undefined && nullable && text.trim() === 'null' ? null : value;
+  if (reading.value === undefined) {
+    reading.problems.push({ code: 'invalid', message: whyNot(text, scalar), origin: property.origin, quotes: true });
+  }
+}
+
+function singleValue(reading: Reading, cursor: Cursor, expected: () => string): Property | undefined {
+  for (const { node, source } of cursor) {
+    const { property } = node;
+    if (property && property.type !== 'list' && property.type !== 'map') return property;
+    // Below a variable's name lie longer names, such as APP_RETRY_DELAY below APP_RETRY.
+    if (source.variableNames) continue;
+    const isList = property?.type === 'list' || hasItems(node);
+    // So may they below a dotted name: `a.b.c=1` leaves a lower `a.b` alone.
+    if (!property && !isList && !node.endsKey && cursor.some((other) => other.node.property)) continue;
+    if (!property && !node.children) continue;
+    wrongShape(reading, expected(), isList ? 'a list' : 'a map', originOf(node));
+    break;
+  }
+  return undefined;
+}

@@ -1,0 +1,199 @@
+import { fail } from '../errors/config-error.js';
+import { isSchema, type Mark, type Schema } from '../schemas/schema.js';
+import { ANY, type Field, type Literal, type Scalar, type Shape, type ShapeRef } from './shape.js';
+
+/** The members of `_zod.def` that we read. Which are present depends on `type`. */
+interface Def
+  extends Record<'innerType' | 'element' | 'keyType' | 'valueType' | 'left' | 'right' | 'in' | 'out', Schema> {
+  type: string;
+  stagebind?: Mark;
+  shape: Record<string, Schema>;
+  catchall?: Schema;
+  items: Schema[];
+  rest?: Schema | null;
+  options: Schema[];
+  discriminator?: string;
+  entries: Record<string, Literal>;
+  values: (Literal | undefined)[];
+  partial?: boolean;
+  mode?: string;
+  defaultValue: unknown;
+  checks?: { _zod: { def: { check: string } } }[];
+  getter(): Schema;
+}
+
+const shapes = new WeakMap<Schema, Shape>();
+
+/** Reads a schema by its structure, so that any copy of zod 4 will do. */
+export function shapeOf(schema: Schema): Shape {
+  let shape = shapes.get(schema);
+  if (shape) return shape;
+  if (!isSchema(schema)) fail({ code: 'option', name: 'schema', message: 'must be a zod 4 schema' });
+  const def = schema._zod.def as Def;
+  const inner = describe(def);
+  shape = { ...inner, schema, layers: [schema, ...(inner.layers ?? [])] };
+  if (inner.kind !== 'scalar' && def.checks?.some((check) => check._zod.def.check === 'overwrite')) {
+    shape = { ...shape, transforms: true };
+  }
+  shapes.set(schema, shape);
+  return shape;
+}
+
+function ref(schema: Schema): ShapeRef {
+  return () => shapeOf(schema);
+}
+
+function scalar(scalar: Scalar): Shape {
+  return { kind: 'scalar', scalar, secret: scalar.type === 'secret' };
+}
+
+function describe(def: Def): Shape {
+  const mark = def.stagebind;
+  if (mark)
+    return mark.type === 'list' ? { kind: 'list', rest: ref(def.element), separator: mark.separator } : scalar(mark);
+  switch (def.type) {
+    case 'string':
+    case 'number':
+    case 'bigint':
+    case 'boolean':
+    case 'date':
+      return scalar({ type: def.type });
+    case 'template_literal':
+      return scalar({ type: 'string' });
+    case 'enum':
+      return enumShape(def.entries);
+    case 'literal':
+      return literalShape(def.values);
+    case 'null':
+      return literalShape([null]);
+    case 'undefined':
+      return literalShape([undefined]);
+    case 'object':
+      return objectShape(def);
+    case 'array':
+      return { kind: 'list', rest: ref(def.element) };
+    case 'set':
+      return { kind: 'list', rest: ref(def.valueType), isSet: true };
+    case 'tuple':
+      return { kind: 'list', items: def.items.map(ref), rest: def.rest ? ref(def.rest) : undefined };
+    case 'record':
+      return recordShape(def);
+    case 'map':
+      return { kind: 'map', key: ref(def.keyType), value: ref(def.valueType), isMap: true };
+    case 'union':
+      return unionShape(def);
+    case 'intersection':
+      return intersect(shapeOf(def.left), shapeOf(def.right));
+    case 'pipe':
+      return pipeShape(def);
+    case 'lazy':
+      return shapeOf(def.getter());
+    case 'transform':
+      return { kind: 'any', transforms: true };
+    default:
+      return def.innerType ? wrapperShape(def, shapeOf(def.innerType)) : ANY;
+  }
+}
+
+function wrapperShape(def: Def, inner: Shape): Shape {
+  switch (def.type) {
+    case 'optional':
+      return { ...inner, optional: true };
+    case 'nonoptional':
+      return { ...inner, optional: inner.fallback !== undefined };
+    case 'nullable':
+      return { ...inner, nullable: true };
+    case 'default':
+    case 'prefault':
+      return { ...inner, optional: true, fallback: () => def.defaultValue };
+    case 'catch':
+      return { ...inner, lenient: true };
+    default:
+      return inner;
+  }
+}
+
+function enumShape(entries: Record<string, Literal>): Shape {
+  // A numeric TypeScript enum also maps each number back to its name.
+  const names = Object.entries(entries).filter(([key, value]) => entries[String(value)] !== Number(key));
+  return scalar({ type: 'choice', values: names.map(([, value]) => value), names: Object.fromEntries(names) });
+}
+
+function literalShape(values: Def['values']): Shape {
+  const choice = scalar({ type: 'choice', values: values.filter((value) => value !== undefined) });
+  return { ...choice, nullable: values.includes(null), optional: values.includes(undefined) };
+}
+
+function objectShape({ shape, catchall }: Def): Shape {
+  const fields = Object.keys(shape).map((key): Field => ({ key, shape: () => shapeOf(shape[key] as Schema) }));
+  const strict = catchall?._zod.def.type === 'never';
+  return { kind: 'object', fields, strict, rest: catchall && !strict ? ref(catchall) : undefined };
+}
+
+/** A record whose keys are all known binds as an object does. */
+function recordShape({ keyType, valueType, partial, mode }: Def): Shape {
+  const key = shapeOf(keyType);
+  const choices = (key.kind === 'union' ? key.options : [key]).map((option) =>
+    option.kind === 'scalar' && option.scalar.type === 'choice' ? option.scalar.values : undefined,
+  );
+  if (choices.includes(undefined)) return { kind: 'map', key: () => key, value: ref(valueType) };
+  // Before zod had `partial`, partialRecord cleared the key schema's `values`.
+  const exhaustive = !partial && (keyType._zod as { values?: unknown }).values !== undefined;
+  const shape: ShapeRef = exhaustive ? ref(valueType) : () => ({ ...shapeOf(valueType), optional: true });
+  const fields = choices.flat().map((value) => ({ key: String(value), shape }));
+  return mode === 'loose' ? { kind: 'object', fields, rest: () => ANY } : { kind: 'object', fields, strict: true };
+}
+
+function unionShape({ options: schemas, discriminator }: Def): Shape {
+  const options = schemas.map(shapeOf);
+  const some = (trait: 'optional' | 'nullable' | 'secret') => options.some((option) => option[trait]);
+  return {
+    kind: 'union',
+    options,
+    discriminator,
+    optional: some('optional'),
+    nullable: some('nullable'),
+    secret: some('secret'),
+  };
+}
+
+function pipeShape(def: Def): Shape {
+  const [input, output] = [shapeOf(def.in), shapeOf(def.out)];
+  if (def.in._zod.def.type === 'transform') return { ...output, transforms: true, takesText: true };
+  const source = input.kind === 'any' && !input.transforms ? output : input;
+  return { ...source, transforms: true, secret: input.secret || output.secret };
+}
+
+function intersect(left: Shape, right: Shape): Shape {
+  const traits = {
+    optional: left.optional && right.optional,
+    nullable: left.nullable && right.nullable,
+    transforms: left.transforms || right.transforms,
+    secret: left.secret || right.secret,
+  };
+  if (right.kind === 'union' && left.kind !== 'union') return intersect(right, left);
+  if (left.kind === 'union')
+    return { ...left, ...traits, options: left.options.map((option) => intersect(option, right)) };
+  const [a, b] = [asObject(left), asObject(right)];
+  if (!a || !b) return { ...(left.kind === 'any' ? right : left), ...traits };
+  const fields = new Map(a.fields.map((field) => [field.key, field]));
+  for (const { key, shape } of b.fields) {
+    const twin = fields.get(key);
+    fields.set(key, { key, shape: twin ? () => intersect(twin.shape(), shape()) : shape });
+  }
+  // Each side alone would reject the other's keys, so the merged shape has no schema of its own.
+  return {
+    kind: 'object',
+    ...traits,
+    fields: [...fields.values()],
+    rest: a.rest ?? b.rest,
+    strict: a.strict && b.strict,
+  };
+}
+
+function asObject(
+  shape: Shape,
+): { fields: readonly Field[]; rest?: ShapeRef | undefined; strict?: boolean } | undefined {
+  if (shape.kind === 'map' && !shape.isMap) return { fields: [], rest: shape.value };
+  return shape.kind === 'object' ? shape : undefined;
+}

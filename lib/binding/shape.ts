@@ -1,0 +1,89 @@
+import type { Mark, Schema } from '../schemas/schema.js';
+
+export type Literal = string | number | bigint | boolean | null;
+
+/** Deferred, because a schema may contain itself. */
+export type ShapeRef = () => Shape;
+
+export interface Field {
+  readonly key: string;
+  readonly shape: ShapeRef;
+}
+
+export type Scalar =
+  | { readonly type: 'string' | 'number' | 'bigint' | 'boolean' | 'date' }
+  | { readonly type: 'choice'; readonly values: readonly Literal[]; readonly names?: Readonly<Record<string, Literal>> }
+  | Exclude<Mark, { type: 'list' }>;
+
+interface Traits {
+  /** The schema that validates the value, wrappers included. `bindInto` has none. */
+  readonly schema?: Schema;
+  /** It may be left unset, because it is optional or has a default. */
+  readonly optional?: boolean;
+  readonly nullable?: boolean;
+  readonly fallback?: () => unknown;
+  /** `catch()`: the schema replaces a bad value. */
+  readonly lenient?: boolean;
+  /** User code builds the result, so the result need not resemble the input. */
+  readonly transforms?: boolean;
+  /** `preprocess()`: user code wants to see a single value as it is. */
+  readonly takesText?: boolean;
+  readonly secret?: boolean;
+  /** The schemas that it is wrapped in, outermost first, for descriptions and bounds. */
+  readonly layers?: readonly Schema[];
+}
+
+export type ScalarShape = Traits & { readonly kind: 'scalar'; readonly scalar: Scalar };
+export type ObjectShape = Traits & {
+  readonly kind: 'object';
+  readonly fields: readonly Field[];
+  readonly rest?: ShapeRef | undefined;
+  readonly strict?: boolean;
+};
+export type ListShape = Traits & {
+  readonly kind: 'list';
+  /** The fixed items of a tuple. */
+  readonly items?: readonly ShapeRef[];
+  readonly rest?: ShapeRef | undefined;
+  readonly separator?: string | RegExp | undefined;
+  readonly isSet?: boolean;
+};
+export type MapShape = Traits & {
+  readonly kind: 'map';
+  readonly key?: ShapeRef;
+  readonly value: ShapeRef;
+  readonly isMap?: boolean;
+};
+export type UnionShape = Traits & {
+  readonly kind: 'union';
+  readonly options: readonly Shape[];
+  readonly discriminator?: string | undefined;
+};
+
+/** What the binder needs to know of a schema. */
+export type Shape = ScalarShape | ObjectShape | ListShape | MapShape | UnionShape | (Traits & { readonly kind: 'any' });
+
+export const ANY: Shape = { kind: 'any' };
+export const TEXT: Shape = { kind: 'scalar', scalar: { type: 'string' } };
+
+export function partsOf(shape: Shape): Shape[] {
+  if (shape.kind === 'union') return [...shape.options];
+  if (shape.kind === 'map') return [shape.value()];
+  if (shape.kind !== 'object' && shape.kind !== 'list') return [];
+  const refs = shape.kind === 'object' ? shape.fields.map((field) => field.shape) : (shape.items ?? []);
+  return [...refs, shape.rest].flatMap((ref) => ref?.() ?? []);
+}
+
+// A lazy schema may build a new schema at every level.
+const MOST_SHAPES = 5000;
+const secretHolders = new WeakMap<Shape, boolean>();
+
+export function containsSecret(shape: Shape): boolean {
+  let found = secretHolders.get(shape);
+  if (found !== undefined) return found;
+  const reached = new Set([shape]);
+  for (const next of reached) if (reached.size < MOST_SHAPES) for (const part of partsOf(next)) reached.add(part);
+  found = [...reached].some((part) => part.secret);
+  secretHolders.set(shape, found);
+  return found;
+}

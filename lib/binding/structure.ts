@@ -1,0 +1,66 @@
+import { type Cursor, originOf, type Place } from '../chain/cursor.js';
+import type { Data } from '../formats/data.js';
+import { InlineError } from '../formats/inline.js';
+import type { Property } from '../formats/property.js';
+import { parseMapText, placeOf } from './collection-text.js';
+import { type Binder, type Reading, wrongShape } from './reading.js';
+
+/**
+ * The places whose keys merge into an object or map, highest first. Text that holds a map is parsed, and a
+ * placeholder that names one is followed.
+ */
+export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, kind: 'an object' | 'a map'): Place[] {
+  const places: Place[] = [];
+  const visit = (place: Place): void => {
+    const { node, source } = place;
+    // What a higher source has already made a map may be anything further down.
+    const isTop = !places.some((above) => !above.source.variableNames) && reading.problems.length === 0;
+    if (node.children) {
+      const isList = !source.variableNames && node.children.get('0')?.isItem && source.kind !== 'ssm';
+      if (!isList || (kind === 'a map' && !node.endsKey)) places.push(place);
+      else if (isTop) wrongShape(reading, kind, 'a list', originOf(node));
+    }
+    const { property } = node;
+    if (!property) return;
+    if (property.type === 'map' || (kind === 'a map' && property.text === '')) markEmpty(reading, property);
+    if (property.text === '') return;
+    const alias = binder.aliasOf([place]);
+    if (alias) return alias.forEach(visit);
+
+    // `USER=root` says nothing about the prefix `user`, and `a=1` may stand beside `a.b=2`.
+    const mayBeUnrelated = source.variableNames ? !/[_.]/.test(String(property.path[0])) : node.children !== undefined;
+    const text = binder.textOf(property, reading);
+    if (text === undefined) return;
+    if (text.trim() === '') return kind === 'a map' ? markEmpty(reading, property) : undefined;
+    const data = parsed(reading, property, () => parseMapText(text, reading.name, kind === 'a map' && !mayBeUnrelated));
+    if (data?.kind === 'map') {
+      places.push(textPlace(reading, data, property, place));
+      if (data.entries.size === 0) markEmpty(reading, property);
+    } else if (isTop && !mayBeUnrelated && reading.problems.length === 0) {
+      wrongShape(reading, kind, data ? 'a list' : 'a single value', property.origin);
+    }
+  };
+  cursor.forEach(visit);
+  return places;
+}
+
+function markEmpty(reading: Reading, property: Property): void {
+  reading.isSet = true;
+  reading.property ??= property;
+}
+
+export function parsed<T>(reading: Reading, property: Property, parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof InlineError)) throw error;
+    const message = `is not a valid JSON or inline collection: ${error.message} at character ${error.at + 1}`;
+    reading.problems.push({ code: 'invalid', message, origin: property.origin });
+    return undefined;
+  }
+}
+
+export function textPlace(reading: Reading, data: Data, property: Property, { hops }: Place): Place {
+  reading.containers = [...(reading.containers ?? []), property];
+  return placeOf(data, property, reading.name, hops);
+}

@@ -1,0 +1,140 @@
+import { checkLimit } from '../errors/limits.js';
+import type { Property } from '../formats/property.js';
+import { relaxed, writtenName } from '../names/property-name.js';
+import { type Cursor, type Place, valuesAt } from './cursor.js';
+import { type Placeholder, parseTemplate, solePlaceholder } from './template.js';
+
+/** A placeholder that a value went through. Without a property, its default was taken. */
+export interface Use {
+  readonly placeholder: Placeholder;
+  readonly property: Property | undefined;
+}
+
+export interface Resolved {
+  readonly text: string;
+  readonly uses: readonly Use[];
+  /** Some part of the text is not known before deployment. */
+  readonly deferred: boolean;
+  readonly depth: number;
+}
+
+export class PlaceholderError extends Error {
+  readonly reason: 'unset' | 'cycle' | 'collection';
+  readonly placeholder: Placeholder;
+  /** The value in which the placeholder is written. */
+  readonly holder: Property;
+
+  constructor(reason: PlaceholderError['reason'], placeholder: Placeholder, holder: Property) {
+    super(reason);
+    this.reason = reason;
+    this.placeholder = placeholder;
+    this.holder = holder;
+  }
+}
+
+interface Expansion {
+  readonly holder: Property;
+  readonly name: string;
+  readonly uses: Use[];
+  deferred: boolean;
+  deepest: number;
+}
+
+/** Expands placeholders. Each value is expanded once, so shared references cost nothing more. */
+export class Resolver {
+  readonly #find: (name: string, site: string) => Cursor;
+  readonly #done = new WeakMap<Property, Resolved>();
+  readonly #open = new Set<Property>();
+  #characters = 0;
+
+  constructor(find: (name: string, site: string) => Cursor) {
+    this.#find = find;
+  }
+
+  resolve(property: Property, depth = 0): Resolved {
+    if (property.literal || !property.text.includes('${')) {
+      return { text: property.text, uses: [], deferred: property.deferred === true, depth: 0 };
+    }
+    let resolved = this.#done.get(property);
+    if (resolved) return resolved;
+    const expansion = begin(property, depth);
+    this.#open.add(property);
+    try {
+      const text = this.#expand(property.text, expansion, depth);
+      resolved = { text, uses: expansion.uses, deferred: expansion.deferred, depth: expansion.deepest - depth };
+    } finally {
+      this.#open.delete(property);
+    }
+    // Text passed to `resolve()` is not kept, so it is not counted.
+    if (property.path.length > 0) this.#characters += resolved.text.length;
+    checkLimit('characters', this.#characters, expansion.name, property.origin);
+    this.#done.set(property, resolved);
+    return resolved;
+  }
+
+  /** What a value stands for if it is one placeholder and nothing else. */
+  target({ node: { property }, hops }: Place): Cursor {
+    if (!property || property.literal) return [];
+    const expansion = begin(property, hops);
+    let placeholder = solePlaceholder(property.text);
+    for (let depth = hops + 1; placeholder; depth++) {
+      const found = this.#lookUp(placeholder, expansion, depth);
+      if (found.some((place) => place.node.property || holdsCollection(place))) {
+        return found.map((place) => ({ ...place, hops: depth }));
+      }
+      placeholder = solePlaceholder(placeholder.fallback ?? '');
+    }
+    return [];
+  }
+
+  #expand(text: string, expansion: Expansion, depth: number): string {
+    let result = '';
+    for (const part of parseTemplate(text)) {
+      result += typeof part === 'string' ? part : this.#substitute(part, expansion, depth + 1);
+      checkLimit('placeholderSize', result.length, expansion.name, expansion.holder.origin);
+    }
+    return result;
+  }
+
+  #substitute(placeholder: Placeholder, expansion: Expansion, depth: number): string {
+    const { holder, uses } = expansion;
+    const found = this.#lookUp(placeholder, expansion, depth);
+    const [property] = valuesAt(found);
+    uses.push({ placeholder, property });
+    if (property) {
+      if (this.#open.has(property)) throw new PlaceholderError('cycle', placeholder, holder);
+      const resolved = this.resolve(property, depth);
+      reach(expansion, depth + resolved.depth);
+      expansion.deferred ||= resolved.deferred;
+      return resolved.text;
+    }
+    if (placeholder.fallback !== undefined) return this.#expand(placeholder.fallback, expansion, depth);
+    if (expansion.deferred && placeholder.name.includes('${')) return '';
+    throw new PlaceholderError(found.some(holdsCollection) ? 'collection' : 'unset', placeholder, holder);
+  }
+
+  #lookUp({ name, fallback }: Placeholder, expansion: Expansion, depth: number): Cursor {
+    reach(expansion, depth);
+    const key = name.includes('${') ? this.#expand(name, expansion, depth) : name;
+    if (key === '') return [];
+    // In `${urls[a:b]}` the colon belongs to the key.
+    const whole = fallback !== undefined && key.lastIndexOf('[') > key.lastIndexOf(']') ? `${key}:${fallback}` : key;
+    const found = this.#find(whole, `${relaxed(expansion.name)} ${expansion.uses.length}`);
+    // `db-url: ${db_url:x}` looks elsewhere; only the very same spelling is a reference to itself.
+    return whole === expansion.name ? found : found.filter(({ node }) => node.property !== expansion.holder);
+  }
+}
+
+function begin(holder: Property, depth: number): Expansion {
+  return { holder, name: writtenName(holder.path), uses: [], deferred: false, deepest: depth };
+}
+
+function reach(expansion: Expansion, depth: number): void {
+  checkLimit('placeholderDepth', depth, expansion.name, expansion.holder.origin);
+  expansion.deepest = Math.max(expansion.deepest, depth);
+}
+
+/** Under a variable's name, anything but an index may be an unrelated, longer name. */
+export function holdsCollection({ node, source }: Place): boolean {
+  return source.variableNames ? node.children?.has('0') === true : node.children !== undefined;
+}

@@ -1,0 +1,106 @@
+import { checkLimit, LIMITS } from '../errors/limits.js';
+import type { Property } from '../formats/property.js';
+import { elementsOf, isIndex, relaxed, writtenName } from '../names/property-name.js';
+import type { Source } from '../sources/source.js';
+
+/** One name element of one source. A node may hold a value and children at once. */
+export class Node {
+  readonly key: string;
+  property: Property | undefined;
+  children: Map<string, Node> | undefined;
+  /** It was written as a list index, not as a key that happens to be a number. */
+  isItem = false;
+  /** A nested document has a key that starts here, or one that ends here. They differ for a dotted key. */
+  startsKey = false;
+  endsKey = false;
+  #spellings: Map<string, Node[]> | undefined;
+
+  constructor(key: string) {
+    this.key = key;
+  }
+
+  add(key: string): Node {
+    this.children ??= new Map();
+    let child = this.children.get(key);
+    if (!child) {
+      child = new Node(key);
+      this.children.set(key, child);
+    }
+    return child;
+  }
+
+  /** The children that spell a relaxed name, in written order. */
+  spelling(relaxedName: string): readonly Node[] {
+    if (!this.children) return [];
+    if (!this.#spellings) {
+      this.#spellings = new Map();
+      for (const child of this.children.values()) {
+        const name = relaxed(child.key);
+        if (!this.#spellings.get(name)?.push(child)) this.#spellings.set(name, [child]);
+      }
+    }
+    return this.#spellings.get(relaxedName) ?? [];
+  }
+}
+
+const trees = new WeakMap<Source, Node>();
+
+export function treeOf(source: Source): Node {
+  let root = trees.get(source);
+  if (!root) {
+    root = source.variableNames ? variableTree(source) : documentTree(source.properties);
+    trees.set(source, root);
+  }
+  return root;
+}
+
+function documentTree(properties: readonly Property[]): Node {
+  const root = new Node('');
+  // Neighbours share most of their path, so each starts from the nodes of the one before.
+  const trail = [{ node: root, depth: 0 }];
+  let previous: Property['path'] = [];
+  for (const property of properties) {
+    const { path } = property;
+    let shared = 0;
+    while (shared < path.length && path[shared] === previous[shared]) shared++;
+    trail.length = shared + 1;
+    let { node, depth } = trail[shared] ?? { node: root, depth: 0 };
+    for (let step = shared; step < path.length; step++) {
+      const elements = elementsOf(path.slice(step, step + 1));
+      depth += elements.length;
+      if (depth > LIMITS.nesting.max) checkLimit('nesting', depth, writtenName(path), property.origin);
+      let starts = step > 0;
+      for (const { text, bracketed } of elements) {
+        node = node.add(text);
+        node.isItem ||= bracketed && isIndex(text);
+        node.startsKey ||= starts;
+        starts = false;
+      }
+      node.endsKey = true;
+      trail.push({ node, depth });
+    }
+    node.property = property;
+    previous = path;
+  }
+  return root;
+}
+
+/** Every underscore starts a level. Which levels form one name is settled later, against the schema. */
+function variableTree({ properties, variablePrefix = '', kind }: Source): Node {
+  const root = new Node('');
+  for (const property of properties) {
+    const name = String(property.path[0]);
+    const upperCase = name.toUpperCase();
+    const prefixed = upperCase.startsWith(variablePrefix);
+    // Lambda's own `_HANDLER` must not set `handler`.
+    if (name.startsWith('_') || !(prefixed || upperCase.startsWith('STAGEBIND_'))) continue;
+    const tokens = name
+      .slice(prefixed ? variablePrefix.length : 0)
+      .toLowerCase()
+      .match(/[^_.[\]]+/g);
+    if (!tokens || tokens.length > LIMITS.nesting.max) continue;
+    const node = tokens.reduce((parent, token) => parent.add(token), root);
+    if (!node.property || name === upperCase || kind === 'file') node.property = property;
+  }
+  return root;
+}

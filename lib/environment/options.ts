@@ -1,0 +1,112 @@
+import { fail } from '../errors/config-error.js';
+import { isPlainObject, type Values } from '../formats/object.js';
+import { nearest } from '../names/nearest.js';
+import { parseDuration } from '../schemas/units.js';
+import type { PropertySource } from '../sources/custom.js';
+import type { SsmClient, TransportName } from '../sources/ssm/transport.js';
+import type { Variables } from '../sources/variables.js';
+
+/** Milliseconds, or text such as `30s`. */
+export type Duration = number | string;
+
+export interface SsmOptions {
+  /** Read recursively; the last path wins. In a layer, the default is the layer's paths. */
+  readonly paths?: readonly string[] | undefined;
+  readonly client?: SsmClient | undefined;
+  /** `lean` does without the SDK wherever Lambda's own credentials are enough. */
+  readonly transport?: TransportName | undefined;
+}
+
+export interface EnvironmentOptions {
+  /** The folder of the files. Default: the layer's files, or else `config`. */
+  readonly dir?: string | undefined;
+  /** The files' base name. Default: `application`. */
+  readonly name?: string | undefined;
+  /** The active profiles; the last wins. They replace `profiles.active`. */
+  readonly profiles?: readonly string[] | undefined;
+  /** Default: `process.env`. */
+  readonly env?: Variables | undefined;
+  /** With `SHOP`, `app.port` is set by `SHOP_APP_PORT` and not by `APP_PORT`. */
+  readonly envPrefix?: string | undefined;
+  /** Without it, or with `false`, SSM is not read. */
+  readonly ssm?: SsmOptions | false | undefined;
+  /** Your own sources; the first wins. */
+  readonly sources?: readonly PropertySource[] | undefined;
+  readonly defaults?: Values | undefined;
+  readonly overrides?: Values | undefined;
+  /** One limit for all requests and retries of a load. Default: 3 s. */
+  readonly timeout?: Duration | undefined;
+}
+
+export const DEFAULT_TIMEOUT = 3000;
+// setTimeout fires at once for anything longer.
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+type Check = readonly [expected: string, test: (value: unknown) => boolean];
+
+const isText = (value: unknown) => typeof value === 'string';
+const isObject = (value: unknown) => typeof value === 'object' && value !== null && !Array.isArray(value);
+const listOf = (test: (item: unknown) => boolean) => (value: unknown) => Array.isArray(value) && value.every(test);
+const hasMethod = (name: string) => (value: unknown) => typeof Object(value)[name] === 'function';
+const TEXT: Check = ['text', isText];
+const TEXTS: Check = ['a list of texts', listOf(isText)];
+const VALUES: Check = ['an object', isPlainObject];
+export const CHECKED_LATER: Check = ['', () => true];
+export const withMethod = (name: string): Check => [`an object with ${name}()`, hasMethod(name)];
+
+export const ENVIRONMENT_OPTIONS: Record<keyof EnvironmentOptions, Check> = {
+  dir: TEXT,
+  name: TEXT,
+  profiles: TEXTS,
+  env: ['an object', isObject],
+  envPrefix: TEXT,
+  ssm: ['an object or false', (value) => value === false || isObject(value)],
+  sources: ['a list of { name, load() }', listOf((source) => hasMethod('load')(source) && isText(Object(source).name))],
+  defaults: VALUES,
+  overrides: VALUES,
+  timeout: CHECKED_LATER,
+};
+
+const SSM_OPTIONS: Record<keyof SsmOptions, Check> = {
+  paths: TEXTS,
+  client: withMethod('send'),
+  transport: CHECKED_LATER,
+};
+
+/** JavaScript callers have no compiler to catch a misspelled option. */
+export function checkOptions(options: EnvironmentOptions, checks: Record<string, Check>): void {
+  checkMembers(options, checks, '');
+  if (options.ssm) checkMembers(options.ssm, SSM_OPTIONS, 'ssm.');
+}
+
+function checkMembers(options: object, checks: Record<string, Check>, prefix: string): void {
+  for (const [key, value] of Object.entries(options)) {
+    const [expected, test] = (Object.hasOwn(checks, key) && checks[key]) || [];
+    if (value === undefined || test?.(value)) continue;
+    const meant = nearest(key, Object.keys(checks), String);
+    const message = test ? `must be ${expected}` : `is not an option${meant ? `; did you mean ${meant}?` : ''}`;
+    fail({ code: 'option', name: prefix + key, message });
+  }
+}
+
+export function toMilliseconds(value: Duration, name: string): number {
+  const milliseconds = typeof value === 'string' ? parseDuration(value) : value;
+  if (typeof milliseconds === 'number' && milliseconds >= 0) return milliseconds;
+  return fail({
+    code: 'option',
+    name,
+    message: `${JSON.stringify(value)} is not a duration of zero or more (such as 500ms, 30s)`,
+  });
+}
+
+export function toTimeout(value: Duration, name: string): number {
+  return (
+    Math.min(LONGEST_TIMEOUT, toMilliseconds(value, name)) ||
+    fail({ code: 'option', name, message: 'must be more than zero' })
+  );
+}
+
+export function toTransport(value: string | undefined, name: string): TransportName | undefined {
+  if (value === undefined || value === 'sdk' || value === 'lean') return value;
+  return fail({ code: 'option', name, message: `${JSON.stringify(value)} is not sdk or lean` });
+}

@@ -1,0 +1,138 @@
+import { type Addresses, Advisor } from '../binding/advisor.js';
+import { ChainBinder } from '../binding/binder.js';
+import { overlay, shapeOfObject } from '../binding/existing-object.js';
+import { deepFreeze } from '../binding/freeze.js';
+import { hasProblems, type Reading } from '../binding/reading.js';
+import { type Finding, placeholderIssue, Report } from '../binding/report.js';
+import { Secrecy } from '../binding/secrecy.js';
+import type { Shape } from '../binding/shape.js';
+import { shapeOf } from '../binding/shape-of.js';
+import { type Outcome, runSchema } from '../binding/zod-run.js';
+import type { Chain } from '../chain/chain.js';
+import { type Cursor, rootOf, valuesAt } from '../chain/cursor.js';
+import { PlaceholderError } from '../chain/resolver.js';
+import { ConfigError, type ConfigIssue } from '../errors/config-error.js';
+import type { Property } from '../formats/property.js';
+import { canonicalName } from '../names/property-name.js';
+import type { Bound, Schema } from '../schemas/schema.js';
+import { type Declaration, declarations } from './declarations.js';
+import type { Environment, Explanation } from './environment.js';
+import { explain } from './explain.js';
+
+export interface SnapshotContext extends Addresses {
+  readonly profiles: readonly string[];
+  readonly stage?: string | undefined;
+}
+
+export interface Validation {
+  readonly value: unknown;
+  readonly findings: readonly Finding[];
+}
+
+/** The Environment, plus the two halves of binding that the runtime and the tools call apart. */
+export class Snapshot implements Environment {
+  readonly profiles: readonly string[];
+  readonly stage: string | undefined;
+  // Private fields keep the values out of `console.log(environment)`.
+  readonly #chain: Chain;
+  readonly #addresses: Addresses;
+  readonly #secrecy: Secrecy;
+  readonly #bound = new WeakMap<Schema, Map<string, unknown>>();
+  #declarationsSeen = 0;
+
+  constructor(chain: Chain, context: SnapshotContext) {
+    this.profiles = Object.freeze([...context.profiles]);
+    this.stage = context.stage;
+    this.#chain = chain;
+    this.#addresses = context;
+    this.#secrecy = new Secrecy(chain);
+    Object.freeze(this);
+  }
+
+  get chain(): Chain {
+    return this.#chain;
+  }
+
+  /** Worked out on demand: a bind that succeeds prints nothing. */
+  get secrecy(): Secrecy {
+    for (const { prefix, schema } of declarations().slice(this.#declarationsSeen)) {
+      this.#secrecy.declare(this.#chain.find(prefix), shapeOf(schema));
+    }
+    this.#declarationsSeen = declarations().length;
+    return this.#secrecy;
+  }
+
+  bind<S extends Schema>(prefix: string, schema: S): Bound<S> {
+    const shape = shapeOf(schema);
+    const cache = this.#bound.get(schema) ?? new Map<string, unknown>();
+    this.#bound.set(schema, cache);
+    if (!cache.has(prefix))
+      cache.set(prefix, deepFreeze(this.#bindAt(canonicalName(prefix), shape, this.#chain.find(prefix)).value));
+    return cache.get(prefix) as Bound<S>;
+  }
+
+  get(name: string): string | undefined;
+  get<S extends Schema>(name: string, schema: S): Bound<S>;
+  get(name: string, schema?: Schema): unknown {
+    if (schema) return this.bind(name, schema);
+    const [property] = valuesAt(this.#chain.find(name));
+    return property && this.textOf(property, canonicalName(name));
+  }
+
+  resolve(text: string): string {
+    return this.textOf({ path: [], text, origin: 'the text to resolve' }, 'resolve()');
+  }
+
+  explain(name: string): Explanation {
+    return explain(canonicalName(name), valuesAt(this.#chain.find(name)), this.#chain, this.secrecy);
+  }
+
+  bindInto<T extends object>(prefix: string, object: T): T {
+    return overlay(
+      object,
+      this.#bindAt(canonicalName(prefix), shapeOfObject(object), this.#chain.find(prefix)).reading,
+    ) as T;
+  }
+
+  /** Binds values from outside the chain, such as the result of an expression. Their placeholders see the chain. */
+  bindProperties(name: string, properties: readonly Property[], schema: Schema): unknown {
+    return deepFreeze(this.#bindAt(name, shapeOf(schema), [rootOf({ kind: 'code', properties })]).value);
+  }
+
+  textOf(property: Property, name: string): string {
+    try {
+      return this.#chain.resolver.resolve(property).text;
+    } catch (error) {
+      if (!(error instanceof PlaceholderError)) throw error;
+      throw this.error([placeholderIssue(error, name, property.origin, this.secrecy, this.#advisor())]);
+    }
+  }
+
+  /** The first half of binding. It runs no transform, so it can tell whether anything changed. */
+  read({ prefix, schema }: Declaration): Reading {
+    return new ChainBinder(this.#chain).read(canonicalName(prefix), shapeOf(schema), this.#chain.find(prefix));
+  }
+
+  validate(reading: Reading): Validation {
+    const { schema } = reading.shape;
+    const outcome: Outcome = schema ? runSchema(schema, reading.value) : { ok: true, value: reading.value };
+    if (outcome.ok && !hasProblems(reading)) return { value: outcome.value, findings: [] };
+    return { value: undefined, findings: new Report(reading, outcome, this.secrecy, this.#advisor()).findings };
+  }
+
+  error(issues: readonly ConfigIssue[]): ConfigError {
+    return new ConfigError(issues, this.stage);
+  }
+
+  #bindAt(name: string, shape: Shape, cursor: Cursor): { value: unknown; reading: Reading } {
+    this.#secrecy.declare(cursor, shape);
+    const reading = new ChainBinder(this.#chain).read(name, shape, cursor);
+    const { value, findings } = this.validate(reading);
+    if (findings.length > 0) throw this.error(findings.map(({ issue }) => issue));
+    return { value, reading };
+  }
+
+  #advisor(): Advisor {
+    return new Advisor(this.#chain, this.#addresses);
+  }
+}

@@ -1,0 +1,76 @@
+export type IssueCode =
+  | 'missing'
+  | 'invalid'
+  | 'shape'
+  | 'unknown-key'
+  | 'placeholder'
+  | 'syntax'
+  | 'import'
+  | 'profile'
+  | 'limit'
+  | 'unavailable'
+  | 'denied'
+  | 'option'
+  | 'expression';
+
+/** One problem, as data. No field of it ever holds a secret. */
+export interface ConfigIssue {
+  readonly code: IssueCode;
+  /** The property, file, SSM path or option at fault. */
+  readonly name: string;
+  readonly message: string;
+  /** Where the value came from: `application.yml:4:14`, `SSM /config/…` or `variable APP_PORT`. */
+  readonly origin?: string | undefined;
+  /** What to do about it. */
+  readonly hints?: readonly string[];
+}
+
+const BRAND = Symbol.for('stagebind.ConfigError');
+
+/**
+ * Every problem that one load or bind found.
+ *
+ * @example
+ * try { await database.get(); } catch (error) { if (error instanceof ConfigError) report(error.issues); }
+ */
+export class ConfigError extends Error {
+  readonly issues: readonly ConfigIssue[];
+
+  constructor(issues: readonly ConfigIssue[], stage?: string) {
+    const count = issues.length === 1 ? '1 problem' : `${issues.length} problems`;
+    super([stage ? `${count} in stage ${stage}` : count, ...issues.map(renderIssue)].join('\n'));
+    this.name = 'ConfigError';
+    this.issues = issues;
+    Object.defineProperty(this, BRAND, { value: true });
+  }
+
+  // A function's bundle and the layer each hold a copy of this class.
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return typeof value === 'object' && value !== null && BRAND in value;
+  }
+}
+
+export function fail(issue: ConfigIssue): never {
+  throw new ConfigError([issue]);
+}
+
+/** The issues of a ConfigError. Any other error is a bug, and is thrown on. */
+export function issuesOf(error: unknown): readonly ConfigIssue[] {
+  if (error instanceof ConfigError) return error.issues;
+  throw error;
+}
+
+export function renderIssue({ name, message, origin, hints = [] }: ConfigIssue): string {
+  const details = origin ? [`at ${origin}`, ...hints] : hints;
+  return [`  ${name || '(root)'}: ${message}`, ...details.map((line) => `    ${line}`)].map(printable).join('\n');
+}
+
+/** Escapes control characters, so that a key or value cannot forge a log line or drive a terminal. */
+export function printable(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is being escaped
+  return text.replace(/[\x00-\x1f\x7f-\x9f]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

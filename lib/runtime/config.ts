@@ -1,0 +1,66 @@
+import { type Declaration, declarations } from '../environment/declarations.js';
+import { fail } from '../errors/config-error.js';
+import { type Bound, isSchema, type Schema } from '../schemas/schema.js';
+import type { Listener, Runtime } from './runtime.js';
+import type { RuntimeOptions } from './settings.js';
+import { sharedRuntime } from './shared.js';
+
+export interface Config<T> {
+  /** The bound config. It stays the same object until a value in it changes. */
+  get(): Promise<T>;
+  /** Calls `listener` when a refresh changes this config. Returns a function that unsubscribes. */
+  onChange(listener: (next: T, previous: T) => unknown): () => void;
+}
+
+export interface Definition extends Declaration {
+  runtime(): Runtime;
+}
+
+const DEFINITION = Symbol.for('stagebind.definition');
+
+/**
+ * Declares the config under `prefix`. Nothing is loaded before the first `get()`.
+ *
+ * @example
+ * export const database = defineConfig('app.database', z.object({ host: z.string(), password: secret() }));
+ * const { host } = await database.get();
+ */
+export function defineConfig<S extends Schema>(prefix: string, schema: S): Config<Bound<S>> {
+  if (typeof prefix !== 'string' || !isSchema(schema)) {
+    fail({ code: 'option', name: 'defineConfig', message: 'takes a prefix and a zod 4 schema' });
+  }
+  const definition: Definition = { prefix, schema, runtime: sharedRuntime };
+  declarations().push(definition);
+  const config: Config<Bound<S>> = {
+    get: () => sharedRuntime().get(definition) as Promise<Bound<S>>,
+    onChange: (listener) => sharedRuntime().onChange(definition, listener as Listener),
+  };
+  return Object.defineProperty(config, DEFINITION, { value: definition });
+}
+
+/**
+ * Sets the options of the runtime that all configs share, in place of any set before, and drops what it has loaded.
+ *
+ * @example
+ * configure({ ttl: '5m', maxStale: '1h' });
+ */
+export function configure(options: RuntimeOptions = {}): void {
+  sharedRuntime().configure(options);
+}
+
+/** The configs among a module's exports, by name. */
+export function definitionsOf(exports: object, caller: string): Map<string, Definition> {
+  const definitions = new Map<string, Definition>();
+  for (const [name, value] of Object.entries(exports ?? {})) {
+    const definition = (value as { [DEFINITION]?: Definition } | null | undefined)?.[DEFINITION];
+    if (definition) definitions.set(name, definition);
+  }
+  if (definitions.size > 0) return definitions;
+  return fail({ code: 'option', name: caller, message: 'has no configs; expected named results of defineConfig()' });
+}
+
+/** Binds several configs from one snapshot. */
+export function readTogether(definitions: Iterable<Definition>): ReturnType<Runtime['read']> {
+  const all = [...definitions];
+  return (all[0]?.runtime() ?? sharedRuntime()).read(all);
+}

@@ -1,0 +1,21 @@
+import type { Manifest } from './manifest.js';
+import { Runtime } from './runtime.js';
+
+// On the global object, so that the layer, a function's own bundled copy, ESM and CommonJS all meet in one runtime.
+const KEY = Symbol.for('stagebind.runtime.1');
+const scope = globalThis as { [KEY]?: Runtime };
+
+let layerRuntime: Runtime | undefined;
+
+export function sharedRuntime(): Runtime {
+  if (layerRuntime) return layerRuntime;
+  scope[KEY] ??= new Runtime();
+  return scope[KEY];
+}
+
+/** Called by a built layer as it loads. A second layer in the same process keeps to a runtime of its own. */
+export function useLayer(manifest: Manifest): void {
+  layerRuntime = sharedRuntime().layer ? new Runtime() : sharedRuntime();
+  layerRuntime.useLayer(manifest);
+  scope[KEY] = layerRuntime;
+}

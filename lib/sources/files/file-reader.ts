@@ -1,0 +1,98 @@
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { dirname, extname, isAbsolute, join, relative, resolve } from 'node:path';
+import { type ConfigIssue, fail, issuesOf } from '../../errors/config-error.js';
+import { checkLimit } from '../../errors/limits.js';
+import { decode } from '../../formats/decode.js';
+import { type Format, parseDocuments } from '../../formats/formats.js';
+import type { Source } from '../source.js';
+import type { FileLocation } from './location.js';
+
+export interface FileRef {
+  readonly path: string;
+  readonly format: Format;
+  readonly profile?: string | undefined;
+}
+
+/** Lowest precedence first. */
+export const FOLDER_FORMATS = ['json', 'yaml', 'yml', 'properties'] as const;
+
+/** Finds and parses files, each at most once. Syntax errors are collected, to be reported together. */
+export class FileReader {
+  readonly issues: ConfigIssue[] = [];
+  readonly #seen = new Set<string>();
+  readonly #dir: string;
+  readonly #root: string;
+  readonly #name: string;
+
+  constructor(dir: string, root: string, name: string) {
+    this.#dir = dir;
+    this.#root = root;
+    this.#name = name;
+  }
+
+  get paths(): string[] {
+    return [...this.#seen];
+  }
+
+  /** The existing files that a location names for a profile, or for none, lowest precedence first. */
+  find(location: FileLocation, importer: string | undefined, profile?: string): FileRef[] {
+    const path = this.#locate(location, importer);
+    const suffix = profile ? `-${profile}` : '';
+    const extension = extname(path);
+    const candidates = location.format
+      ? [{ path: path.slice(0, path.length - extension.length) + suffix + extension, format: location.format, profile }]
+      : FOLDER_FORMATS.map((format) => ({ path: join(path, `${this.#name}${suffix}.${format}`), format, profile }));
+    return candidates.filter((candidate) => kindOf(candidate.path) === 'file');
+  }
+
+  exists(location: FileLocation, importer: string | undefined): boolean {
+    return kindOf(this.#locate(location, importer)) === (location.format ? 'file' : 'folder');
+  }
+
+  /** A file's documents in written order; nothing if it was read before. */
+  async read({ path, format }: FileRef): Promise<Source[]> {
+    const real = realpathSync(path);
+    if (this.#seen.has(real)) return [];
+    this.#seen.add(real);
+    try {
+      // Origins go into the layer, which must not depend on where the project is checked out.
+      return await readSources(path, format, relative(this.#dir, path).replaceAll('\\', '/'));
+    } catch (error) {
+      this.issues.push(...issuesOf(error));
+      return [];
+    }
+  }
+
+  #locate({ path, base }: FileLocation, importer: string | undefined): string {
+    if (base === 'config') return join(this.#dir, path);
+    if (isAbsolute(path)) return path;
+    if (base === 'importer') return resolve(importer ? dirname(importer) : this.#dir, path);
+    return kindOf(resolve(this.#dir, path)) ? resolve(this.#dir, path) : resolve(this.#root, path);
+  }
+}
+
+export async function readSources(path: string, format: Format, label: string): Promise<Source[]> {
+  const bytes = guarded(label, () => {
+    checkLimit('fileBytes', statSync(path).size, label);
+    return readFileSync(path);
+  });
+  const documents = await parseDocuments(decode(bytes, label), format, label);
+  return documents.map((properties) => ({ kind: 'file', properties, variableNames: format === 'env' }));
+}
+
+export function kindOf(path: string): 'file' | 'folder' | undefined {
+  const stats = guarded(path, () => statSync(path), ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE']);
+  return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : undefined;
+}
+
+function guarded<T>(name: string, task: () => T): T;
+function guarded<T>(name: string, task: () => T, absent: readonly string[]): T | undefined;
+function guarded<T>(name: string, task: () => T, absent: readonly string[] = []): T | undefined {
+  try {
+    return task();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (!code) throw error;
+    return absent.includes(code) ? undefined : fail({ code: 'import', name, message: `cannot be read (${code})` });
+  }
+}

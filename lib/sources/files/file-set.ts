@@ -1,0 +1,14 @@
+import type { Source } from '../source.js';
+import type { SsmLocation } from '../ssm/location.js';
+
+/** What the files come to for one set of profiles. Plain data: the layer stores it as it is. */
+export interface FileSet {
+  readonly profiles: readonly string[];
+  readonly stage: string | undefined;
+  /** The active documents and the SSM imports among them, highest first. */
+  readonly entries: readonly (Source | SsmLocation)[];
+}
+
+export function isImport(entry: Source | SsmLocation): entry is SsmLocation {
+  return entry.kind === 'path' || entry.kind === 'secret';
+}

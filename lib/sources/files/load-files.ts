@@ -1,0 +1,169 @@
+import { resolve } from 'node:path';
+import { Chain } from '../../chain/chain.js';
+import { ConfigError, fail } from '../../errors/config-error.js';
+import { checkLimit } from '../../errors/limits.js';
+import type { Source } from '../source.js';
+import type { SsmLocation } from '../ssm/location.js';
+import { isActive, isConditional, isForOtherPlatform, rejectProfileKeys } from './activation.js';
+import { controlCursor, controlList } from './control-keys.js';
+import { FileReader, type FileRef, kindOf } from './file-reader.js';
+import type { FileSet } from './file-set.js';
+import { type Location, parseImport } from './location.js';
+import { activeProfiles } from './profiles.js';
+
+export interface FileRequest {
+  readonly dir?: string | undefined;
+  /** The project's folder, for `dir` and for `file:` imports. */
+  readonly root?: string | undefined;
+  readonly name?: string | undefined;
+  readonly profiles: readonly string[];
+  /** The sources that outrank the files, and those below them. Either may set control keys. */
+  readonly above: readonly Source[];
+  readonly below: readonly Source[];
+}
+
+/** A document or SSM import, and what it imports. Children are kept highest first, and outrank their parent. */
+interface Branch {
+  readonly source?: Source;
+  readonly remote?: SsmLocation;
+  readonly file?: FileRef;
+  readonly depth: number;
+  locations?: Location[];
+  active: boolean;
+  /** It is a profile's variant of an import, and has not yet been lifted. */
+  liftable?: boolean;
+  /** Imported before the profiles were known, and after. */
+  early: Branch[];
+  late: Branch[];
+}
+
+export async function loadFiles(request: FileRequest): Promise<FileSet & { paths: string[] }> {
+  const root = request.root ?? process.cwd();
+  const dir = resolve(root, request.dir ?? 'config');
+  if (request.dir !== undefined && kindOf(dir) !== 'folder') {
+    fail({ code: 'option', name: request.dir, message: 'the config folder does not exist' });
+  }
+  return new ImportTree(request, new FileReader(dir, root, request.name ?? 'application')).load();
+}
+
+/** Follows imports in Spring Boot's two passes: one to learn the profiles, and one to apply them. */
+class ImportTree {
+  readonly #request: FileRequest;
+  readonly #reader: FileReader;
+  readonly #remotes = new Set<string>();
+  #roots: Branch[] = [];
+  #profiles: readonly string[] | undefined;
+
+  constructor(request: FileRequest, reader: FileReader) {
+    this.#request = request;
+    this.#reader = reader;
+  }
+
+  async load(): Promise<FileSet & { paths: string[] }> {
+    const { above, below, profiles: requested } = this.#request;
+    const folder: Location = { kind: 'file', path: './', base: 'config', optional: true, origin: undefined };
+    const outside = controlList([...above, ...below], 'config.import', this.#chain())?.flatMap(parseImport) ?? [];
+    this.#roots = [outside, [folder]].map((locations) => ({ locations, depth: 0, active: true, early: [], late: [] }));
+
+    for (const root of this.#roots) await this.#grow(root);
+    this.#throwSyntaxErrors(requested);
+    const { profiles, stage } = activeProfiles(requested, this.#chain());
+    this.#profiles = profiles;
+    for (const root of this.#roots) await this.#grow(root);
+    this.#throwSyntaxErrors([]);
+    const entries = this.#activeBranches().flatMap(({ source, remote }) => source ?? remote ?? []);
+    return { profiles, stage, entries, paths: this.#reader.paths };
+  }
+
+  /** With the profiles given, their files can still be checked, so that one run shows every broken file. */
+  #throwSyntaxErrors(requested: readonly string[]): void {
+    if (this.#reader.issues.length > 0 && requested.length === 0) throw new ConfigError(this.#reader.issues);
+  }
+
+  #activeBranches(branches = this.#roots): Branch[] {
+    return branches.flatMap((branch) =>
+      branch.active ? [...this.#activeBranches([...branch.late, ...branch.early]), branch] : [],
+    );
+  }
+
+  #chain(): Chain {
+    const documents = this.#activeBranches().flatMap(({ source }) => source ?? []);
+    return new Chain([...this.#request.above, ...documents, ...this.#request.below]);
+  }
+
+  async #grow(branch: Branch): Promise<void> {
+    const { source } = branch;
+    const profiles = this.#profiles;
+    if (source) branch.active ||= profiles !== undefined && isActive(source, profiles, () => this.#chain());
+    if (!branch.active) return;
+    if (!profiles) {
+      branch.early = await this.#import(branch);
+      for (const child of branch.early) await this.#grow(child);
+      return;
+    }
+    for (const child of branch.early) await this.#grow(child);
+    const own = await this.#import(branch);
+    branch.late = [...branch.early.flatMap(liftVariants), ...own];
+    for (const child of own) await this.#grow(child);
+  }
+
+  #locationsOf({ source }: Branch): Location[] {
+    if (!source || controlCursor([source], 'config.import').length === 0) return [];
+    return controlList([source], 'config.import', this.#chain())?.flatMap(parseImport) ?? [];
+  }
+
+  async #import(parent: Branch): Promise<Branch[]> {
+    parent.locations ??= this.#locationsOf(parent);
+    const depth = parent.depth + 1;
+    const importer = parent.file?.path;
+    const children: Branch[] = [];
+    // Last first, so that a file named twice takes its higher place.
+    for (const location of parent.locations.toReversed()) {
+      checkLimit('nesting', depth, 'config.import', location.origin);
+      if (location.kind !== 'file') {
+        const identity = JSON.stringify([location.kind, location.name, location.prefix, location.format]);
+        if (!this.#remotes.has(identity)) children.push({ remote: location, depth, active: true, early: [], late: [] });
+        this.#remotes.add(identity);
+        continue;
+      }
+      if (!location.optional && !this.#reader.exists(location, importer)) {
+        const hints = [`create it, or write optional:${location.path}`];
+        fail({
+          code: 'import',
+          name: location.path,
+          message: 'is imported, but does not exist',
+          origin: location.origin,
+          hints,
+        });
+      }
+      const files = [undefined, ...(this.#profiles ?? [])].flatMap((profile) =>
+        this.#reader.find(location, importer, profile),
+      );
+      for (const file of files.toReversed()) {
+        for (const source of (await this.#reader.read(file)).toReversed()) {
+          if (isForOtherPlatform(source)) continue;
+          const conditional = isConditional(source);
+          if (conditional || file.profile) rejectProfileKeys(source);
+          children.push({
+            source,
+            file,
+            depth,
+            active: !conditional,
+            liftable: file.profile !== undefined,
+            early: [],
+            late: [],
+          });
+        }
+      }
+    }
+    return children;
+  }
+}
+
+/** `extra-prod.yml` outranks everything on its importer's level, `application-prod.yml` included, as in Spring Boot. */
+function liftVariants(importer: Branch): Branch[] {
+  const lifted = importer.late.filter(({ liftable }) => liftable);
+  importer.late = importer.late.filter(({ liftable }) => !liftable);
+  for (const branch of lifted) branch.liftable = false;
+  return lifted;
+}

@@ -1,0 +1,40 @@
+import type { Chain } from '../../chain/chain.js';
+import { fail } from '../../errors/config-error.js';
+import type { Source } from '../source.js';
+import { controlGroups, controlList, type Setting } from './control-keys.js';
+
+export interface Profiles {
+  /** The profiles in effect, lowest precedence first. With none active, these are the default ones. */
+  readonly profiles: readonly string[];
+  /** The last profile that was asked for by name. */
+  readonly stage: string | undefined;
+}
+
+/** Included profiles come first, then the active ones; each is followed by the members of its group. */
+export function activeProfiles(requested: readonly string[], chain: Chain): Profiles {
+  const { sources } = chain;
+  const included = sources.flatMap((source: Source) => controlList([source], 'profiles.include', chain) ?? []);
+  const active =
+    requested.length > 0
+      ? requested.map((text) => ({ text, origin: 'the profiles option' }))
+      : (controlList(sources, 'profiles.active', chain) ?? []);
+  let named: Setting[] = [...included, ...active];
+  if (named.length === 0)
+    named = controlList(sources, 'profiles.default', chain) ?? [{ text: 'default', origin: undefined }];
+
+  const groups = controlGroups(sources, chain);
+  const profiles = new Set<string>();
+  const pending = named.toReversed();
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { text, origin } = next;
+    if (profiles.has(text)) continue;
+    // A profile's name becomes part of a file's name.
+    if (!/^[\p{L}\p{N}_][\p{L}\p{N}_.+@-]*$/u.test(text)) {
+      const message = `${JSON.stringify(text)} is not a profile name: use letters, digits, "-", "_" and "."`;
+      fail({ code: 'profile', name: 'profiles', message, origin });
+    }
+    profiles.add(text);
+    for (const member of groups.get(text)?.toReversed() ?? []) pending.push(member);
+  }
+  return { profiles: [...profiles], stage: active.at(-1)?.text };
+}

@@ -1,0 +1,20 @@
+import { MALFORMED, type SsmFault } from './transport.js';
+
+interface SdkError {
+  name?: string;
+  code?: unknown;
+  message?: string;
+  $fault?: string;
+  $metadata?: { httpStatusCode?: number };
+}
+
+export function sdkFault(error: unknown): SsmFault {
+  const { name = 'Error', code, message = '', $fault, $metadata } = (error ?? {}) as SdkError;
+  const status = $metadata?.httpStatusCode;
+  if ($fault || name.endsWith('Exception')) return { code: name, status: status ?? 400, detail: message };
+  if (typeof code === 'string') return { code };
+  if (name === 'CredentialsProviderError') return { code: name, detail: 'no AWS credentials were found' };
+  if (/^Region is missing/.test(message)) return { code: 'SetupError', detail: 'no region is set; set AWS_REGION' };
+  if (name === 'EndpointError') return { code: 'SetupError', detail: message };
+  return status !== undefined && status >= 300 ? { code: `HTTP ${status}`, status } : MALFORMED;
+}

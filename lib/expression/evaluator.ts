@@ -1,0 +1,113 @@
+import type { Placeholder } from '../chain/template.js';
+import { checkLimit } from '../errors/limits.js';
+import { asData, entriesOf, findProperty, itemAt, tryCall } from './members.js';
+import { applyBinary, applyUnary, truth } from './operators.js';
+import { text } from './string-methods.js';
+import { type Expression, refuse, type Step } from './syntax.js';
+import { bounded, checkSize, Host, typeName, type Value } from './values.js';
+
+export interface PlaceholderReader {
+  text(placeholder: Placeholder): string;
+  value(placeholder: Placeholder): Value;
+}
+
+const STEPS_PER_VALUE = 10;
+
+export class Evaluator {
+  readonly #scope: Host;
+  readonly #placeholders: PlaceholderReader;
+  #steps = 0;
+
+  constructor(scope: object, placeholders: PlaceholderReader) {
+    this.#scope = new Host(scope);
+    this.#placeholders = placeholders;
+  }
+
+  /** `current` is `#this`: the item under a selection or projection, and otherwise the scope. */
+  evaluate(node: Expression, current: Value = this.#scope): Value {
+    checkLimit('values', ++this.#steps / STEPS_PER_VALUE, 'expression');
+    const inner = (child: Expression) => this.evaluate(child, current);
+    switch (node.kind) {
+      case 'literal':
+        return node.value;
+      case 'string':
+        return node.parts.reduce<string>(
+          (all, part) => bounded(all + (typeof part === 'string' ? part : this.#placeholders.text(part))),
+          '',
+        );
+      case 'placeholder':
+        return this.#placeholders.value(node.placeholder);
+      case 'list':
+        return checkSize(node.items.map(inner));
+      case 'map':
+        return checkSize(new Map(node.entries.map(([key, value]) => [text(inner(key)), inner(value)])));
+      case 'name':
+        return this.#name(node, current);
+      case 'unary':
+        return applyUnary(node.operator, inner(node.operand));
+      case 'ternary':
+        return inner(truth(inner(node.test)) ? node.yes : node.no);
+      case 'binary': {
+        const left = inner(node.left);
+        if (node.operator === '?:') return left === null || left === '' ? inner(node.right) : left;
+        if (node.operator === '&&') return truth(left) && truth(inner(node.right));
+        if (node.operator === '||') return truth(left) || truth(inner(node.right));
+        return applyBinary(node.operator, left, inner(node.right));
+      }
+      case 'step': {
+        const target = inner(node.target);
+        return target === null && node.nullSafe ? null : this.#step(target, node.step, current);
+      }
+    }
+  }
+
+  #name({ name, bare, args }: Expression & { kind: 'name' }, current: Value): Value {
+    if (!bare && name === 'this') return current;
+    if (!bare && name === 'root') return this.#scope;
+    const values = args?.map((arg) => this.evaluate(arg, current));
+    const lookUp = (holder: Value) => (values ? tryCall(holder, name, values) : findProperty(holder, name));
+    const own = bare && current !== this.#scope ? lookUp(current) : undefined;
+    if (own !== undefined) return own;
+    if (Object.hasOwn(this.#scope.target, name)) return lookUp(this.#scope) ?? null;
+    return refuse(`${name} is not in scope`);
+  }
+
+  #step(target: Value, step: Step, current: Value): Value {
+    if (step.kind === 'member') {
+      const args = step.args?.map((arg) => this.evaluate(arg, current));
+      const result = args ? tryCall(target, step.name, args) : findProperty(target, step.name);
+      return result === undefined
+        ? refuse(`${typeName(target)} has no ${args ? 'method' : 'property'} ${step.name}`)
+        : result;
+    }
+    const { kind, inner } = step;
+    if (kind === 'index') {
+      // As in Spring, `map[key]` means the key "key".
+      const isKey = inner.kind === 'name' && inner.bare && !inner.args && asData(target) instanceof Map;
+      return itemAt(target, isKey ? inner.name : this.evaluate(inner, current));
+    }
+    const data = asData(target);
+    const items =
+      data instanceof Map
+        ? entriesOf(data)
+        : Array.isArray(data)
+          ? data
+          : refuse(`expected a list or a map, found ${typeName(data)}`);
+    if (kind === 'project') {
+      let characters = 0;
+      const project = (item: Value) => {
+        const result = this.evaluate(inner, item);
+        characters += typeof result === 'string' || Array.isArray(result) ? result.length : 0;
+        checkLimit('characters', characters, 'expression');
+        return result;
+      };
+      return checkSize(items.map(project));
+    }
+    const passes = (item: Value) => truth(this.evaluate(inner, item));
+    const one = kind === 'first' ? items.findIndex(passes) : kind === 'last' ? items.findLastIndex(passes) : undefined;
+    if (one === -1) return null;
+    const keeps = (item: Value, index: number) => (one === undefined ? passes(item) : index === one);
+    if (data instanceof Map) return new Map([...data].filter((_, index) => keeps(items[index] ?? null, index)));
+    return one === undefined ? items.filter(keeps) : (items[one] ?? null);
+  }
+}

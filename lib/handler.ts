@@ -1,0 +1,48 @@
+import type { LambdaFunctionURLEvent } from 'aws-lambda';
+import { definitionsOf } from './runtime/config.js';
+import { type HttpResponse, isHttpEvent, serveHttp } from './serving/http.js';
+import { type ConfigRequest, type ConfigResponse, RequestError, respond } from './serving/response.js';
+
+export type { HttpResponse } from './serving/http.js';
+export type { Json } from './serving/json-form.js';
+export type { ConfigRequest, ConfigResponse } from './serving/response.js';
+
+export interface ConfigHandlerOptions {
+  /** Lets a caller ask for secrets in clear. Default: whether `STAGEBIND_ALLOW_REVEAL` is `true`. */
+  readonly allowReveal?: boolean;
+}
+
+export interface ConfigHandler {
+  (event: LambdaFunctionURLEvent): Promise<HttpResponse>;
+  (event?: ConfigRequest | null): Promise<ConfigResponse>;
+}
+
+/**
+ * The function that serves bound config, by direct invoke or over a function URL.
+ *
+ * @example
+ * import * as configs from 'app-config';
+ * export const handler = createConfigHandler(configs);
+ */
+export function createConfigHandler(configs: object, options: ConfigHandlerOptions = {}): ConfigHandler {
+  const definitions = definitionsOf(configs, 'createConfigHandler');
+  const handler = async (event: unknown) => {
+    const mayReveal = options.allowReveal ?? process.env.STAGEBIND_ALLOW_REVEAL === 'true';
+    const serve = (request: ConfigRequest) => respond(definitions, { ...request, reveal: mayReveal && request.reveal });
+    return isHttpEvent(event) ? serveHttp(event, serve, mayReveal) : serve(parseRequest(event));
+  };
+  return handler as ConfigHandler;
+}
+
+function parseRequest(event: unknown): ConfigRequest {
+  // `osls invoke local` sends '' when it is given no data.
+  if (event === undefined || event === null || event === '') return {};
+  if (typeof event !== 'object' || Array.isArray(event))
+    throw new RequestError(400, 'The event must be an object: { name?, explain?, reveal? }');
+  const { name, explain, reveal } = event as Record<string, unknown>;
+  const wrong = Object.entries({ name, explain, reveal }).find(
+    ([key, value]) => value !== undefined && value !== null && typeof value !== (key === 'name' ? 'string' : 'boolean'),
+  );
+  if (wrong) throw new RequestError(400, `${wrong[0]} must be ${wrong[0] === 'name' ? 'text' : 'true or false'}`);
+  return { name: name ?? undefined, explain, reveal } as ConfigRequest;
+}

@@ -1,0 +1,90 @@
+import type { LambdaFunctionURLEvent } from 'aws-lambda';
+import { ConfigError } from '../errors/config-error.js';
+import { type ConfigRequest, type ConfigResponse, RequestError } from './response.js';
+
+export interface HttpResponse {
+  readonly statusCode: number;
+  readonly headers: Record<string, string>;
+  readonly body: string;
+}
+
+// No proxy or browser may keep config, and none may take the JSON for a page.
+const HEADERS = { 'cache-control': 'private, no-store', 'x-content-type-options': 'nosniff' };
+
+export function isHttpEvent(event: unknown): event is LambdaFunctionURLEvent {
+  return typeof (event as LambdaFunctionURLEvent | undefined)?.requestContext?.http?.method === 'string';
+}
+
+export async function serveHttp(
+  event: LambdaFunctionURLEvent,
+  serve: (request: ConfigRequest) => Promise<ConfigResponse>,
+  mayReveal: boolean,
+): Promise<HttpResponse> {
+  const { method } = event.requestContext.http;
+  if (method !== 'GET' && method !== 'HEAD')
+    return json(405, { error: 'Only GET and HEAD are allowed' }, { allow: 'GET, HEAD' });
+  try {
+    const request = parseRequest(event);
+    const response = await serve(request);
+    const etag = `"${response.version}${request.reveal && mayReveal ? '-revealed' : ''}${response.origins ? `-${digest(response.origins)}` : ''}"`;
+    if (matchesTag(event.headers ?? {}, etag)) return { statusCode: 304, headers: { ...HEADERS, etag }, body: '' };
+    return { ...json(200, response, { etag }), ...(method === 'HEAD' && { body: '' }) };
+  } catch (error) {
+    if (error instanceof RequestError) return json(error.status, { error: error.message, names: error.names });
+    if (!(error instanceof ConfigError)) throw error;
+    console.error(error.message);
+    const { issues } = error;
+    const unavailable = issues.some(({ code }) => code === 'unavailable' || code === 'denied');
+    return unavailable
+      ? json(503, { error: 'The config is unavailable', issues }, { 'retry-after': '5' })
+      : json(500, { error: 'The config is invalid', issues });
+  }
+}
+
+function json(statusCode: number, body: object, headers: Record<string, string> = {}): HttpResponse {
+  return {
+    statusCode,
+    headers: { 'content-type': 'application/json; charset=utf-8', ...HEADERS, ...headers },
+    body: JSON.stringify(body),
+  };
+}
+
+function parseRequest({
+  rawPath,
+  rawQueryString,
+  queryStringParameters,
+  requestContext,
+}: LambdaFunctionURLEvent): ConfigRequest {
+  const flags = { explain: false, reveal: false };
+  for (const [key, value] of new URLSearchParams(
+    rawQueryString || (queryStringParameters as Record<string, string> | undefined),
+  )) {
+    if (key !== 'explain' && key !== 'reveal')
+      throw new RequestError(400, 'The only query parameters are explain and reveal');
+    if (!/^(true|false|1|0|)$/.test(value)) throw new RequestError(400, `${key} must be true or false`);
+    flags[key] = value !== 'false' && value !== '0';
+  }
+  try {
+    return {
+      ...flags,
+      name: decodeURIComponent((rawPath ?? requestContext.http.path ?? '').replace(/^\/|\/$/g, '')) || undefined,
+    };
+  } catch {
+    throw new RequestError(400, 'The path is not valid percent-encoding');
+  }
+}
+
+function matchesTag(headers: Record<string, string | undefined>, etag: string): boolean {
+  const [, tags = ''] = Object.entries(headers).find(([name]) => name.toLowerCase() === 'if-none-match') ?? [];
+  return tags.split(',').some((tag) => ['*', etag, `W/${etag}`].includes(tag.trim()));
+}
+
+/** A value can move to another source without changing. */
+function digest(origins: object): string {
+  return process
+    .getBuiltinModule('node:crypto')
+    .createHash('sha256')
+    .update(JSON.stringify(origins))
+    .digest('hex')
+    .slice(0, 8);
+}

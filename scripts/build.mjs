@@ -1,4 +1,4 @@
-// Builds dist/esm and dist/cjs. Lambda turns require(esm) off, so CommonJS needs a build of its own.
+// Builds dist/esm, dist/cjs and dist/functions. Lambda turns require(esm) off, so CommonJS needs a build of its own.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -14,18 +14,25 @@ execFileSync(process.execPath, [tsc, '--project', 'tsconfig.build.json'], { stdi
 cpSync('dist/esm', 'dist/cjs', { recursive: true });
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
 
-const entryPoints = readdirSync('dist/esm', { recursive: true })
-  .filter((file) => file.endsWith('.d.ts'))
-  .map((file) => file.replace(/\.d\.ts$/, '.ts'));
-const common = { entryPoints, outbase: '.', platform: 'node', target: 'node20.19', logLevel: 'warning' };
+const sourcesIn = (dir) =>
+  readdirSync(join('dist/esm', dir), { recursive: true })
+    .filter((file) => file.endsWith('.d.ts'))
+    .map((file) => join(dir, file.replace(/\.d\.ts$/, '.ts')));
+const [lib, infra] = [sourcesIn('lib'), sourcesIn('infra')];
+const common = { outbase: '.', platform: 'node', target: 'node20.19', logLevel: 'warning' };
+const commonJs = { ...common, format: 'cjs', outdir: 'dist/cjs' };
 await Promise.all([
-  build({ ...common, format: 'esm', outdir: 'dist/esm' }),
+  build({ ...common, entryPoints: [...lib, ...infra], format: 'esm', outdir: 'dist/esm' }),
+  // Jest's CommonJS has no import().
+  build({ ...commonJs, entryPoints: lib, supported: { 'dynamic-import': false } }),
+  build({ ...commonJs, entryPoints: infra, define: { 'import.meta.filename': '__filename' } }),
   build({
-    ...common,
-    format: 'cjs',
-    outdir: 'dist/cjs',
-    supported: { 'dynamic-import': false },
-    define: { 'import.meta.filename': '__filename' },
+    ...commonJs,
+    entryPoints: ['functions/*.ts'],
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
+    bundle: true,
+    external: ['app-config', 'stagebind', 'stagebind/*'],
   }),
 ]);
 chmodSync('dist/esm/infra/cli/main.js', 0o755);

@@ -159,9 +159,9 @@ function unionShape({ options: schemas, discriminator }: Def): Shape {
 
 function pipeShape(def: Def): Shape {
   const [input, output] = [shapeOf(def.in), shapeOf(def.out)];
-  if (def.in._zod.def.type === 'transform') return { ...output, transforms: true, takesText: true };
+  if (def.in._zod.def.type === 'transform') return { ...output, transforms: true, takesText: true, output };
   const source = input.kind === 'any' && !input.transforms ? output : input;
-  return { ...source, transforms: true, secret: input.secret || output.secret };
+  return { ...source, transforms: true, output, secret: input.secret || output.secret };
 }
 
 function intersect(left: Shape, right: Shape): Shape {

@@ -26,6 +26,8 @@ interface Traits {
   readonly lenient?: boolean;
   /** User code builds the result, so the result need not resemble the input. */
   readonly transforms?: boolean;
+  /** What a transform gives, where a schema says so. */
+  readonly output?: Shape | undefined;
   /** `preprocess()`: user code wants to see a single value as it is. */
   readonly takesText?: boolean;
   readonly secret?: boolean;

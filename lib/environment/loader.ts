@@ -21,6 +21,8 @@ export interface LoaderOptions extends EnvironmentOptions {
   readonly files?: FileSet | undefined;
   /** Variables that are set, to values not known before deployment. */
   readonly deferredVariables?: readonly string[];
+  /** Stands in for the connection to SSM, so that tools can share one read or try out a change. */
+  readonly transport?: Transport | undefined;
 }
 
 /** What each SSM location held. */
@@ -41,6 +43,7 @@ export class Loader {
   constructor(options: LoaderOptions) {
     this.#options = options;
     this.#files = options.files;
+    this.#transport = options.transport;
     this.#paths = [...new Set(options.ssm ? options.ssm.paths?.toReversed() : [])].map(pathLocation);
     this.#timeout = toTimeout(options.timeout ?? DEFAULT_TIMEOUT, 'timeout');
   }

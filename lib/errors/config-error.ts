@@ -60,7 +60,7 @@ export function issuesOf(error: unknown): readonly ConfigIssue[] {
   throw error;
 }
 
-export function renderIssue({ name, message, origin, hints = [] }: ConfigIssue): string {
+export function renderIssue({ name, message, origin, hints = [] }: Omit<ConfigIssue, 'code'>): string {
   const details = origin ? [`at ${origin}`, ...hints] : hints;
   return [`  ${name || '(root)'}: ${message}`, ...details.map((line) => `    ${line}`)].map(printable).join('\n');
 }

@@ -30,6 +30,10 @@ export class Runtime {
     checkRuntimeOptions(options);
     // Fails here, where the mistake is, rather than at the first get().
     settingsOf(options, this.#layer);
+    this.replaceOptions(options);
+  }
+
+  replaceOptions(options: RuntimeOptions): void {
     this.#options = options;
     this.#cache = undefined;
   }

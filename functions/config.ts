@@ -1,0 +1,4 @@
+import * as configs from 'app-config';
+import { createConfigHandler } from 'stagebind/handler';
+
+export const handler = createConfigHandler(configs);

@@ -1,0 +1,47 @@
+import { styleText } from 'node:util';
+import { type ConfigIssue, printable, renderIssue } from '../../lib/errors/config-error.js';
+
+type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold';
+
+/** Colour only on a terminal. */
+export function paint(style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  return stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'
+    ? styleText(style, text, { validateStream: false })
+    : text;
+}
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, null, 2));
+}
+
+export function say(message: string): void {
+  process.stderr.write(`${message}\n`);
+}
+
+export function warn(warnings: readonly Omit<ConfigIssue, 'code'>[]): void {
+  for (const warning of warnings)
+    say(`${paint('yellow', 'warning:', process.stderr)} ${renderIssue(warning).trimStart()}`);
+}
+
+export function sayError(error: Error): void {
+  say(`${paint('red', `${error.name}:`, process.stderr)} ${error.message}`);
+}
+
+const WIDEST_COLUMN = 48;
+
+/** Aligned columns. The last is dimmed if `dimLast`. */
+export function table(rows: readonly (readonly string[])[], dimLast = false): string {
+  const clean = rows.map((row) => row.map(printable));
+  const widthOf = (column: number) =>
+    clean.reduce((widest, row) => Math.max(widest, Math.min(WIDEST_COLUMN, row[column]?.length ?? 0)), 0);
+  const widths = clean[0]?.map((_, column) => widthOf(column)) ?? [];
+  const cell = (text: string, column: number) =>
+    column < widths.length - 1 ? text.padEnd(widths[column] ?? 0) : dimLast ? paint('dim', text) : text;
+  return clean.map((row) => row.map(cell).join('  ').trimEnd()).join('\n');
+}
+
+export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;

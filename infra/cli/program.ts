@@ -1,0 +1,99 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import type { Values } from '../../lib/formats/object.js';
+import { packageRoot } from '../service/package-root.js';
+import type { Context, Exit, Flags } from './context.js';
+
+function parseSet(assignment: string, earlier: Values = {}): Values {
+  const split = assignment.indexOf('=');
+  if (split < 1) throw new InvalidArgumentError('Write it as name=value.');
+  return { ...earlier, [assignment.slice(0, split)]: assignment.slice(split + 1) };
+}
+
+function parseName(name: string): string {
+  if (!/^\w[\w.-]*$/.test(name)) throw new InvalidArgumentError('Use letters, digits, "-", "_" and ".".');
+  return name;
+}
+
+/** Commands load when they run, so that `--help` does not wait for esbuild or the SDK. */
+export function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8'));
+  const program = new Command('stagebind')
+    .description('Typed, validated, per-stage configuration for AWS Lambda')
+    .version(version)
+    .exitOverride();
+
+  const command = (
+    name: string,
+    description: string,
+    run: (context: Context, options: never, args: string[]) => Exit,
+  ) =>
+    program
+      .command(name)
+      .description(description)
+      .option('-s, --stage <stage>', 'the stage (default: provider.stage, or dev)', parseName)
+      .option('--dir <folder>', 'the folder of the schema and the files (default: config)')
+      .option('--service <name>', "the service's name (default: from serverless.yml)", parseName)
+      .option('--region <region>', 'the AWS region (default: provider.region, or AWS_REGION)')
+      .option('--profiles <names>', 'profiles to add after the stage, between commas', (names) =>
+        names.split(',').map(parseName),
+      )
+      .option('--set <name=value>', 'override a value; may be repeated', parseSet)
+      .option('--offline', 'do not read SSM')
+      .option('--json', 'print the result as JSON')
+      .action(async function (this: Command) {
+        const { Context } = await import('./context.js');
+        process.exitCode = await run(new Context(this.opts<Flags>()), this.opts() as never, this.args);
+      });
+
+  command('init', 'add a schema, config files and the plugin entry; overwrites nothing', async (context) =>
+    (await import('./commands/init.js')).init(context),
+  );
+  command('check', 'validate one stage, or without --stage all of them', async (context, options) =>
+    (await import('./commands/check.js')).check(context, options),
+  ).option('--all', 'check every stage');
+  command('show', 'print the bound config, with the origin of each value', async (context) =>
+    (await import('./commands/show.js')).show(context),
+  );
+  command('explain', 'say why a value is what it is', async (context, _, [name = '']) =>
+    (await import('./commands/explain.js')).explain(context, name),
+  ).argument('<name>', 'a property, a prefix or a variable');
+  command('diff', 'compare the bound config of two stages', async (context, _, [from = '', to = '']) =>
+    (await import('./commands/diff.js')).diff(context, from, to),
+  )
+    .argument('<stage>', 'the first stage', parseName)
+    .argument('<other>', 'the second stage', parseName);
+  command('schema', 'print a JSON Schema for editors, or a Markdown reference', async (context, options) =>
+    (await import('./commands/schema.js')).schema(context, options),
+  )
+    .addOption(new Option('--format <format>', 'what to print').choices(['json', 'markdown']).default('json'))
+    .addOption(new Option('--markdown', 'the same as --format markdown').implies({ format: 'markdown' }));
+  command('build', "build a stage's layer; needs no AWS access", async (context, options) =>
+    (await import('./commands/build.js')).build(context, options),
+  ).option('--out <folder>', 'where layer.zip and layer/ go (default: .stagebind/<stage>)');
+  command(
+    'invoke',
+    'run the config function here, on the built layer',
+    async (context, { name, explain, reveal }, [positional]) =>
+      (await import('./commands/invoke.js')).invoke(context, { name: positional ?? name, explain, reveal }),
+  )
+    .argument('[name]', 'one config, by its export name')
+    .option('--name <name>', 'the same as the argument')
+    .option('--explain', 'add the origin of each value')
+    .option('--reveal', 'show secrets in clear');
+  command('push', "write a file's values to the stage's SSM path", async (context, options, [file = '']) =>
+    (await import('./commands/push.js')).push(context, file, options),
+  )
+    .argument('<file>', 'a YAML, properties, JSON or .env file')
+    .option('-y, --yes', 'do not ask')
+    .option('--dry-run', 'show the plan and write nothing')
+    .option('--prune', 'delete the values that the file does not have')
+    .option('--packed', 'store the values as a few documents that one request reads')
+    .option('--advanced', 'allow parameters of up to 8 KB, which AWS charges for')
+    .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
+  command('pull', "print the stage's SSM values as YAML", async (context, options) =>
+    (await import('./commands/pull.js')).pull(context, options),
+  ).option('--reveal', 'include secrets');
+  return program;
+}

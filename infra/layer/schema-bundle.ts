@@ -1,0 +1,45 @@
+import { readFile } from 'node:fs/promises';
+import { extname } from 'node:path';
+import type { Plugin } from 'esbuild';
+import { bundle } from '../service/esbuild.js';
+import { libModule } from '../service/package-root.js';
+import { CORE_EXPORTS, FOR_LAMBDA } from './runtime-bundles.js';
+
+/** `stagebind` stays outside, so that all share one runtime; its helpers come inside, to share the schema's zod. */
+const sharedRuntime: Plugin = {
+  name: 'shared-runtime',
+  setup(build) {
+    build.onResolve({ filter: /^stagebind(\/|$)/ }, ({ path, namespace }) =>
+      path === 'stagebind' && namespace !== 'facade' ? { path, namespace: 'facade' } : { path, external: true },
+    );
+    build.onLoad({ filter: /./, namespace: 'facade' }, () => ({
+      contents: `export { ${CORE_EXPORTS.join(', ')} } from 'stagebind'; export * from './schemas/helpers.js';`,
+      resolveDir: libModule('index').replace(/index\.js$/, ''),
+    }));
+  },
+};
+
+const NAMED_Z = /^import\s+(?:\{\s*z\s*,?\s*\}|z)\s+from\s+(['"]zod(?:\/v4)?(?:\/mini)?['"])/gm;
+
+/** `import { z }` defeats tree shaking, and brings in every locale of zod: five times the code. */
+const shakeableZod: Plugin = {
+  name: 'shakeable-zod',
+  setup(build) {
+    build.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, async ({ path }) => {
+      if (/[/\\]node_modules[/\\]/.test(path)) return undefined;
+      const source = await readFile(path, 'utf8');
+      const contents = source.replace(NAMED_Z, 'import * as z from $1');
+      return contents === source ? undefined : { contents, loader: extname(path).endsWith('ts') ? 'ts' : 'js' };
+    });
+  },
+};
+
+export function schemaBundle(path: string, root: string): Promise<string> {
+  return bundle({
+    ...FOR_LAMBDA,
+    entryPoints: [path],
+    absWorkingDir: root,
+    keepNames: true,
+    plugins: [sharedRuntime, shakeableZod],
+  });
+}

@@ -1,0 +1,177 @@
+import { SECRETS_MANAGER } from '../../lib/sources/ssm/location.js';
+import { ADVANCED_BYTES, nameFault, STANDARD_BYTES, valueFault } from '../parameters/rules.js';
+
+export type ParameterType = 'String' | 'StringList' | 'SecureString';
+
+export interface StoredParameter {
+  readonly Name: string;
+  readonly Value: string;
+  readonly Type: ParameterType;
+  readonly Version: number;
+  readonly Tier: 'Standard' | 'Advanced';
+  readonly KeyId?: string | undefined;
+  readonly LastModifiedDate: number;
+}
+
+/** An error in the shape that SSM gives it. */
+export class ServiceError extends Error {
+  readonly type: string;
+  readonly status: number;
+
+  constructor(type: string, message: string, status = 400) {
+    super(message);
+    this.type = type;
+    this.status = status;
+  }
+}
+
+export type Input = Readonly<Record<string, unknown>>;
+
+const PAGE_SIZE = 10;
+const TYPES: readonly unknown[] = ['String', 'StringList', 'SecureString'];
+
+function invalid(message: string): never {
+  throw new ServiceError('ValidationException', message);
+}
+
+/** Parameter Store's operations, in memory. */
+export class Store {
+  readonly parameters = new Map<string, StoredParameter>();
+  readonly secrets = new Map<string, string>();
+  /** Precedes each page with an empty one, as SSM may. */
+  emptyPages = false;
+
+  run(action: string, input: Input): object {
+    switch (action) {
+      case 'PutParameter':
+        return this.put(input);
+      case 'GetParametersByPath':
+        return this.#byPath(input);
+      case 'GetParameter':
+        return { Parameter: this.#get(textOf(input, 'Name'), input) ?? notFound() };
+      case 'GetParameters': {
+        const found = namesOf(input).map((name) => [name, this.#get(name, input)] as const);
+        return {
+          Parameters: found.flatMap(([, parameter]) => parameter ?? []),
+          InvalidParameters: found.flatMap(([name, parameter]) => (parameter ? [] : name)),
+        };
+      }
+      case 'DeleteParameter':
+        return this.parameters.delete(textOf(input, 'Name')) ? {} : notFound();
+      case 'DeleteParameters': {
+        const names = namesOf(input);
+        const deleted = names.filter((name) => this.parameters.delete(name));
+        return { DeletedParameters: deleted, InvalidParameters: names.filter((name) => !deleted.includes(name)) };
+      }
+      default:
+        throw new ServiceError('UnknownOperationException', `The local SSM server does not have ${action}`);
+    }
+  }
+
+  put(input: Input): { Version: number; Tier: string } {
+    const [Name, Value] = [textOf(input, 'Name'), textOf(input, 'Value')];
+    const fault = nameFault(Name);
+    if (fault) throw new ServiceError(fault.type, `Parameter name ${fault.message}`);
+    const existing = this.parameters.get(Name);
+    if (existing && !input.Overwrite)
+      throw new ServiceError('ParameterAlreadyExists', 'The parameter already exists. Set Overwrite to replace it.');
+    const Type = (input.Type ?? existing?.Type) as ParameterType;
+    if (!TYPES.includes(Type)) invalid('Type must be String, StringList or SecureString when a parameter is created');
+    if (existing?.Tier === 'Advanced' && input.Tier === 'Standard')
+      invalid('An advanced parameter cannot go back to the standard tier');
+    const upgrades =
+      input.Tier === 'Advanced' || (input.Tier === 'Intelligent-Tiering' && Buffer.byteLength(Value) > STANDARD_BYTES);
+    const Tier = upgrades ? 'Advanced' : (existing?.Tier ?? 'Standard');
+    const problem = valueFault(Value, Tier === 'Advanced' ? ADVANCED_BYTES : STANDARD_BYTES);
+    if (problem) invalid(`Parameter value ${problem}`);
+    const Version = (existing?.Version ?? 0) + 1;
+    this.parameters.set(Name, {
+      Name,
+      Value,
+      Type,
+      Version,
+      Tier,
+      KeyId: input.KeyId as string | undefined,
+      LastModifiedDate: Date.now() / 1000,
+    });
+    return { Version, Tier };
+  }
+
+  #get(name: string, input: Input): object | undefined {
+    if (!name.startsWith(SECRETS_MANAGER)) {
+      const parameter = this.parameters.get(name);
+      return parameter && onTheWire(parameter, input);
+    }
+    if (!input.WithDecryption) invalid('WithDecryption must be true for a Secrets Manager secret');
+    const Value = this.secrets.get(name.slice(SECRETS_MANAGER.length));
+    return Value === undefined ? undefined : { Name: name, Value, Type: 'SecureString', Version: 0 };
+  }
+
+  #byPath(input: Input): object {
+    const path = textOf(input, 'Path');
+    if (!/^\/[\w./-]*$/.test(path) || path.includes('//'))
+      invalid('The path must start with / and hold only letters, digits and _ . - /');
+    const size = Number(input.MaxResults ?? PAGE_SIZE);
+    if (!(Number.isInteger(size) && size >= 1 && size <= PAGE_SIZE))
+      invalid(`MaxResults must be from 1 to ${PAGE_SIZE}`);
+    const folder = path.endsWith('/') ? path : `${path}/`;
+    const { after, page, rested } = readToken(input.NextToken, folder);
+    const token = (next: object) => Buffer.from(JSON.stringify({ folder, page: page + 1, ...next })).toString('base64');
+    if (this.emptyPages && !rested) return { Parameters: [], NextToken: token({ after, rested: true }) };
+    const rest = [...this.parameters.values()]
+      .filter(
+        ({ Name }) =>
+          Name > after && Name.startsWith(folder) && (input.Recursive || !Name.includes('/', folder.length)),
+      )
+      .sort((a, b) => (a.Name < b.Name ? -1 : 1));
+    const Parameters = rest.slice(0, size).map((parameter) => onTheWire(parameter, input));
+    return { Parameters, NextToken: rest.length > size ? token({ after: rest[size - 1]?.Name }) : undefined };
+  }
+}
+
+function decodeToken(token: unknown): { folder?: string; after?: string; page?: number; rested?: boolean } {
+  try {
+    return JSON.parse(Buffer.from(String(token), 'base64').toString()) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** Which page of a listing a request asks for, counting from 1. */
+export function pageOf(input: Input): number {
+  return decodeToken(input.NextToken).page ?? 1;
+}
+
+function readToken(token: unknown, folder: string): { after: string; page: number; rested: boolean } {
+  const { folder: own, after = '', page = 1, rested = false } = decodeToken(token);
+  if (token && own !== folder) throw new ServiceError('InvalidNextToken', 'The token is not valid');
+  return { after, page, rested };
+}
+
+function onTheWire({ Tier: _tier, KeyId: _key, ...parameter }: StoredParameter, { WithDecryption }: Input): object {
+  const isSealed = parameter.Type === 'SecureString' && !WithDecryption;
+  const Value = isSealed
+    ? Buffer.from(`sealed ${parameter.Name} ${parameter.Version}`).toString('base64')
+    : parameter.Value;
+  return {
+    ...parameter,
+    Value,
+    DataType: 'text',
+    ARN: `arn:aws:ssm:us-east-1:000000000000:parameter/${parameter.Name.replace(/^\//, '')}`,
+  };
+}
+
+function textOf(input: Input, member: string): string {
+  const value = input[member];
+  return typeof value === 'string' && value !== '' ? value : invalid(`${member} must be text of at least 1 character`);
+}
+
+function namesOf({ Names }: Input): string[] {
+  return Array.isArray(Names) && Names.length >= 1 && Names.length <= PAGE_SIZE
+    ? Names.map(String)
+    : invalid(`Names must hold 1 to ${PAGE_SIZE} names`);
+}
+
+function notFound(): never {
+  throw new ServiceError('ParameterNotFound', '');
+}

@@ -1,0 +1,28 @@
+import { isParameterName } from '../../lib/sources/ssm/location.js';
+
+export const STANDARD_BYTES = 4096;
+export const ADVANCED_BYTES = 8192;
+const MOST_LEVELS = 15;
+// SSM allows 1011 characters, which must also hold the start of the ARN.
+const LONGEST_NAME = 1011 - 'arn:aws-us-gov:ssm:ap-southeast-10:000000000000:parameter'.length;
+
+/** Why SSM would refuse a name, and the error it would give. */
+export function nameFault(name: string): { type: string; message: string } | undefined {
+  const invalid = (message: string) => ({ type: 'ValidationException', message });
+  if (!isParameterName(name) || /\/\/|\/$/.test(name))
+    return invalid('may hold only letters, digits and _ . - between slashes');
+  if (name.includes('/') && !name.startsWith('/')) return invalid('must start with / if it has levels');
+  if (/^\/?(aws|ssm)/i.test(name)) return invalid('cannot start with "aws" or "ssm"');
+  if (name.length > LONGEST_NAME) return invalid(`is longer than ${LONGEST_NAME} characters`);
+  const tooDeep = name.split('/').length - 1 > MOST_LEVELS;
+  return tooDeep
+    ? { type: 'HierarchyLevelLimitExceededException', message: `has more than ${MOST_LEVELS} levels` }
+    : undefined;
+}
+
+/** Why SSM would refuse a value. */
+export function valueFault(value: string, mostBytes: number): string | undefined {
+  if (value === '') return 'cannot be empty';
+  if (value.includes('}}', value.indexOf('{{') + 1 || value.length)) return 'cannot contain {{…}}';
+  return Buffer.byteLength(value) > mostBytes ? `is larger than ${mostBytes} bytes` : undefined;
+}

@@ -1,0 +1,81 @@
+import { fieldName } from '../../lib/binding/object-binder.js';
+import type { Shape } from '../../lib/binding/shape.js';
+import { shapeOf } from '../../lib/binding/shape-of.js';
+import type { Declaration } from '../../lib/environment/declarations.js';
+import { canonicalName } from '../../lib/names/property-name.js';
+import type { Json } from '../../lib/serving/json-form.js';
+import { constraintsOf, defaultOf, descriptionOf, isInteger, isRecursive } from './facts.js';
+
+/** One property that can be set. `[0]` in its name stands for any index, and `<key>` for any key. */
+export interface Row {
+  readonly name: string;
+  readonly type: string;
+  readonly required: boolean;
+  readonly default: Json | undefined;
+  readonly description: string | undefined;
+}
+
+export function referenceRows(definitions: ReadonlyMap<string, Declaration>): Row[] {
+  const rows = new Map<string, Row>();
+  const visit = (name: string, shape: Shape, ancestors: readonly Shape[]): void => {
+    const parts = isRecursive(shape, ancestors) ? [] : namedParts(name, shape);
+    if (parts.length === 0 || shape.kind === 'list' || shape.kind === 'map' || shape.fallback) {
+      const type = [...new Set([rows.get(name)?.type, typeName(shape, 0)].flatMap((each) => each ?? []))].join(' or ');
+      const required = ![shape, ...ancestors].some(
+        (each) => each.optional || each.nullable || each.lenient || (each !== shape && each.kind !== 'object'),
+      );
+      rows.set(name, { name, type, required, default: defaultOf(shape), description: descriptionOf(shape) });
+    }
+    for (const [partName, part] of parts) visit(partName, part, [...ancestors, shape]);
+  };
+  for (const { prefix, schema } of definitions.values()) visit(canonicalName(prefix), shapeOf(schema), []);
+  return [...rows.values()];
+}
+
+function namedParts(name: string, shape: Shape): [string, Shape][] {
+  const inside = (partName: string, part: Shape | undefined): [string, Shape][] =>
+    part && hasFields(part, 0) ? [[partName, part]] : [];
+  if (shape.kind === 'object') return shape.fields.map((field) => [fieldName(name, field.key), field.shape()]);
+  if (shape.kind === 'map') return inside(`${name}.<key>`, shape.value());
+  if (shape.kind === 'union') return hasFields(shape, 0) ? shape.options.map((option) => [name, option]) : [];
+  if (shape.kind !== 'list') return [];
+  const items = shape.items ?? [];
+  return [...items, shape.rest].flatMap((item, index) => inside(`${name}[${index}]`, item?.()));
+}
+
+const DEEPEST_TYPE = 3;
+
+function hasFields(shape: Shape, depth: number): boolean {
+  if (shape.kind === 'object' || depth > DEEPEST_TYPE) return shape.kind === 'object';
+  const parts =
+    shape.kind === 'union'
+      ? shape.options
+      : shape.kind === 'map'
+        ? [shape.value()]
+        : shape.kind === 'list' && shape.rest
+          ? [shape.rest()]
+          : [];
+  return parts.some((part) => hasFields(part, depth + 1));
+}
+
+function typeName(shape: Shape, depth: number): string {
+  if (depth > DEEPEST_TYPE) return '…';
+  const inner = (part: Shape) => typeName(part, depth + 1);
+  if (shape.kind === 'union') return [...new Set(shape.options.map(inner))].join(' or ');
+  if (shape.kind === 'map') return `map of ${inner(shape.value())}`;
+  if (shape.kind === 'list') {
+    return shape.items || !shape.rest
+      ? `[${shape.items?.map((item) => inner(item())).join(', ')}]`
+      : `${shape.isSet ? 'set' : 'list'} of ${inner(shape.rest())}`;
+  }
+  if (shape.kind !== 'scalar') return shape.kind;
+  const { scalar } = shape;
+  if (scalar.type === 'choice')
+    return (
+      scalar.values.map((value) => (typeof value === 'string' ? JSON.stringify(value) : value)).join(' or ') || 'null'
+    );
+  if (scalar.type === 'number') return isInteger(shape) ? 'integer' : 'number';
+  if (scalar.type === 'dataSize') return 'data size';
+  const { format } = constraintsOf(shape);
+  return scalar.type === 'string' && format && format !== 'regex' ? `string (${format})` : scalar.type;
+}

@@ -1,0 +1,38 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Document, LineCounter, parseDocument } from 'yaml';
+import { fail } from '../../lib/errors/config-error.js';
+import { decode } from '../../lib/formats/decode.js';
+import { explainYamlError } from '../../lib/formats/yaml-errors.js';
+import { Unresolved } from './serverless-variables.js';
+
+export function findServerlessFile(root: string, extensions = ['yml', 'yaml', 'json']): string | undefined {
+  return extensions.map((extension) => `serverless.${extension}`).find((name) => existsSync(join(root, name)));
+}
+
+export function parseServerlessFile(root: string, name: string): { document: Document.Parsed; text: string } {
+  const text = decode(readFileSync(join(root, name)), name);
+  const lineCounter = new LineCounter();
+  // CloudFormation's short forms: !Ref, !GetAtt and the rest.
+  const customTags = [...new Set(text.match(/![A-Z]\w+/g))].flatMap((tag) => {
+    const resolve = () => new Unresolved(tag);
+    return [{ tag, resolve }, ...(['seq', 'map'] as const).map((collection) => ({ tag, collection, resolve }))];
+  });
+  const document = parseDocument(text, {
+    customTags,
+    lineCounter,
+    merge: true,
+    prettyErrors: false,
+    logLevel: 'silent',
+  });
+  const [error] = document.errors;
+  if (error) {
+    fail({
+      code: 'syntax',
+      name,
+      message: `not valid YAML: ${explainYamlError(error)}`,
+      origin: `${name}:${lineCounter.linePos(error.pos[0]).line}`,
+    });
+  }
+  return { document, text };
+}

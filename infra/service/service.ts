@@ -1,0 +1,79 @@
+import { resolve } from 'node:path';
+import { fail } from '../../lib/errors/config-error.js';
+import { defaultPath, normalizePath } from '../../lib/sources/ssm/location.js';
+import type { Settings } from './settings.js';
+
+/** Variables as serverless.yml gives them. Anything but text, a number or a boolean is known only to CloudFormation. */
+export type DeclaredVariables = Readonly<Record<string, unknown>>;
+
+export interface FunctionDefinition {
+  readonly handler?: string;
+  readonly image?: unknown;
+  readonly runtime?: string;
+  readonly environment?: DeclaredVariables;
+  readonly stagebind?: { readonly configs?: readonly string[] };
+}
+
+/** A function that has the layer. */
+export interface Consumer {
+  readonly name: string;
+  readonly environment: DeclaredVariables;
+  /** The configs that it uses, if not all. */
+  readonly configs?: readonly string[] | undefined;
+}
+
+/** One stage of a service, as the plugin or the command line found it. */
+export interface Service {
+  readonly root: string;
+  readonly name: string;
+  readonly stage: string;
+  readonly region?: string | undefined;
+  readonly settings: Settings;
+  /** `provider.environment`. */
+  readonly environment: DeclaredVariables;
+  readonly consumers: readonly Consumer[];
+}
+
+export const configDir = ({ root, settings }: Service): string => resolve(root, settings.dir ?? 'config');
+export const moduleName = ({ settings }: Service): string => settings.module ?? 'app-config';
+
+export function ssmPaths({ name, stage, settings: { ssm } }: Service): string[] | false {
+  return ssm !== false && (ssm?.paths ?? [defaultPath(name, stage)]).map((path) => normalizePath(path));
+}
+
+export function consumersOf(
+  functions: Readonly<Record<string, FunctionDefinition | null>>,
+  provider: { readonly runtime?: string; readonly environment?: DeclaredVariables },
+  settings: Settings,
+): Consumer[] {
+  const isNode = (name: string) => {
+    const definition = functions[name];
+    return Boolean(
+      definition &&
+        !definition.image &&
+        String(definition.runtime ?? provider.runtime ?? 'nodejs').startsWith('nodejs'),
+    );
+  };
+  const named = [...(settings.functions ?? []), ...(settings.configFunction ? [settings.configFunction.name] : [])];
+  for (const name of named.filter((each) => !isNode(each))) {
+    const message = `${JSON.stringify(name)} is not a Node.js function of this service that is deployed as a zip`;
+    fail({ code: 'option', name: 'custom.stagebind', message });
+  }
+  return Object.keys(functions)
+    .filter((name) => (settings.functions ? named.includes(name) : isNode(name)))
+    .map((name) => ({
+      name,
+      environment: { ...provider.environment, ...functions[name]?.environment },
+      configs: functions[name]?.stagebind?.configs,
+    }));
+}
+
+export function splitVariables(declared: DeclaredVariables): { known: Record<string, string>; deferred: string[] } {
+  const entries = Object.entries(declared).filter(([, value]) => value !== null && value !== undefined);
+  return {
+    known: Object.fromEntries(
+      entries.flatMap(([name, value]) => (typeof value === 'object' ? [] : [[name, String(value)]])),
+    ),
+    deferred: entries.flatMap(([name, value]) => (typeof value === 'object' ? name : [])),
+  };
+}

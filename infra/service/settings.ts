@@ -1,0 +1,61 @@
+import * as z from 'zod';
+import { toMilliseconds, toTimeout } from '../../lib/environment/options.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
+
+const time = z.union([z.string(), z.number().nonnegative()]);
+const names = z.array(z.string());
+
+const SETTINGS = z.strictObject({
+  dir: z.string().optional(),
+  schema: z.string().optional(),
+  module: z
+    .string()
+    .regex(/^(?!stagebind$)(@[a-z0-9][\w.-]*\/)?[a-z0-9][\w.-]*$/)
+    .optional(),
+  stages: names.optional(),
+  profiles: names.optional(),
+  envPrefix: z.string().optional(),
+  ssm: z
+    .union([
+      z.literal(false),
+      z.strictObject({ paths: names.optional(), transport: z.enum(['sdk', 'lean']).optional() }),
+    ])
+    .optional(),
+  // A key's ARN or id, or a CloudFormation function that gives the ARN. IAM cannot grant by alias.
+  kmsKey: z.union([z.string().regex(/^(arn:[\w-]+:kms:[\w-]+:\d+:key\/)?[\w-]+$/), z.looseObject({})]).optional(),
+  ttl: z.union([time, z.literal(false)]).optional(),
+  timeout: time.optional(),
+  maxStale: time.optional(),
+  functions: names.optional(),
+  layerParameter: z.union([z.literal(false), z.string().regex(/^(\/[\w.-]+)+$/)]).optional(),
+  configFunction: z
+    .strictObject({ name: z.string(), url: z.boolean().optional(), allowReveal: z.boolean().optional() })
+    .optional(),
+});
+
+/** `custom.stagebind` in serverless.yml. */
+export type Settings = z.output<typeof SETTINGS>;
+
+export function settingsJsonSchema(): object {
+  const { $schema: _, ...schema } = z.toJSONSchema(SETTINGS, { target: 'draft-7' });
+  return schema;
+}
+
+/** Serverless can be told to only warn of invalid settings, and the command line reads them without it. */
+export function parseSettings(input: unknown): Settings {
+  const result = SETTINGS.safeParse(input ?? {});
+  if (!result.success) {
+    throw new ConfigError(
+      result.error.issues.map(({ path, message }) => ({
+        code: 'option',
+        name: ['custom.stagebind', ...path].join('.'),
+        message,
+      })),
+    );
+  }
+  const { ttl, timeout, maxStale } = result.data;
+  if (ttl && ttl !== 'off') toMilliseconds(ttl, 'custom.stagebind.ttl');
+  if (timeout !== undefined) toTimeout(timeout, 'custom.stagebind.timeout');
+  if (maxStale !== undefined) toMilliseconds(maxStale, 'custom.stagebind.maxStale');
+  return result.data;
+}

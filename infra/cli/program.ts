@@ -71,7 +71,9 @@ export function createProgram(): Command {
     .addOption(new Option('--markdown', 'the same as --format markdown').implies({ format: 'markdown' }));
   command('build', "build a stage's layer; needs no AWS access", async (context, options) =>
     (await import('./commands/build.js')).build(context, options),
-  ).option('--out <folder>', 'where layer.zip and layer/ go (default: .stagebind/<stage>)');
+  )
+    .option('--out <folder>', 'where layer.zip and layer/ go (default: .stagebind/<stage>)')
+    .option('--compile-cache [node]', "add V8's compiled code, made by this Node or by the binary given");
   command(
     'invoke',
     'run the config function here, on the built layer',

@@ -35,7 +35,7 @@ export function declarationsOf({ definitions, exportNames }: SchemaModule): stri
   return `${[PRELUDE, ...[...aliases.values()].map(({ name, body }) => `type ${name} = ${body};`), ...exports].join('\n')}\n`;
 }
 
-export const exportedName = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name));
+const exportedName = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name));
 
 const mayBeAbsent = (shape: Shape) => shape.optional && !shape.fallback;
 

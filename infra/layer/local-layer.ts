@@ -1,17 +1,6 @@
-import { mkdtempSync, rmSync } from 'node:fs';
 import Module from 'node:module';
-import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { LAYER_MODULES, type LayerFiles, writeLayer } from './build-layer.js';
-
-/** Unpacks a layer for the life of this process, and gives its `node_modules`. */
-export function unpackForNow(files: LayerFiles): string {
-  const dir = mkdtempSync(join(tmpdir(), 'stagebind-layer-'));
-  process.once('exit', () => rmSync(dir, { recursive: true, force: true }));
-  writeLayer(files, dir);
-  return join(dir, LAYER_MODULES);
-}
 
 const IMPORT_HOOK = `
 let parentURL;

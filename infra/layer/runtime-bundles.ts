@@ -21,12 +21,16 @@ export const SUBPATH_EXPORTS = {
   middy: ['configMiddleware', 'default'],
 };
 
+// Lambda's credentials are in variables; the other providers are a third of the SDK's code.
+const RARE_CREDENTIALS = /^@(aws-sdk|smithy)\/credential-provider-(http|imds|ini|login|process|sso|web-identity)$/;
+
 const literal = JSON.stringify;
 
 /** The files of the layer's `stagebind`, by name. Whatever `lib` imports lazily is a file of its own. */
 export async function runtimeBundles(manifest: Manifest): Promise<Map<string, string>> {
   const lib = dirname(libModule('index'));
   const pending = new Map<string, Promise<string>>();
+  const credentialProviders = new Map<string, string>();
   const add = (name: string, entry: BuildOptions) => {
     if (!pending.has(name))
       pending.set(
@@ -37,6 +41,11 @@ export async function runtimeBundles(manifest: Manifest): Promise<Map<string, st
   const splitLazyImports: Plugin = {
     name: 'split-lazy-imports',
     setup(build) {
+      build.onResolve({ filter: RARE_CREDENTIALS }, ({ path, kind, resolveDir }) => {
+        if (kind !== 'dynamic-import') return undefined;
+        credentialProviders.set(path, resolveDir);
+        return { path: './sdk-credentials.cjs', external: true };
+      });
       build.onResolve({ filter: /^\./ }, ({ path, kind, importer, resolveDir }) => {
         if (!(kind === 'dynamic-import' && importer.startsWith(lib)) && kind !== 'require-call') return undefined;
         if (kind === 'require-call' && resolveDir !== lib) return undefined;
@@ -59,5 +68,28 @@ export async function runtimeBundles(manifest: Manifest): Promise<Map<string, st
   const files = new Map<string, string>();
   // The loop also visits what is added while it waits.
   for (const [name, code] of pending) files.set(name, await code);
+  files.set('sdk-credentials.cjs', await credentialsBundle(credentialProviders));
   return files;
+}
+
+/** One file for all the providers, which share most of their code. Each resolves from where the SDK imports it. */
+function credentialsBundle(providers: ReadonlyMap<string, string>): Promise<string> {
+  const contents = [...providers.keys()]
+    .sort()
+    .map((name) => `export * from ${literal(name)};`)
+    .join('\n');
+  const fromImporter: Plugin = {
+    name: 'from-importer',
+    setup(build) {
+      build.onResolve({ filter: RARE_CREDENTIALS }, ({ path, kind, importer }) =>
+        importer === '<stdin>' ? build.resolve(path, { kind, resolveDir: providers.get(path) ?? '' }) : undefined,
+      );
+    },
+  };
+  return bundle({
+    ...FOR_LAMBDA,
+    stdin: { contents, resolveDir: packageRoot() },
+    tsconfigRaw: {},
+    plugins: [fromImporter],
+  });
 }

@@ -6,18 +6,20 @@ import { libModule } from '../service/package-root.js';
 import { CORE_EXPORTS, FOR_LAMBDA } from './runtime-bundles.js';
 
 /** `stagebind` stays outside, so that all share one runtime; its helpers come inside, to share the schema's zod. */
-const sharedRuntime: Plugin = {
+const sharedRuntime = (module: string): Plugin => ({
   name: 'shared-runtime',
   setup(build) {
-    build.onResolve({ filter: /^stagebind(\/|$)/ }, ({ path, namespace }) =>
-      path === 'stagebind' && namespace !== 'facade' ? { path, namespace: 'facade' } : { path, external: true },
-    );
+    build.onResolve({ filter: /^stagebind(\/|$)/ }, ({ path, namespace }) => {
+      if (path !== 'stagebind') return { path, external: true };
+      if (namespace !== 'facade') return { path, namespace: 'facade' };
+      return { path: `${'../'.repeat(module.split('/').length)}stagebind/index.cjs`, external: true };
+    });
     build.onLoad({ filter: /./, namespace: 'facade' }, () => ({
       contents: `export { ${CORE_EXPORTS.join(', ')} } from 'stagebind'; export * from './schemas/helpers.js';`,
       resolveDir: libModule('index').replace(/index\.js$/, ''),
     }));
   },
-};
+});
 
 const NAMED_Z = /^import\s+(?:\{\s*z\s*,?\s*\}|z)\s+from\s+(['"]zod(?:\/v4)?(?:\/mini)?['"])/gm;
 
@@ -34,12 +36,12 @@ const shakeableZod: Plugin = {
   },
 };
 
-export function schemaBundle(path: string, root: string): Promise<string> {
+export function schemaBundle(path: string, root: string, module: string): Promise<string> {
   return bundle({
     ...FOR_LAMBDA,
     entryPoints: [path],
     absWorkingDir: root,
-    keepNames: true,
-    plugins: [sharedRuntime, shakeableZod],
+
+    plugins: [sharedRuntime(module), shakeableZod],
   });
 }

@@ -26,6 +26,7 @@ const SETTINGS = z.strictObject({
   ttl: z.union([time, z.literal(false)]).optional(),
   timeout: time.optional(),
   maxStale: time.optional(),
+  compileCache: z.union([z.boolean(), z.string()]).optional(),
   functions: names.optional(),
   layerParameter: z.union([z.literal(false), z.string().regex(/^(\/[\w.-]+)+$/)]).optional(),
   configFunction: z

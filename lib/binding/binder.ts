@@ -35,7 +35,7 @@ export class ChainBinder implements Binder {
     const depth = parent ? parent.depth + (name === parent.name ? 0 : 1) : 0;
     const reading: Reading = { name, shape, cursor, depth, value: undefined, isSet: false, problems: [] };
     this.#count(reading);
-    const top = cursor.find(({ node, source }) => node.property || !source.variableNames)?.node.property;
+    const top = shape.nullable || shape.takesText ? topValue(cursor) : undefined;
     if (shape.nullable && (top?.type === 'null' || top?.type === 'blank')) {
       return Object.assign(reading, { value: null, isSet: true, property: top, text: '' });
     }
@@ -91,6 +91,10 @@ export class ChainBinder implements Binder {
     }
     checkLimit('values', Math.max(this.#aliasedReads, ++this.#reads / READS_PER_VALUE), name);
   }
+}
+
+function topValue(cursor: Cursor): Property | undefined {
+  return cursor.find(({ node, source }) => node.property || !source.variableNames)?.node.property;
 }
 
 function settle(reading: Reading): Reading {

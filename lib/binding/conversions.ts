@@ -56,6 +56,8 @@ function toInteger(text: string): bigint | undefined {
 }
 
 export function toNumber(text: string): number | undefined {
+  const plain = Number(text);
+  if (Number.isSafeInteger(plain) && String(plain) === text) return plain;
   const integer = toInteger(text);
   if (integer !== undefined) return Number.isSafeInteger(Number(integer)) ? Number(integer) : undefined;
   const digits = digitsOf(text);

@@ -13,16 +13,17 @@ const MOST_SUGGESTIONS = 50;
 export function readObject(reading: Reading, shape: ObjectShape, binder: Binder): void {
   const places = keyedPlaces(reading, reading.cursor, binder, 'an object');
   if (reading.problems.length > 0 || reading.deferred) return;
-  const cursors = shape.fields.map((field) => fieldCursor(places, field, shape));
-  claimLongerNames(places, cursors, binder);
+  const keys = new Set(shape.fields.map(({ key }) => key));
+  const cursors = shape.fields.map((field) => fieldCursor(places, field, keys));
+  if (places.some(({ source }) => source.variableNames)) claimLongerNames(places, cursors, binder);
 
   const children = new Map<string, Reading>();
-  for (const [index, field] of shape.fields.entries()) {
+  shape.fields.forEach((field, index) => {
     children.set(
       field.key,
       binder.read(fieldName(reading.name, field.key), field.shape(), cursors[index] ?? [], reading),
     );
-  }
+  });
   if (shape.rest || shape.strict) {
     const known = new Set(shape.fields.map(({ key }) => relaxed(parseName(key)[0]?.text ?? key)));
     for (const { key } of shape.fields) known.add(relaxed(key));
@@ -34,11 +35,11 @@ export function readObject(reading: Reading, shape: ObjectShape, binder: Binder)
   }
 
   // zod would otherwise find an inherited `constructor` where a field of that name is unset.
-  const value: object = shape.fields.some(({ key }) => key in {}) ? Object.create(null) : {};
-  for (const [key, field] of children) {
+  const value: object = shape.fields.some(({ key }) => key in Object.prototype) ? Object.create(null) : {};
+  children.forEach((field, key) => {
     reading.isSet ||= field.isSet;
     if (field.value !== undefined) setOwn(value, key, field.value);
-  }
+  });
   Object.assign(reading, { value, children });
 }
 
@@ -46,19 +47,12 @@ export function fieldName(parent: string, key: string): string {
   return childName(parent, isWord(key) ? kebabCase(key) : key);
 }
 
-export function fieldCursor(places: Cursor, { key }: Field, shape?: ObjectShape): Cursor {
-  const steps = key.split('.');
-  const found =
-    steps.length === 1
-      ? child(places, key)
-      : places.flatMap((place) => [...child([place], key), ...steps.reduce(child, [place])]);
-  // Where two fields differ only in spelling, each keeps what is spelled its way.
-  return found.filter(
-    ({ node, source }) =>
-      source.variableNames ||
-      node.key === key ||
-      steps.length > 1 ||
-      !shape?.fields.some((other) => other.key === node.key),
+/** Where two of `siblings` differ only in spelling, each keeps what is spelled its way. */
+export function fieldCursor(places: Cursor, { key }: Field, siblings?: ReadonlySet<string>): Cursor {
+  if (key.includes('.'))
+    return places.flatMap((place) => [...child([place], key), ...key.split('.').reduce(child, [place])]);
+  return child(places, key).filter(
+    ({ node, source }) => node.key === key || source.variableNames || !siblings?.has(node.key),
   );
 }
 

@@ -58,7 +58,7 @@ export function* everyReading(reading: Reading): Generator<Reading> {
 
 export function someReading(reading: Reading, test: (reading: Reading) => unknown): boolean {
   if (test(reading)) return true;
-  for (const child of reading.children?.values() ?? []) if (someReading(child, test)) return true;
+  if (reading.children) for (const child of reading.children.values()) if (someReading(child, test)) return true;
   return false;
 }
 

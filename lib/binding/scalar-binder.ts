@@ -8,7 +8,8 @@ export function readScalar(reading: Reading, { scalar, nullable }: ScalarShape, 
   const property = singleValue(reading, reading.cursor, () => describeScalar(scalar));
   const text = property && binder.textOf(property, reading);
   if (!property || text === undefined) return;
-  Object.assign(reading, { property, text });
+  reading.property = property;
+  reading.text = text;
   const value = convert(text, scalar);
   // An empty value hides lower sources and leaves the property unset, unless it is text that is wanted.
   if (value === undefined && text.trim() === '') return;

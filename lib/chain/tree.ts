@@ -1,6 +1,6 @@
 import { checkLimit, LIMITS } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
-import { elementsOf, isIndex, relaxed, writtenName } from '../names/property-name.js';
+import { isIndex, relaxed, segmentElements, writtenName } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
 
 /** One name element of one source. A node may hold a value and children at once. */
@@ -66,7 +66,7 @@ function documentTree(properties: readonly Property[]): Node {
     trail.length = shared + 1;
     let { node, depth } = trail[shared] ?? { node: root, depth: 0 };
     for (let step = shared; step < path.length; step++) {
-      const elements = elementsOf(path.slice(step, step + 1));
+      const elements = segmentElements(path[step] ?? '');
       depth += elements.length;
       if (depth > LIMITS.nesting.max) checkLimit('nesting', depth, writtenName(path), property.origin);
       let starts = step > 0;

@@ -48,7 +48,9 @@ export class Loader {
     this.#timeout = toTimeout(options.timeout ?? DEFAULT_TIMEOUT, 'timeout');
   }
 
-  async load(hasFallback = false): Promise<Snapshot> {
+  /** `rehearse` gets the chain without its remote sources while the first request is on its way. */
+  async load(hasFallback = false, rehearse?: (snapshot: Snapshot) => void): Promise<Snapshot> {
+    let rehearsal: NodeJS.Immediate | undefined;
     try {
       const { dir, name, profiles = [], ssm } = this.#options;
       const local = localSources(this.#options);
@@ -64,9 +66,20 @@ export class Loader {
       // Loading the SDK is slow in a small function, and must not eat into the deadline.
       if (ssm && locations.length > 0)
         this.#transport ??= await connect(toTransport(ssm.transport, 'ssm.transport'), ssm.client);
+      rehearsal =
+        rehearse &&
+        setImmediate(() => {
+          try {
+            rehearse(this.#assemble(files, local, new Map(), []));
+          } catch {
+            // The real bind meets the same fault, and reports it.
+          }
+        });
       return await this.#underDeadline((deadline) => this.#loadRemote(files, local, locations, deadline, hasFallback));
     } catch (error) {
       throw new ConfigError(issuesOf(error), this.#files?.stage ?? this.#options.profiles?.at(-1));
+    } finally {
+      clearImmediate(rehearsal);
     }
   }
 

@@ -43,10 +43,12 @@ function closingBrackets(name: string): Map<number, number> {
   return closers;
 }
 
+export function segmentElements(segment: Segment): Element[] {
+  return typeof segment === 'number' ? [{ text: String(segment), bracketed: true }] : parseName(segment);
+}
+
 export function elementsOf(path: readonly Segment[]): Element[] {
-  return path.flatMap((segment) =>
-    typeof segment === 'number' ? { text: String(segment), bracketed: true } : parseName(segment),
-  );
+  return path.flatMap(segmentElements);
 }
 
 /** The form in which all spellings of a name are equal. */
@@ -55,6 +57,7 @@ export function relaxed(text: string): string {
 }
 
 export function kebabCase(text: string): string {
+  if (!/[A-Z_]/.test(text)) return text;
   return text
     .replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3-$2$4')
     .replaceAll('_', '-')

@@ -29,10 +29,8 @@ export function bindAll(
   for (const config of configs) {
     const reading = snapshot.read(config);
     const previous = served?.get(config);
-    const unchanged = hasProblems(reading)
-      ? undefined
-      : [previous, latest.get(config)].find((old) => old && sameValue(old.reading.value, reading.value));
-    if (unchanged) {
+    const unchanged = [previous, latest.get(config)].find((old) => old && sameValue(old.reading.value, reading.value));
+    if (unchanged && !hasProblems(reading)) {
       bindings.set(config, { ...unchanged, reading });
       continue;
     }

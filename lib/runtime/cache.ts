@@ -47,7 +47,7 @@ export class Cache {
   /** A state in which all these configs are bound. */
   async read(configs: readonly Declaration[]): Promise<State> {
     const fresh = configs.some((config) => this.#rejected.has(config)) ? undefined : this.#freshState();
-    if (!fresh) this.#loading ??= this.#refresh().finally(() => (this.#loading = undefined));
+    if (!fresh) this.#loading ??= this.#refresh(configs).finally(() => (this.#loading = undefined));
     const state = fresh ?? ((await this.#loading) as State);
     const unbound = configs.filter((config) => !state.bindings.has(config));
     try {
@@ -76,12 +76,17 @@ export class Cache {
     return this.#state && now < this.#refreshAt && now >= this.#state.loadedAt ? this.#state : undefined;
   }
 
-  async #refresh(): Promise<State> {
+  async #refresh(wanted: readonly Declaration[]): Promise<State> {
     // A snapshot that never bound anything is no config to fall back on.
     const previous = this.#state?.bindings.size ? this.#state : undefined;
     let next: State;
     try {
-      const snapshot = await this.#loader.load(previous !== undefined && Date.now() < this.#usableUntil(previous));
+      // On a cold start, reading the files while SSM answers indexes them and compiles the binder.
+      const rehearse = this.#state ? undefined : (partial: Snapshot) => wanted.map((config) => partial.read(config));
+      const snapshot = await this.#loader.load(
+        previous !== undefined && Date.now() < this.#usableUntil(previous),
+        rehearse,
+      );
       const bindings = bindAll(snapshot, previous?.bindings.keys() ?? [], previous?.bindings, this.#latest);
       next = { snapshot, bindings, loadedAt: Date.now() };
     } catch (error) {

@@ -13,7 +13,13 @@ const ISO_DURATION = /^p(?:([-+]?\d+)d)?(?:t(?=.)(?:([-+]?\d+)h)?(?:([-+]?\d+)m)
 /** Milliseconds, from `30s`, `1h30m`, `PT1M` or a bare number of `unit`. */
 export function parseDuration(text: string, unit: DurationUnit = 'ms'): number | undefined {
   if (text.length > LONGEST_TEXT) return undefined;
-  const [, sign, body = ''] = /^([-+]?)(.*)$/s.exec(text.trim().toLowerCase().replace(/[µμ]/, 'u')) ?? [];
+  const [, sign, body = ''] =
+    /^([-+]?)(.*)$/s.exec(
+      text
+        .trim()
+        .toLowerCase()
+        .replace(/[\xb5\u03bc]/, 'u'),
+    ) ?? [];
   const parts = durationParts(body.replace(/(?<=\d)_(?=\d)/g, ''), unit);
   if (!parts?.length) return undefined;
   const total = parts.reduce((sum, [amount, of]) => sum + milliseconds(amount, of), 0);

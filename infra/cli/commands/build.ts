@@ -3,12 +3,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import { checkStage, FILES_ONLY } from '../../check/check-stage.js';
-import { buildLayer, writeLayer, zipLayer } from '../../layer/build-layer.js';
+import { buildLayer } from '../../layer/build-layer.js';
+import { writeLayer, zipLayer } from '../../layer/layer-files.js';
 import type { Context, Exit } from '../context.js';
 import { print, printJson, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
 
-export async function build(context: Context, { out }: { out?: string }): Exit {
+export async function build(
+  context: Context,
+  { out, compileCache }: { out?: string; compileCache?: string | true },
+): Exit {
   if (context.flags.set)
     throw new UsageError('--set has no effect on a layer; put the value in a file, in SSM or in a variable');
   const service = context.service(undefined, true);
@@ -17,7 +21,8 @@ export async function build(context: Context, { out }: { out?: string }): Exit {
   warn(warnings.filter(({ code }) => code !== 'unread-key'));
   if (issues.length > 0) throw new ConfigError(issues, service.stage);
 
-  const files = await buildLayer(service, await context.schema(service), stage.manifest);
+  const settings = { ...service.settings, compileCache: compileCache ?? service.settings.compileCache };
+  const files = await buildLayer({ ...service, settings }, await context.schema(service), stage.manifest);
   const bytes = zipLayer(files);
   const dir = out ?? join('.stagebind', service.stage);
   const [layer, zip] = [join(dir, 'layer'), join(dir, 'layer.zip')];

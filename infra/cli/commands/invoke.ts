@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { ConfigRequest } from '../../../lib/handler.js';
 import { buildLayer } from '../../layer/build-layer.js';
-import { unpackForNow } from '../../layer/local-layer.js';
+import { unpackForNow } from '../../layer/layer-files.js';
 import { packageRoot } from '../../service/package-root.js';
 import { moduleName, splitVariables } from '../../service/service.js';
 import { TOOL_TIMEOUT } from '../../service/stage.js';

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ConfigError, renderIssue } from '../lib/errors/config-error.js';
-import { definitionsOf } from '../lib/runtime/config.js';
+import { definitionsOf } from '../lib/runtime/definition.js';
 import { checkStage, FILES_ONLY, type Verdict } from './check/check-stage.js';
 import { buildLayer } from './layer/build-layer.js';
 import { type LayerFiles, unpackForNow, unzipLayer, zipLayer } from './layer/layer-files.js';

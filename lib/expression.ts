@@ -45,6 +45,8 @@ export function evaluate(
     const value = run.run(template);
     if (!schema) return toHost(value);
     const secret = usedSecret();
+    if (value instanceof Host && shapeOf(schema).kind === 'any')
+      return snapshot.validateValue(template, value.target, schema, secret);
     const properties = flattenObject(asSourceValue(value, schema), 'the expression');
     return snapshot.bindProperties(
       template,

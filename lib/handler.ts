@@ -1,5 +1,5 @@
 import type { LambdaFunctionURLEvent } from 'aws-lambda';
-import { definitionsOf } from './runtime/config.js';
+import { definitionsOf } from './runtime/definition.js';
 import { type HttpResponse, isHttpEvent, serveHttp } from './serving/http.js';
 import { type ConfigRequest, type ConfigResponse, RequestError, respond } from './serving/response.js';
 

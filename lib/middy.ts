@@ -1,4 +1,5 @@
-import { type Config, definitionsOf, readTogether } from './runtime/config.js';
+import type { Config } from './runtime/config.js';
+import { definitionsOf, readTogether } from './runtime/definition.js';
 
 /** What the middleware adds to the context. */
 export interface ConfigContext<Configs> {

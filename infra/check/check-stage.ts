@@ -1,7 +1,7 @@
 import type { Reading } from '../../lib/binding/reading.js';
 import type { Finding } from '../../lib/binding/report.js';
 import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
-import type { Definition } from '../../lib/runtime/config.js';
+import type { Definition } from '../../lib/runtime/definition.js';
 import type { Consumer } from '../service/service.js';
 import { type Conditions, lambdaVariables, type Stage, snapshotOf } from '../service/stage.js';
 import { type CheckWarning, warningsFor } from './warnings.js';

@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import type { Plugin } from 'esbuild';
 import { ConfigError, fail, messageOf } from '../../lib/errors/config-error.js';
-import { type Definition, definitionsOf } from '../../lib/runtime/config.js';
+import { type Definition, definitionsOf } from '../../lib/runtime/definition.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import { sharedRuntime } from '../../lib/runtime/shared.js';
 import { bundle } from './esbuild.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { toMilliseconds, toTimeout } from '../../lib/environment/options.js';
+import { toMilliseconds, toTimeout, toTtl } from '../../lib/environment/options.js';
 import { ConfigError } from '../../lib/errors/config-error.js';
 
 const time = z.union([z.string(), z.number().nonnegative()]);
@@ -23,10 +23,11 @@ const SETTINGS = z.strictObject({
     .optional(),
   // A key's ARN or id, or a CloudFormation function that gives the ARN. IAM cannot grant by alias.
   kmsKey: z.union([z.string().regex(/^(arn:[\w-]+:kms:[\w-]+:\d+:key\/)?[\w-]+$/), z.looseObject({})]).optional(),
+  // Serverless coerces to the first option that it can, and would turn 0 into false.
   ttl: z.union([time, z.literal(false)]).optional(),
   timeout: time.optional(),
   maxStale: time.optional(),
-  compileCache: z.union([z.boolean(), z.string()]).optional(),
+  compileCache: z.union([z.boolean(), z.string().min(1)]).optional(),
   functions: names.optional(),
   layerParameter: z.union([z.literal(false), z.string().regex(/^(\/[\w.-]+)+$/)]).optional(),
   configFunction: z
@@ -55,7 +56,7 @@ export function parseSettings(input: unknown): Settings {
     );
   }
   const { ttl, timeout, maxStale } = result.data;
-  if (ttl && ttl !== 'off') toMilliseconds(ttl, 'custom.stagebind.ttl');
+  if (ttl !== undefined) toTtl(ttl, 'custom.stagebind.ttl');
   if (timeout !== undefined) toTimeout(timeout, 'custom.stagebind.timeout');
   if (maxStale !== undefined) toMilliseconds(maxStale, 'custom.stagebind.maxStale');
   return result.data;

@@ -16,7 +16,8 @@ import { readUntyped } from './untyped-binder.js';
 // Fails every zod type, and is harmless to user code that sees it.
 const NO_VALUE = Number.NaN;
 // Unions read a value once for each option, and a placeholder may repeat a collection; both can multiply.
-const READS_PER_VALUE = 10;
+const READS_PER_VALUE = 4;
+const ALIASED_READ_COST = 2;
 
 /** Walks a shape and asks the chain for each part of it. One instance serves one bind. */
 export class ChainBinder implements Binder {
@@ -84,9 +85,10 @@ export class ChainBinder implements Binder {
 
   #count({ name, cursor, depth }: Reading): void {
     if (depth > LIMITS.nesting.max) checkLimit('nesting', depth, name, valuesAt(cursor)[0]?.origin);
-    if (cursor[0]?.hops || cursor[0]?.source.kind === 'text') {
-      this.#aliasedReads += cursor[0].hops ? 1 : 0.25;
-      this.#aliasedCharacters += cursor[0].node.property?.text.length ?? 0;
+    const [top] = cursor;
+    if (top?.hops) {
+      this.#aliasedReads += ALIASED_READ_COST;
+      this.#aliasedCharacters += top.node.property?.text.length ?? 0;
       checkLimit('characters', this.#aliasedCharacters, name);
     }
     checkLimit('values', Math.max(this.#aliasedReads, ++this.#reads / READS_PER_VALUE), name);

@@ -6,8 +6,10 @@ function refuse(): never {
 
 /** An object with methods is a client or a service that a transform built, and may need its own state. */
 export function isData(value: unknown): value is Record<string, unknown> {
-  return isPlainObject(value) && !Object.values(value).some((member) => typeof member === 'function');
+  return isPlainObject(value) && !hasMethods(Object.values(value));
 }
+
+const hasMethods = (members: unknown[]) => members.some((member) => typeof member === 'function');
 
 export function deepFreeze<T>(value: T, seen = new Set<unknown>()): T {
   if (typeof value !== 'object' || value === null || seen.has(value)) return value;
@@ -21,8 +23,11 @@ export function deepFreeze<T>(value: T, seen = new Set<unknown>()): T {
       value,
       Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith('set')),
     );
-  } else if (Array.isArray(value) || isData(value)) members = Object.values(value);
-  else return value;
+  } else {
+    const own = Array.isArray(value) ? value : isPlainObject(value) ? Object.values(value) : undefined;
+    if (!own || (own !== value && hasMethods(own))) return value;
+    members = own;
+  }
   for (const member of members) deepFreeze(member, seen);
   return Object.freeze(value);
 }

@@ -4,29 +4,39 @@ import { childName } from '../names/property-name.js';
 import { convert, whyNot } from './conversions.js';
 import { mapEntries } from './map-keys.js';
 import type { Binder, Reading } from './reading.js';
-import type { MapShape, Shape } from './shape.js';
+import type { MapShape, ScalarShape, Shape } from './shape.js';
 import { keyedPlaces } from './structure.js';
 
 export function readMap(reading: Reading, shape: MapShape, binder: Binder): void {
   const places = keyedPlaces(reading, reading.cursor, binder, 'a map');
   if (reading.problems.length > 0 || reading.deferred) return;
-  const keyShape = shape.key?.();
-  const children = new Map<string, Reading>();
-  const values = new Map<unknown, unknown>();
-  const rankOf = ({ cursor }: Reading) => places.findIndex(({ source }) => source === cursor[0]?.source);
-  for (const [text, entry] of readEntries(reading, places, shape.value(), binder)) {
-    const key = keyShape?.kind === 'scalar' ? convertKey(text, keyShape, entry) : text;
-    // `01` and `1` are one key to a schema of numbers.
-    const twin = children.get(String(key));
-    if (twin && rankOf(twin) <= rankOf(entry)) continue;
-    children.set(String(key), entry);
-    values.set(key, entry.value);
-  }
-  reading.isSet ||= children.size > 0;
+  const entries = readEntries(reading, places, shape.value(), binder);
+  reading.isSet ||= entries.size > 0;
   if (!reading.isSet) return;
-  const record = {};
-  if (!shape.isMap) for (const [key, value] of values) setOwn(record, String(key), value);
-  Object.assign(reading, { value: shape.isMap ? values : record, children });
+  const keyShape = shape.key?.();
+  const typed =
+    keyShape?.kind === 'scalar' && keyShape.scalar.type !== 'string'
+      ? withTypedKeys(entries, keyShape, places)
+      : undefined;
+  const value = shape.isMap ? new Map<unknown, unknown>() : {};
+  for (const [key, entry] of typed ?? entries) {
+    if (value instanceof Map) value.set(key, entry.value);
+    else setOwn(value, String(key), entry.value);
+  }
+  reading.value = value;
+  reading.children = typed ? new Map([...typed].map(([key, entry]) => [String(key), entry])) : entries;
+}
+
+/** `01` and `1` are one key to a schema of numbers, so the higher source's wins. */
+function withTypedKeys(entries: Map<string, Reading>, keyShape: ScalarShape, places: Cursor): Map<unknown, Reading> {
+  const typed = new Map<unknown, Reading>();
+  const rankOf = ({ cursor }: Reading) => places.findIndex(({ source }) => source === cursor[0]?.source);
+  for (const [text, entry] of entries) {
+    const key = convertKey(text, keyShape, entry);
+    const twin = typed.get(key);
+    if (!twin || rankOf(entry) < rankOf(twin)) typed.set(key, entry);
+  }
+  return typed;
 }
 
 export function readEntries(
@@ -53,7 +63,7 @@ function deservesValidation({ shape, cursor }: Reading): boolean {
   return shape.fields.some((field) => !field.shape().optional || field.shape().fallback);
 }
 
-function convertKey(text: string, { scalar }: Shape & { kind: 'scalar' }, entry: Reading): unknown {
+function convertKey(text: string, { scalar }: ScalarShape, entry: Reading): unknown {
   const key = convert(text, scalar);
   if (key !== undefined) return key;
   const origin = entry.property?.keyOrigin ?? (entry.cursor[0] && originOf(entry.cursor[0].node));

@@ -16,19 +16,17 @@ type Found = (key: string, node: Node) => void;
 
 /** Each key of a map, in the order in which the lowest source has them, with its places highest first. */
 export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place[]> {
-  const ranked = new Map<string, [rank: number, place: Place][]>();
-  const collector = (place: Place): Found => {
-    const rank = places.indexOf(place);
-    return (key, node) => {
-      const entry: [number, Place] = [rank, moveTo(place, node)];
-      if (!ranked.get(key)?.push(entry)) ranked.set(key, [entry]);
+  const entries = new Map<string, Place[]>();
+  const collector =
+    (place: Place): Found =>
+    (key, node) => {
+      if (!entries.get(key)?.push(moveTo(place, node))) entries.set(key, [moveTo(place, node)]);
     };
-  };
   const lowestFirst = places.toReversed();
   for (const place of lowestFirst) if (!place.source.variableNames) findKeys(place, search, collector(place));
 
   // A variable cannot spell case or punctuation, so it changes the entry that it resembles.
-  const documentKeys = [...ranked.keys()];
+  const documentKeys = [...entries.keys()];
   for (const place of lowestFirst) {
     if (!place.source.variableNames) continue;
     const found = collector(place);
@@ -43,9 +41,10 @@ export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place
     if (!search.closedToVariables) findKeys(place, search, (key, node) => matched.has(node) || found(key, node));
     if (!takesDottedKeys(search.valueShape)) for (const node of matched) search.claimed.add(node);
   }
-  return new Map(
-    [...ranked].map(([key, entries]) => [key, entries.sort((a, b) => a[0] - b[0]).map(([, place]) => place)]),
-  );
+  const ranks = new Map(lowestFirst.map(({ source }, index) => [source, index]));
+  const rankOf = ({ source }: Place) => ranks.get(source) ?? 0;
+  for (const found of entries.values()) if (found.length > 1) found.reverse().sort((a, b) => rankOf(b) - rankOf(a));
+  return entries;
 }
 
 /** Where a key ends and its value starts depends on what the values are: in `a.b.c=1` it may be at any dot. */
@@ -59,7 +58,7 @@ function findKeys({ node: root, source }: Place, { valueShape, claimed, accepts 
 
   const visit = (node: Node, key: string, inDottedKey: boolean): void => {
     if (claimed.has(node)) return;
-    const children = [...(node.children?.values() ?? [])];
+    const children = node.children ? [...node.children.values()] : [];
     let deeper: Node[] = [];
     if (dotted) {
       const isList = takesLists && hasItems(node);

@@ -3,7 +3,7 @@ import { type Cursor, child, moveTo, type Place, valuesUnder } from '../chain/cu
 import type { Use } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
 import type { Property } from '../formats/property.js';
-import { MASK } from '../schemas/secret-value.js';
+import { maskTexts } from './mask-texts.js';
 import { type Reading, someReading } from './reading.js';
 import { containsSecret, partsOf, type Shape } from './shape.js';
 
@@ -91,17 +91,7 @@ export class Secrecy {
       }
     }
     if (reading) someReading(reading, (part) => void (part.text && this.hides(part) && texts.add(part.text)));
-    const forms = [...texts].flatMap((text) => [text, text.trim(), JSON.stringify(text).slice(1, -1)]);
-    const longestFirst = forms.filter(Boolean).sort((a, b) => b.length - a.length);
-    // Split at the mask as well, so that a short secret is not looked for inside an earlier mask.
-    return longestFirst.reduce(
-      (rest, form) =>
-        rest
-          .split(MASK)
-          .map((part) => part.replaceAll(form, MASK))
-          .join(MASK),
-      message,
-    );
+    return maskTexts(message, texts);
   }
 }
 

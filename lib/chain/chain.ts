@@ -40,9 +40,8 @@ export class Chain {
     if (!isVariableName(name)) return this.find(name, site);
     return this.root.flatMap((place) => {
       if (!place.source.variableNames) return exactChild([place], name);
-      const { properties, variablePrefix = '' } = place.source;
-      const named = (wanted: string) => properties.findLast(({ path }) => path[0] === wanted);
-      const property = named(variablePrefix + name) ?? named(name);
+      const variables = variablesOf(place.source);
+      const property = variables.get((place.source.variablePrefix ?? '') + name) ?? variables.get(name);
       return property ? moveTo(place, leaf(property)) : [];
     });
   }
@@ -53,6 +52,14 @@ export class Chain {
     if (text !== undefined) this.#random.set(key, { path: [name], text, origin: name, literal: true });
     return this.#random.get(key);
   }
+}
+
+const variablesByName = new WeakMap<Source, Map<unknown, Property>>();
+
+function variablesOf(source: Source): Map<unknown, Property> {
+  const variables = variablesByName.get(source) ?? new Map(source.properties.map((each) => [each.path[0], each]));
+  variablesByName.set(source, variables);
+  return variables;
 }
 
 function leaf(property: Property): Node {

@@ -43,7 +43,7 @@ interface Expansion {
 /** Expands placeholders. Each value is expanded once, so shared references cost nothing more. */
 export class Resolver {
   readonly #find: (name: string, site: string) => Cursor;
-  readonly #done = new WeakMap<Property, Resolved>();
+  readonly #done = new Map<Property, Resolved>();
   readonly #open = new Set<Property>();
   #characters = 0;
 
@@ -65,9 +65,10 @@ export class Resolver {
     } finally {
       this.#open.delete(property);
     }
-    // Text passed to `resolve()` is not kept, so it is not counted.
-    if (property.path.length > 0) this.#characters += resolved.text.length;
-    checkLimit('characters', this.#characters, expansion.name, property.origin);
+    // Text passed to `resolve()` has no name, and is not kept.
+    if (property.path.length === 0) return resolved;
+    checkLimit('characters', this.#characters + resolved.text.length, expansion.name, property.origin);
+    this.#characters += resolved.text.length;
     this.#done.set(property, resolved);
     return resolved;
   }

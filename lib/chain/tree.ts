@@ -13,7 +13,7 @@ export class Node {
   /** A nested document has a key that starts here, or one that ends here. They differ for a dotted key. */
   startsKey = false;
   endsKey = false;
-  #spellings: Map<string, Node[]> | undefined;
+  #otherSpellings: Map<string, Node[]> | undefined;
 
   constructor(key: string) {
     this.key = key;
@@ -29,17 +29,18 @@ export class Node {
     return child;
   }
 
-  /** The children that spell a relaxed name, in written order. */
+  /** The children that spell a relaxed name. */
   spelling(relaxedName: string): readonly Node[] {
     if (!this.children) return [];
-    if (!this.#spellings) {
-      this.#spellings = new Map();
+    if (!this.#otherSpellings) {
+      this.#otherSpellings = new Map();
       for (const child of this.children.values()) {
         const name = relaxed(child.key);
-        if (!this.#spellings.get(name)?.push(child)) this.#spellings.set(name, [child]);
+        if (name !== child.key && !this.#otherSpellings.get(name)?.push(child)) this.#otherSpellings.set(name, [child]);
       }
     }
-    return this.#spellings.get(relaxedName) ?? [];
+    const [plain, others = []] = [this.children.get(relaxedName), this.#otherSpellings.get(relaxedName)];
+    return plain ? [plain, ...others] : others;
   }
 }
 

@@ -99,6 +99,10 @@ export function toMilliseconds(value: Duration, name: string): number {
   });
 }
 
+export function toTtl(value: Duration | false, name: string): number {
+  return value === false || /^(off|false)$/i.test(String(value)) ? Infinity : toMilliseconds(value, name);
+}
+
 export function toTimeout(value: Duration, name: string): number {
   return (
     Math.min(LONGEST_TIMEOUT, toMilliseconds(value, name)) ||

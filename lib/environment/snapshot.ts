@@ -99,6 +99,19 @@ export class Snapshot implements Environment {
     return deepFreeze(this.#bindAt(name, shapeOf(schema), [rootOf({ kind: 'code', properties })]).value);
   }
 
+  /** Validates an object that no source could hold, such as a class instance. */
+  validateValue(name: string, value: unknown, schema: Schema, secret: boolean): unknown {
+    return this.#validOrThrow({
+      name,
+      shape: { ...shapeOf(schema), secret },
+      cursor: [],
+      depth: 0,
+      value,
+      isSet: true,
+      problems: [],
+    });
+  }
+
   textOf(property: Property, name: string): string {
     try {
       return this.#chain.resolver.resolve(property).text;
@@ -127,9 +140,13 @@ export class Snapshot implements Environment {
   #bindAt(name: string, shape: Shape, cursor: Cursor): { value: unknown; reading: Reading } {
     this.#secrecy.declare(cursor, shape);
     const reading = new ChainBinder(this.#chain).read(name, shape, cursor);
+    return { value: this.#validOrThrow(reading), reading };
+  }
+
+  #validOrThrow(reading: Reading): unknown {
     const { value, findings } = this.validate(reading);
     if (findings.length > 0) throw this.error(findings.map(({ issue }) => issue));
-    return { value, reading };
+    return value;
   }
 
   #advisor(): Advisor {

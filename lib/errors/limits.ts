@@ -3,7 +3,8 @@ import { fail } from './config-error.js';
 /** Bounds on input, far above real use, that keep a mistaken or hostile file from exhausting a function. */
 export const LIMITS = {
   fileBytes: { max: 2 * 1024 * 1024, of: 'bytes in a file' },
-  values: { max: 100_000, of: 'values in a document, aliases expanded' },
+  documents: { max: 1000, of: 'documents in a file' },
+  values: { max: 100_000, of: 'values in a file, aliases expanded' },
   characters: { max: 16 * 1024 * 1024, of: 'characters in all, aliases and placeholders expanded' },
   nesting: { max: 100, of: 'levels of nesting' },
   listItems: { max: 100_000, of: 'items in a list' },

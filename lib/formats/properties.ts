@@ -1,4 +1,5 @@
 import { fail } from '../errors/config-error.js';
+import { checkLimit } from '../errors/limits.js';
 import { Budget } from './data.js';
 import type { Document } from './property.js';
 
@@ -15,7 +16,7 @@ export function parseProperties(text: string, file: string): Document[] {
     const line = lines[row] ?? '';
     if (startsDocument(lines, row) && document.length > 0) {
       document = [];
-      documents.push(document);
+      checkLimit('documents', documents.push(document), file);
     }
     const indent = skipBlanks(line, 0);
     if (indent === line.length || '#!'.includes(line.charAt(indent))) continue;

@@ -4,11 +4,19 @@ const ANCHOR_AND_TAG = /(?:[&!]\S*[ \t]*){0,2}/y;
 const LONGEST_KEY = 1024;
 const DEEPEST_INDENT = 400;
 
+export interface LooseText {
+  readonly text: string;
+  /** How far each row moved. */
+  readonly shift: Map<number, number>;
+  /** The bracket or quote that never closes, counting from 0. */
+  readonly unclosed?: { readonly row: number; readonly column: number; readonly what: 'bracket' | 'quote' };
+}
+
 /**
  * Spring Boot's parser lets brackets and quotes continue at any indentation; the YAML standard does not. This indents
- * such lines, which changes no value, and tells how far each line moved.
+ * such lines, which changes no value.
  */
-export function indentContinuations(text: string): { text: string; shift: Map<number, number> } {
+export function indentContinuations(text: string): LooseText {
   const lines = text.split('\n');
   const shift = new Map<number, number>();
   let parentColumn = -1;
@@ -31,7 +39,11 @@ export function indentContinuations(text: string): { text: string; shift: Map<nu
       continue;
     }
     const lastRow = closingRow(lines, row, start);
-    if (lastRow === undefined || parentColumn > DEEPEST_INDENT) break;
+    if (lastRow === undefined) {
+      const what = '[{'.includes(first) ? 'bracket' : 'quote';
+      return { text: lines.join('\n'), shift, unclosed: { row, column: start, what } };
+    }
+    if (parentColumn > DEEPEST_INDENT) break;
     while (row < lastRow) {
       const continuation = lines[++row] ?? '';
       const missing = parentColumn + 1 - indentOf(continuation);

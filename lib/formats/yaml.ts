@@ -1,15 +1,4 @@
-import {
-  Composer,
-  type CST,
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  Lexer,
-  type ParsedNode,
-  Parser,
-  type YAMLMap,
-} from 'yaml';
+import { Composer, CST, isAlias, isMap, isScalar, isSeq, Lexer, type ParsedNode, Parser, type YAMLMap } from 'yaml';
 import { fail } from '../errors/config-error.js';
 import { checkLimit, LIMITS } from '../errors/limits.js';
 import { Budget, bareScalar, type Data, type DataEntry, flatten, type Locator, locator } from './data.js';
@@ -17,6 +6,7 @@ import type { Document } from './property.js';
 import { explainYamlError } from './yaml-errors.js';
 import { indentContinuations } from './yaml-loose.js';
 
+const LEXEMES_PER_VALUE = 8;
 const STANDARD_TAG = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp|binary|merge))$/;
 
 export function parseYaml(text: string, file: string): Document[] {
@@ -38,23 +28,42 @@ function composeLeniently(text: string, file: string): { roots: (ParsedNode | nu
   const { roots, error } = loose.shift.size > 0 ? compose(loose.text, file) : strict;
   const locate = locator(file, loose.text, loose.shift);
   if (!error) return { roots, locate };
+  const reject = (cause: string, origin: string) =>
+    fail({ code: 'syntax', name: file, message: `not valid YAML: ${cause}`, origin });
+  // The library points at where it gave up, which may be the end of the file.
+  const { unclosed } = loose;
+  if (unclosed && loose.text.slice(0, error.pos[0]).split('\n').length > unclosed.row) {
+    reject(`a ${unclosed.what} is not closed`, `${file}:${unclosed.row + 1}:${unclosed.column + 1}`);
+  }
   // A quote left open pairs up with a later one, and only the strict reading stops near it.
   const [cause, origin] =
     error.code === 'UNEXPECTED_TOKEN'
       ? [strict.error, locator(file, text)(strict.error.pos[0])]
       : [error, locate(error.pos[0])];
-  return fail({ code: 'syntax', name: file, message: `not valid YAML: ${explainYamlError(cause)}`, origin });
+  return reject(explainYamlError(cause), origin);
 }
 
-/** Drives the parser a token at a time, so that a limit stops it before the tree is built. */
+/** Lexing is cheap and building the tree is not, so size is judged from the tokens alone. */
+function lex(text: string, file: string): string[] {
+  const lexemes: string[] = [];
+  let [scalars, keys, brackets, documents] = [0, 0, 0, 0];
+  for (const lexeme of new Lexer().lex(text)) {
+    if (lexeme === CST.SCALAR || lexeme[0] === '"' || lexeme[0] === "'" || lexeme[0] === '*') scalars++;
+    else if (lexeme === ':') keys++;
+    else if (lexeme === '[' || lexeme === '{') checkLimit('nesting', ++brackets, file);
+    else if (lexeme === ']' || lexeme === '}') brackets--;
+    else if (lexeme === '---' || lexeme === '...') checkLimit('documents', ++documents, file);
+    checkLimit('values', Math.max(scalars - keys - 1, keys / 2, lexemes.push(lexeme) / LEXEMES_PER_VALUE), file);
+  }
+  return lexemes;
+}
+
 function compose(text: string, file: string) {
   const parser = new Parser();
   const tokens: CST.Token[] = [];
-  let [lexemes, separators] = [0, 0];
-  for (const lexeme of new Lexer().lex(text)) {
+  for (const lexeme of lex(text, file)) {
     for (const token of parser.next(lexeme)) tokens.push(token);
-    if (lexeme === ',' || lexeme === '-' || lexeme === ':') separators++;
-    checkLimit('values', Math.max(separators / 1.5, ++lexemes / 10), file);
+    // The library recurses, so depth is checked before it does.
     if (parser.stack.length > LIMITS.nesting.max + 2) checkLimit('nesting', Infinity, file);
     if (tokens.at(-1)?.type === 'error') break;
   }

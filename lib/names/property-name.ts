@@ -9,7 +9,7 @@ export interface Element {
 
 const plain = (text: string): Element => ({ text, bracketed: false });
 
-/** Splits at dots and brackets. A bracket that does not end an element is an ordinary character. */
+/** Splits at dots and brackets. Brackets that do not follow a name and end an element, as in `/users/[id]`, are text. */
 export function parseName(name: string): Element[] {
   if (!name.includes('[')) return name.split('.').map(plain);
   const elements: Element[] = [];
@@ -38,7 +38,8 @@ function closingBrackets(name: string): Map<number, number> {
     if (name[at] === '[') open.push(at);
     if (name[at] !== ']') continue;
     const from = open.pop();
-    if (from !== undefined && '.['.includes(name[at + 1] ?? '.')) closers.set(from, at);
+    if (from === undefined || !'.['.includes(name[at + 1] ?? '.')) continue;
+    if (/[\w.\]\x80-\uffff-]/.test(name[from - 1] ?? '.')) closers.set(from, at);
   }
   return closers;
 }

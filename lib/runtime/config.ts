@@ -1,7 +1,8 @@
-import { type Declaration, declarations } from '../environment/declarations.js';
+import { declarations } from '../environment/declarations.js';
 import { fail } from '../errors/config-error.js';
 import { type Bound, isSchema, type Schema } from '../schemas/schema.js';
-import type { Listener, Runtime } from './runtime.js';
+import { DEFINITION, type Definition } from './definition.js';
+import type { Listener } from './runtime.js';
 import type { RuntimeOptions } from './settings.js';
 import { sharedRuntime } from './shared.js';
 
@@ -11,12 +12,6 @@ export interface Config<T> {
   /** Calls `listener` when a refresh changes this config. Returns a function that unsubscribes. */
   onChange(listener: (next: T, previous: T) => unknown): () => void;
 }
-
-export interface Definition extends Declaration {
-  runtime(): Runtime;
-}
-
-const DEFINITION = Symbol.for('stagebind.definition');
 
 /**
  * Declares the config under `prefix`. Nothing is loaded before the first `get()`.
@@ -46,21 +41,4 @@ export function defineConfig<S extends Schema>(prefix: string, schema: S): Confi
  */
 export function configure(options: RuntimeOptions = {}): void {
   sharedRuntime().configure(options);
-}
-
-/** The configs among a module's exports, by name. */
-export function definitionsOf(exports: object, caller: string): Map<string, Definition> {
-  const definitions = new Map<string, Definition>();
-  for (const [name, value] of Object.entries(exports ?? {})) {
-    const definition = (value as { [DEFINITION]?: Definition } | null | undefined)?.[DEFINITION];
-    if (definition) definitions.set(name, definition);
-  }
-  if (definitions.size > 0) return definitions;
-  return fail({ code: 'option', name: caller, message: 'has no configs; expected named results of defineConfig()' });
-}
-
-/** Binds several configs from one snapshot. */
-export function readTogether(definitions: Iterable<Definition>): ReturnType<Runtime['read']> {
-  const all = [...definitions];
-  return (all[0]?.runtime() ?? sharedRuntime()).read(all);
 }

@@ -9,6 +9,7 @@ import {
   toMilliseconds,
   toTimeout,
   toTransport,
+  toTtl,
   withMethod,
 } from '../environment/options.js';
 import { type ConfigIssue, fail } from '../errors/config-error.js';
@@ -79,7 +80,7 @@ export function settingsOf(options: RuntimeOptions, layer: Manifest | undefined)
   const { maxStale = layer?.maxStale ?? Infinity, logger = CONSOLE } = options;
   return {
     loader: { ...withLayer(options, layer), ssm, timeout: toTimeout(timeout, timeoutName) },
-    ttl: ttl === false || /^(off|false)$/i.test(String(ttl)) ? Infinity : toMilliseconds(ttl, ttlName),
+    ttl: toTtl(ttl, ttlName),
     maxStale: toMilliseconds(maxStale, 'maxStale'),
     logger,
   };

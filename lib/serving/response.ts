@@ -1,5 +1,5 @@
 import { setOwn } from '../formats/object.js';
-import { type Definition, readTogether } from '../runtime/config.js';
+import { type Definition, readTogether } from '../runtime/definition.js';
 import { type Json, jsonForm } from './json-form.js';
 import { leavesOf } from './leaves.js';
 import { versionOf } from './version.js';

@@ -5,7 +5,8 @@ import { explain as explainValues } from '../../../lib/environment/explain.js';
 import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import { fail, printable } from '../../../lib/errors/config-error.js';
 import { nearest } from '../../../lib/names/nearest.js';
-import { elementsOf, relaxed, writtenName } from '../../../lib/names/property-name.js';
+import { elementsOf, relaxed, variableName, writtenName } from '../../../lib/names/property-name.js';
+import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
 import { defaultOf } from '../../reference/facts.js';
 import { referenceRows } from '../../reference/rows.js';
 import type { Context, Exit } from '../context.js';
@@ -21,7 +22,10 @@ export async function explain(context: Context, name: string): Exit {
   const { stage, snapshot } = await context.load();
   const roots = [...stage.definitions.values()].map((definition) => snapshot.read(definition));
   const wanted = keyOf(name);
-  const isWanted = (other: string) => keyOf(other) === wanted || keyOf(other).startsWith(`${wanted}.`);
+  const isWanted = (other: string) =>
+    keyOf(other) === wanted ||
+    keyOf(other).startsWith(`${wanted}.`) ||
+    name === variableName(other, normalizeEnvPrefix(stage.manifest.envPrefix));
   const leaves = roots.flatMap((root) => leafReadings(root, snapshot)).filter((leaf) => isWanted(leaf.name));
   const rows = referenceRows(stage.definitions);
   let explanations =

@@ -58,13 +58,12 @@ async function fetchPage(
           { Path: location.name, Recursive: true, WithDecryption: true, MaxResults: 10, NextToken },
           signal,
         );
+  // Under throttling, a listing that has begun goes first: if it gave up, its earlier pages would be quota wasted.
+  const longestPause = Math.min(NextToken ? FIRST_PAUSE * 2 : LONGEST_PAUSE, deadline.timeout / 4);
   let last: SsmFault | undefined;
   for (let attempt = 1; ; attempt++) {
     try {
-      if (last)
-        await deadline.sleep(
-          Math.random() * Math.min(LONGEST_PAUSE, FIRST_PAUSE * 2 ** (attempt - 1), deadline.timeout / 4),
-        );
+      if (last) await deadline.sleep(Math.random() * Math.min(longestPause, FIRST_PAUSE * 2 ** (attempt - 1)));
       const page = await deadline.run(send);
       if (!isPage(page, location)) throw MALFORMED;
       return page;

@@ -1,0 +1,197 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test, vi } from 'vitest';
+import { cli, folder, jsonOf, localSsm, node, ROOT, schemaModule, writeFiles } from '../support/fixtures.js';
+import { unzip } from '../support/serverless.js';
+
+const SERVICE = {
+  'config/schema.ts': schemaModule(`
+    const tree: z.ZodType = z.lazy(() => z.object({ name: z.string(), kids: z.array(tree).default([]) }));
+    export const app = defineConfig('app', z.object({
+      layers: z.record(z.string(), z.string()), items: z.array(z.int()), url: z.string(), password: secret(), wait: duration().optional(), tree: tree.optional(),
+    }));`),
+  'config/application.yml':
+    'app:\n  layers: {a: base, b: base, c: base, d: base}\n  url: ${app.layers.d}\n---\nspring.config.activate.on-profile: dev\napp.url: DEV-ONLY',
+  'config/application-prod.yml': 'app.layers: {b: prod, c: prod, d: prod}',
+  'config/application-dev.yml': 'app.layers.b: DEV-ONLY',
+};
+const PARAMETERS = {
+  ...Object.fromEntries(Array.from({ length: 22 }, (_, n) => [`/config/other/prod/app/items/${n}`, String(n)])),
+  '/config/other/prod/app/layers/c': 'ssm',
+  '/config/other/prod/app/layers/d': 'ssm',
+  '/config/other/prod/app/password': { value: 'MARKER', type: 'SecureString' },
+};
+
+async function built(files = SERVICE, flags = [], env = {}) {
+  const dir = folder(files);
+  await jsonOf(cli(dir, ['build', '--service', 'other', '--stage', 'prod', '--out', 'out', '--json', ...flags], env));
+  // Beside the layer's node_modules, a script resolves it by both import and require.
+  const nodejs = join(dir, 'out/layer/nodejs');
+  const run = (name, source, variables = {}) =>
+    node(['--no-experimental-require-module', join(writeFiles(nodejs, { [name]: source }), name)], {
+      cwd: folder(),
+      env: variables,
+    });
+  return { dir, nodejs, run, zip: join(dir, 'out/layer.zip') };
+}
+
+test("another service's layer binds files, 25 parameters and a variable in order", async () => {
+  const ssm = await localSsm({ parameters: PARAMETERS });
+  const { run } = await built();
+  expect(ssm.requests).toHaveLength(0);
+  const script = `
+    import { createRequire } from 'node:module';
+    import { app } from 'app-config';
+    import { ConfigError, loadEnvironment, duration } from 'stagebind';
+    import { evaluate } from 'stagebind/expression';
+    import middleware from 'stagebind/middy';
+    const require = createRequire(import.meta.url);
+    const [imported, required] = await Promise.all([app.get(), require('app-config').app.get()]);
+    const loaded = Object.keys(require.cache).map((path) => path.split('/').at(-1));
+    const environment = await loadEnvironment();
+    const request = { context: {} };
+    await middleware({ app }).before(request);
+    const caught = await (async () => evaluate(environment, '#{1 +}'))().catch((error) => error instanceof ConfigError);
+    const wait = evaluate(environment, "#{'\${app.layers.b}'.length() + 's'}", { schema: duration() });
+    console.log(JSON.stringify({ imported, shared: imported === required && imported === request.context.config.app, loaded, caught, wait }));`;
+  expect(await jsonOf(run('function.mjs', script, { APP_LAYERS_D: 'variable' }))).toEqual({
+    imported: {
+      layers: { a: 'base', b: 'prod', c: 'ssm', d: 'variable' },
+      items: [...Array(22).keys()],
+      url: 'variable',
+      password: '[secret]',
+    },
+    shared: true,
+    loaded: ['index.cjs', 'index.cjs', 'expression.cjs', 'middy.cjs', 'sdk-transport.cjs'],
+    caught: true,
+    wait: 4000,
+  });
+  expect(ssm.requests).toHaveLength(3);
+});
+
+const PRINT =
+  "require('app-config').app.get().then((config) => console.log(JSON.stringify({ config, loaded: Object.keys(require.cache).join() })))";
+
+test('variables override the built-in path and transport, and lean leaves the SDK unloaded', async () => {
+  await localSsm({ parameters: { '/mine/app/items': '7', '/mine/app/password': 'x' } });
+  const { run } = await built();
+  const { config, loaded } = await jsonOf(
+    run('function.cjs', PRINT, { STAGEBIND_SSM_PATHS: '/none, /mine', STAGEBIND_SSM_TRANSPORT: 'lean' }),
+  );
+  expect([config.items, /sdk|yaml/.test(loaded)]).toEqual([[7], false]);
+});
+
+test("the SDK's other credential providers load when they are needed", async () => {
+  const ssm = await localSsm({ parameters: PARAMETERS });
+  const { dir, run } = await built({
+    ...SERVICE,
+    credentials: '[default]\naws_access_key_id=from-file\naws_secret_access_key=x',
+  });
+  await jsonOf(
+    run('function.cjs', PRINT, {
+      AWS_ACCESS_KEY_ID: '',
+      AWS_SHARED_CREDENTIALS_FILE: join(dir, 'credentials'),
+      STAGEBIND_SSM_TRANSPORT: 'lean',
+    }),
+  );
+  expect(ssm.requests[0].headers.authorization).toContain('Credential=from-file/');
+});
+
+test("the schema module's configure() applies, and YAML in SSM is parsed", async () => {
+  await localSsm({ parameters: { '/docs/one': 'app: {items: [5]}' } });
+  const schema = `${SERVICE['config/schema.ts']}configure({ sources: [{ name: 'mine', load: () => ({ 'app.password': 'x' }) }] });`;
+  const { run } = await built({
+    ...SERVICE,
+    'config/schema.ts': schema,
+    'config/application-prod.yml': 'spring.config.import: aws-parameterstore:/docs/?extension=yaml',
+  });
+  expect((await jsonOf(run('function.cjs', PRINT))).config.items).toEqual([5]);
+});
+
+test.each([[[]], [['--compile-cache']]])(
+  'the same input gives the same bytes, in any folder, zone and shell (%j)',
+  async (flags) => {
+    await localSsm({ parameters: PARAMETERS });
+    const first = await built(SERVICE, flags, { TZ: 'Asia/Tokyo', APP_URL: 'SHELL', SPRING_PROFILES_INCLUDE: 'dev' });
+    const second = await built(SERVICE, flags, { TZ: 'America/Lima' });
+    expect(readFileSync(first.zip).equals(readFileSync(second.zip))).toBe(true);
+    const contents = Object.values(unzip(first.zip)).join('');
+    for (const absent of ['DEV-ONLY', 'MARKER', first.dir, ROOT]) expect(contents).not.toContain(absent);
+    expect(
+      (await first.run('function.mjs', "import { app } from 'app-config'; console.log((await app.get()).url)")).stdout,
+    ).toBe('ssm\n');
+  },
+);
+
+test('a compile cache that V8 refuses does no harm', async () => {
+  await localSsm({ parameters: PARAMETERS });
+  const { nodejs, run } = await built(SERVICE, ['--compile-cache']);
+  writeFiles(nodejs, { 'node_modules/app-config/index.cache': 'from another V8' });
+  expect((await jsonOf(run('function.cjs', PRINT))).config.url).toBe('ssm');
+});
+
+test('the layer holds no more of zod than the schema uses', async () => {
+  const sizeWith = async (importLine) => {
+    const source = `${importLine}\nimport { defineConfig, duration } from 'stagebind';\nexport const app = defineConfig('app', z.object({ wait: z.optional(duration()) }));`;
+    return unzip((await built({ 'config/schema.ts': source })).zip)['nodejs/node_modules/app-config/index.cjs'].length;
+  };
+  expect(await sizeWith("import * as z from 'zod/mini';")).toBeLessThan(40_000);
+  expect(await sizeWith("import { z } from 'zod';")).toBeLessThan(120_000);
+});
+
+test('its type declarations stand alone', async () => {
+  const { nodejs } = await built();
+  const consumer = `
+    import { app } from 'app-config';
+    export async function use() {
+      const config = await app.get();
+      const values: [number | undefined, string, string | undefined] = [config.wait, config.password.reveal(), config.tree?.kids[0]?.kids[0]?.name];
+      // @ts-expect-error
+      config.items.push(1);
+      // @ts-expect-error
+      config.nope;
+      return values;
+    }`;
+  const tsconfig = JSON.stringify({ compilerOptions: { strict: true, noEmit: true, module: 'nodenext', types: [] } });
+  writeFiles(nodejs, { 'esm.mts': consumer, 'cjs.cts': consumer, 'tsconfig.json': tsconfig });
+  expect(await node([join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd: nodejs })).toMatchObject({
+    code: 0,
+    output: '',
+  });
+});
+
+test('build refuses what the files get wrong, and will not replace a folder of other files', async () => {
+  const build = (files) => cli(folder({ ...SERVICE, ...files }), 'build --service s --stage prod --out out');
+  expect(await build({ 'config/application-prod.yml': 'app.wait: soon' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('1 problem in stage prod'),
+  });
+  expect(await build({ 'out/layer/mine.txt': '' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('not a stagebind layer'),
+  });
+});
+
+test.each(['sdk', 'lean'])('a process frozen in mid-request recovers when thawed (%s)', async (transport) => {
+  const ssm = await localSsm({ parameters: PARAMETERS });
+  ssm.inject({ kind: 'hang', times: 1 });
+  const { nodejs } = await built();
+  const env = { ...process.env, STAGEBIND_TIMEOUT: '2s', STAGEBIND_SSM_TRANSPORT: transport };
+  const child = spawn(process.execPath, ['--eval', PRINT], { cwd: nodejs, env });
+  const [output, exit] = [text(child.stdout), once(child, 'exit')];
+  await vi.waitFor(() => expect(ssm.pending).toBe(1), 20_000);
+  child.kill('SIGSTOP');
+  await sleep(2500);
+  child.kill('SIGCONT');
+  expect([JSON.parse(await output).config.url, (await exit)[0]]).toEqual(['ssm', 0]);
+});
+
+test.each(['dev', 'prod'])('the demo shows stage %s', async (stage) => {
+  const { code, stdout } = await node([join(ROOT, 'scripts/demo.mjs'), '--stage', stage]);
+  expect([code, stdout]).toEqual([0, expect.stringContaining(`application-${stage}.yml:`)]);
+  expect(stdout).toMatch(/app\.database\.password +\[secret] +SSM \/config\/shop/);
+});

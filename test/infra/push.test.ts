@@ -1,0 +1,232 @@
+import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { cli, folder, jsonOf, localSsm, schemaModule, writeFiles } from '../support/fixtures.js';
+
+const PATH = '/config/shop/dev/';
+const SCHEMA = schemaModule(`export const app = defineConfig('app', z.object({
+  maxSize: z.int().optional(), note: z.string().optional(), password: secret().optional(), hosts: z.array(z.string()).optional(),
+  users: z.array(z.object({ name: z.string(), key: secret().optional(), role: z.string().optional() })).optional(),
+  tags: z.record(z.string(), z.string()).optional(), sites: z.record(z.string(), z.object({ port: z.int() })).optional(),
+}));`);
+const secure = (value) => ({ value, type: 'SecureString' });
+
+async function setUp(initial = {}) {
+  const ssm = await localSsm({
+    parameters: Object.fromEntries(Object.entries(initial).map(([name, value]) => [PATH + name, value])),
+  });
+  const dir = folder({ 'serverless.yml': 'service: shop', 'config/schema.ts': SCHEMA });
+  return {
+    ssm,
+    dir,
+    push: (text, flags = '--yes', file = 'values.yml') =>
+      cli(writeFiles(dir, { [file]: text }), `push ${file} ${flags}`.trim()),
+    stored: () =>
+      Object.fromEntries(
+        [...ssm.parameters.values()].map(({ Name, Value, Type }) => [
+          Name.slice(PATH.length),
+          Type === 'String' ? Value : { value: Value, type: Type },
+        ]),
+      ),
+    writes: () =>
+      ssm.requests
+        .splice(0)
+        .filter(({ action }) => !action.startsWith('Get'))
+        .map(({ input }) => (input.Name ?? input.Names[0]).slice(PATH.length)),
+    bound: async () => (await jsonOf(cli(dir, 'invoke --reveal'))).config.app,
+  };
+}
+
+test.each([
+  ['values.yml', 'app: {maxSize: 1, password: MARKER, users: [{name: a}], tags: {Team: x}}', 'Team'],
+  ['values.properties', 'app.max_size=1\napp.password=MARKER\napp.users[0].name=a\napp.tags.Team=x', 'Team'],
+  ['.env', 'APP_MAX_SIZE=1\nAPP_PASSWORD=MARKER\nAPP_USERS_0_NAME=a\nAPP_TAGS_TEAM=x', 'team'],
+])('%s is stored under canonical names, secrets as SecureString, and only once', async (file, text, key) => {
+  const { push, stored, writes } = await setUp();
+  const { code, output } = await push(text, '--yes', file);
+  expect([code, output]).toEqual([0, expect.stringContaining('[4/4] wrote')]);
+  expect(output).not.toContain('MARKER');
+  expect(stored()).toEqual({
+    'app/max-size': '1',
+    'app/password': secure('MARKER'),
+    'app/users/0/name': 'a',
+    [`app/tags/${key}`]: 'x',
+  });
+  writes();
+  await push(text, '--yes', file);
+  expect(writes()).toEqual([]);
+});
+
+test('a .env value stays literal', async () => {
+  const { push, bound } = await setUp();
+  await push('APP_NOTE=a${b}\\${c}\nAPP_PASSWORD=${p}', '--yes', '.env');
+  expect(await bound()).toEqual({ note: 'a${b}\\${c}', password: '${p}' });
+});
+
+test('existing names and types are kept, and a secret field is upgraded', async () => {
+  const { ssm, push, stored } = await setUp({
+    'app/maxSize': '1',
+    'app/note': secure('old'),
+    'app/password': 'same',
+    other: 'kept',
+  });
+  ssm.inject({ kind: 'denied', action: 'PutParameter', after: 2, times: 1, type: 'HierarchyTypeMismatchException' });
+  expect((await push('app: {max-size: 2, note: new, password: same}')).code).toBe(0);
+  expect(stored()).toEqual({
+    'app/maxSize': '2',
+    'app/note': secure('new'),
+    'app/password': secure('same'),
+    other: 'kept',
+  });
+});
+
+test('a list is replaced whole, but keeps the secrets of the items that stay', async () => {
+  const initial = {
+    'app/hosts/0': 'a',
+    'app/hosts_1_': 'b',
+    'app/users/0/name': 'a',
+    'app/users/0/role': 'x',
+    'app/users/0/key': secure('k'),
+    'app/users/1/name': 'b',
+    'app/users/1/key': secure('l'),
+    'app/note': 'n',
+  };
+  const { push, stored, bound } = await setUp(initial);
+  await push('app: {hosts: [], users: [{name: c}]}');
+  expect(stored()).toEqual({
+    'app/hosts': '[]',
+    'app/users/0/name': 'c',
+    'app/users/0/key': secure('k'),
+    'app/note': 'n',
+  });
+  expect((await bound()).hosts).toEqual([]);
+  await push('app: {hosts: [z]}', '--yes --prune');
+  expect(stored()).toEqual({ 'app/hosts/0': 'z' });
+});
+
+test.each([
+  ['app: {note: ok, max-size: big}', '--yes', 1, 'is not a number'],
+  ['app: {note: "${NOPE}"}', '--yes', 1, 'is not set'],
+  ['app: {max-size: 1, note: ""}', '--yes', 1, 'cannot be empty'],
+  ['app: {note: "{{a}}"}', '--yes', 1, 'cannot contain {{'],
+  [`app: {note: ${'x'.repeat(4097)}}`, '--yes', 1, 'larger than 4096'],
+  ['app: {tags: {/api/**: x}}', '--yes', 1, 'may hold only'],
+  [`${'a.'.repeat(13)}a: 1`, '--yes', 1, 'more than 15 levels'],
+  ['app: {password: "${X:MARKER}"}', '--yes', 1, 'is a placeholder'],
+  ['app: {note: ok}', '--dry-run', 0, 'create  /config/shop/dev/app/note'],
+  ['app: {note: ok}', '', 2, 'Pass --yes'],
+])('nothing is written for case %#', async (text, flags, code, message) => {
+  const { push, writes } = await setUp();
+  expect(await push(text, flags)).toMatchObject({ code, output: expect.stringContaining(message) });
+  expect(writes()).toEqual([]);
+});
+
+test('--advanced allows a larger value, and --kms-key encrypts with that key', async () => {
+  const { ssm, push } = await setUp();
+  await push(`app: {password: ${'x'.repeat(5000)}, note: n}`, '--yes --advanced --kms-key my-key');
+  expect([...ssm.parameters.values()].map(({ Tier, KeyId }) => [Tier, KeyId])).toEqual([
+    ['Advanced', 'my-key'],
+    ['Standard', undefined],
+  ]);
+});
+
+const manyTags = (count, value = 'v') =>
+  JSON.stringify({ app: { tags: Object.fromEntries(Array.from({ length: count }, (_, n) => [`t${n}`, value])) } });
+
+test('throttling slows a push but does not fail it', async () => {
+  const { ssm, push } = await setUp();
+  ssm.setQuota(5);
+  expect((await push(manyTags(15))).code).toBe(0);
+  expect(ssm.parameters.size).toBe(15);
+});
+
+test('after a failure it says what was written, and a second run finishes', async () => {
+  const { ssm, push, writes } = await setUp();
+  ssm.inject({ kind: 'denied', action: 'PutParameter', after: 2 });
+  const { code, stdout, stderr } = await push(manyTags(4), '--yes --json');
+  expect([code, JSON.parse(stdout).written]).toEqual([1, [`${PATH}app/tags/t0`, `${PATH}app/tags/t1`]]);
+  expect(stderr).toContain('allow ssm:PutParameter');
+  ssm.heal();
+  writes();
+  await push(manyTags(4));
+  expect(writes()).toEqual(['app/tags/t2', 'app/tags/t3']);
+});
+
+test('what pull prints can be pushed back without a change, with or without secrets', async () => {
+  const { dir, push, writes } = await setUp({
+    'app/maxSize': '010',
+    'app/note': ' two\r\nlines: ${app.max-size} ',
+    'app/password': secure('MARKER${x}'),
+    'app/hosts': { value: 'a,b', type: 'StringList' },
+    'app/users_0_/name': 'null',
+    'app/users_0_/key': secure('MARKER'),
+    'app/tags/a': 'no',
+    'app/tags/a/b': '1',
+    'app/tags/404': 'true',
+    'app/sites/x.example/port': '1',
+    'free/2': 'x',
+    'free/__proto__': 'y',
+    'keys/0': secure('MARKER'),
+    'keys/1': 'z',
+  });
+  const [masked, revealed] = [await cli(dir, 'pull'), await cli(dir, 'pull --reveal')];
+  expect(masked.output).not.toContain('MARKER');
+  expect(parse(masked.stdout).app).toMatchObject({
+    'max-size': '010',
+    users: [{ name: 'null', key: '[secret]' }],
+    tags: { a: 'no', 'a.b': 1 },
+  });
+  expect(parse(revealed.stdout).app.password).toBe('MARKER${x}');
+  for (const [text, flags] of [
+    [masked.stdout, '--yes'],
+    [revealed.stdout, '--yes --prune'],
+  ])
+    expect((await push(text, flags)).stdout).toContain('is up to date');
+  expect(writes()).toEqual([]);
+});
+
+test('pull hides a secret field that was stored as a String', async () => {
+  const { dir } = await setUp({ 'app/password': 'MARKER', 'app/note': 'n' });
+  expect(await jsonOf(cli(dir, 'pull --json'))).toEqual({ app: { note: 'n' } });
+});
+
+describe('--packed', () => {
+  test('holds what single parameters cannot, and one request reads it', async () => {
+    const { ssm, dir, push, stored, bound, writes } = await setUp({ 'app/max-size': '1' });
+    const app = {
+      maxSize: 1,
+      note: '{{{a}}',
+      password: 'MARKER',
+      hosts: ['', 'b'],
+      tags: { '/api/**': 'x', 'a.b': 'y' },
+      sites: { 'x.example': { port: 1 } },
+    };
+    await push(JSON.stringify({ app }), '--yes --packed');
+    expect(stored()).toEqual({
+      '_packed/plain-1': expect.not.stringContaining('MARKER'),
+      '_packed/secure-1': secure(expect.any(String)),
+    });
+    writes();
+    expect(await bound()).toEqual(app);
+    expect(ssm.requests).toHaveLength(1);
+    expect((await push((await cli(dir, 'pull')).stdout)).stdout).toContain('is up to date');
+
+    ssm.put(`${PATH}app/maxSize`, '2');
+    expect((await cli(dir, 'explain app.max-size')).stdout).toContain(
+      `= "2"\n  from SSM ${PATH}app/maxSize\n  shadows "1" from SSM ${PATH}_packed/plain-1`,
+    );
+    await push('app: {hosts: [c]}');
+    expect(await bound()).toEqual({ ...app, maxSize: 2, hosts: ['c'] });
+  });
+
+  test('spreads over documents, rewrites only those that change, and drops empty ones', async () => {
+    const { push, stored, writes, bound } = await setUp();
+    await push(manyTags(100, 'é'.repeat(30)), '--yes --packed');
+    expect(writes()).toEqual(['_packed/plain-1', '_packed/plain-2', '_packed/plain-3']);
+    await push('app.tags.t50: short', '--yes --packed');
+    expect(writes()).toEqual(['_packed/plain-2']);
+    await push(`app.tags.t0: ${'x'.repeat(3000)}`, '--yes --packed');
+    expect(Object.keys((await bound()).tags)).toHaveLength(100);
+    await push('app.tags.t1: only', '--yes --packed --prune');
+    expect(Object.keys(stored())).toEqual(['_packed/plain-1']);
+  });
+});

@@ -1,0 +1,23 @@
+import { defineConfig } from 'vitest/config';
+
+const project = (name, folders, timeout) => ({
+  test: {
+    name,
+    include: folders.map((folder) => `test/${folder}/*.test.ts`),
+    setupFiles: ['test/support/setup.ts'],
+    testTimeout: timeout,
+    hookTimeout: timeout,
+    unstubEnvs: true,
+    restoreMocks: true,
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('unit', ['conformance', 'lib', 'infra', 'e2e', 'simulation'], 120_000),
+      project('package', ['package'], 600_000),
+      project('lambda', ['lambda'], 180_000),
+    ],
+  },
+});

@@ -57,7 +57,7 @@ export function evaluate(
     if (error instanceof ConfigError) throw error;
     const thrown = usedSecret()
       ? 'its message is withheld, as it may hold a secret'
-      : snapshot.secrecy.scrub(messageOf(error));
+      : snapshot.secrecy.scrubber()(messageOf(error));
     const message = error instanceof ExpressionError ? error.message : `the evaluation failed: ${thrown}`;
     throw snapshot.error([{ code: 'expression', name: template, message }]);
   }

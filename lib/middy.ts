@@ -1,8 +1,9 @@
+import type { Context } from 'aws-lambda';
 import type { Config } from './runtime/config.js';
 import { definitionsOf, readTogether } from './runtime/definition.js';
 
-/** What the middleware adds to the context. */
-export interface ConfigContext<Configs> {
+/** Lambda's context, with what the middleware adds. */
+export interface ConfigContext<Configs> extends Context {
   config: {
     readonly [Name in keyof Configs as Configs[Name] extends Config<unknown>
       ? Name

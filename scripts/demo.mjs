@@ -10,6 +10,8 @@ import { table } from '../dist/esm/infra/cli/output.js';
 import { startLocalSsm } from '../dist/esm/infra/testing.js';
 import { childName, relaxed } from '../dist/esm/lib/names/property-name.js';
 
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+
 const root = fileURLToPath(new URL('..', import.meta.url));
 const node = async (args, options) => (await promisify(execFile)(process.execPath, args, options)).stdout;
 const INVOKE =

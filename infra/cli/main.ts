@@ -16,6 +16,9 @@ function report(thrown: unknown): number {
   return 1;
 }
 
+// The SDK's notice about future versions of itself is no message of ours.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+
 // `stagebind show | head` closes the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? undefined : 1));
 

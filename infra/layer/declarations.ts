@@ -75,6 +75,7 @@ function scalarType(scalar: Scalar): string {
   const names: Partial<Record<Scalar['type'], string>> = {
     date: 'Date',
     secret: 'Secret',
+    integer: 'number',
     duration: 'number',
     dataSize: 'number',
   };

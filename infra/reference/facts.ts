@@ -35,8 +35,6 @@ export function constraintsOf({ layers = [] }: Shape): { format?: string; bounds
   return { format: checks.find(({ format }) => format)?.format, bounds };
 }
 
-export const isInteger = (shape: Shape): boolean => /int/.test(constraintsOf(shape).format ?? '');
-
 // A lazy schema may build a new schema at every level, and then never repeats.
 const DEEPEST = 12;
 

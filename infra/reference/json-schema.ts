@@ -3,7 +3,7 @@ import type { ScalarShape, Shape } from '../../lib/binding/shape.js';
 import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { isWord, kebabCase, parseName } from '../../lib/names/property-name.js';
-import { constraintsOf, defaultOf, descriptionOf, isInteger, isRecursive } from './facts.js';
+import { constraintsOf, defaultOf, descriptionOf, isRecursive } from './facts.js';
 
 interface JsonSchema {
   properties?: Record<string, JsonSchema>;
@@ -83,9 +83,10 @@ function describeScalar(shape: ScalarShape): JsonSchema {
   });
   switch (scalar.type) {
     case 'number':
+    case 'integer':
     case 'bigint':
       return orText(
-        { type: scalar.type === 'bigint' || isInteger(shape) ? 'integer' : 'number', ...constraintsOf(shape).bounds },
+        { type: scalar.type === 'number' ? 'number' : 'integer', ...constraintsOf(shape).bounds },
         '^[-+]?[0-9.][0-9a-fA-Fx._+-]*$',
       );
     case 'boolean':

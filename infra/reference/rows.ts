@@ -4,7 +4,7 @@ import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { canonicalName } from '../../lib/names/property-name.js';
 import type { Json } from '../../lib/serving/json-form.js';
-import { constraintsOf, defaultOf, descriptionOf, isInteger, isRecursive } from './facts.js';
+import { constraintsOf, defaultOf, descriptionOf, isRecursive } from './facts.js';
 
 /** One property that can be set. `[0]` in its name stands for any index, and `<key>` for any key. */
 export interface Row {
@@ -74,7 +74,6 @@ function typeName(shape: Shape, depth: number): string {
     return (
       scalar.values.map((value) => (typeof value === 'string' ? JSON.stringify(value) : value)).join(' or ') || 'null'
     );
-  if (scalar.type === 'number') return isInteger(shape) ? 'integer' : 'number';
   if (scalar.type === 'dataSize') return 'data size';
   const { format } = constraintsOf(shape);
   return scalar.type === 'string' && format && format !== 'regex' ? `string (${format})` : scalar.type;

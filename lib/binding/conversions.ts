@@ -11,6 +11,8 @@ export function convert(text: string, scalar: Scalar): unknown {
       return text;
     case 'number':
       return toNumber(text);
+    case 'integer':
+      return toExactInteger(text);
     case 'bigint':
       return toInteger(text);
     case 'boolean':
@@ -32,6 +34,7 @@ export function describeScalar(scalar: Scalar): string {
     string: 'text',
     secret: 'text',
     number: 'a number',
+    integer: 'an integer',
     bigint: 'an integer',
     boolean: 'a boolean (true, false, yes, no, on, off, 1 or 0)',
     date: 'a date (such as 2025-01-31 or 2025-01-31T12:00:00Z)',
@@ -41,7 +44,8 @@ export function describeScalar(scalar: Scalar): string {
 }
 
 export function whyNot(text: string, scalar: Scalar): string {
-  if (scalar.type !== 'number' || toInteger(text) === undefined) return `is not ${describeScalar(scalar)}`;
+  if ((scalar.type !== 'number' && scalar.type !== 'integer') || toInteger(text) === undefined)
+    return `is not ${describeScalar(scalar)}`;
   return 'is too large for a number to hold exactly; bind it to z.bigint() or z.string()';
 }
 
@@ -55,11 +59,13 @@ function toInteger(text: string): bigint | undefined {
   return BigInt(decimal ?? `0x${hex}`) * (sign === '-' ? -1n : 1n);
 }
 
+function toExactInteger(text: string): number | undefined {
+  const number = String(Number(text)) === text ? Number(text) : Number(toInteger(text));
+  return Number.isSafeInteger(number) ? number : undefined;
+}
+
 export function toNumber(text: string): number | undefined {
-  const plain = Number(text);
-  if (Number.isSafeInteger(plain) && String(plain) === text) return plain;
-  const integer = toInteger(text);
-  if (integer !== undefined) return Number.isSafeInteger(Number(integer)) ? Number(integer) : undefined;
+  if (toInteger(text) !== undefined) return toExactInteger(text);
   const digits = digitsOf(text);
   const number = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(digits) ? Number(digits) : Number.NaN;
   return Number.isFinite(number) ? number : undefined;

@@ -4,7 +4,7 @@ import { MASK } from '../schemas/secret-value.js';
 const FRAGMENT = 8;
 
 /** Masks each secret in a message, and any run of eight or more characters from one. */
-export function maskTexts(message: string, secrets: Iterable<string>): string {
+export function maskerOf(secrets: Iterable<string>): (message: string) => string {
   const fold = (text: string) => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
   const fragments = new Set<string>();
   for (const secret of secrets) {
@@ -12,8 +12,7 @@ export function maskTexts(message: string, secrets: Iterable<string>): string {
       for (let at = 0; at <= Math.max(0, form.length - FRAGMENT); at++) fragments.add(form.slice(at, at + FRAGMENT));
     }
   }
-  // Split at the mask, so that a short secret is not looked for inside an earlier one.
-  const parts = message.split(MASK).map((part) => {
+  const mask = (part: string): string => {
     const folded = fold(part);
     let [result, hiddenUntil] = ['', -1];
     for (let at = 0; at < part.length; at++) {
@@ -24,6 +23,7 @@ export function maskTexts(message: string, secrets: Iterable<string>): string {
       if (at >= hiddenUntil) result += part.charAt(at);
     }
     return result;
-  });
-  return parts.join(MASK);
+  };
+  // Split at the mask, so that a short secret is not looked for inside an earlier one.
+  return (message) => message.split(MASK).map(mask).join(MASK);
 }

@@ -74,19 +74,20 @@ function reportUnknownKeys(
     if (source.variableNames) continue;
     for (const node of parent.children?.values() ?? []) {
       if (!isExtra(node.key)) continue;
-      const meant =
-        reading.problems.length < MOST_SUGGESTIONS ? nearest(node.key, shape.fields, ({ key }) => key) : undefined;
       reading.problems.push({
         code: 'unknown-key',
         name: childName(reading.name, node.key),
         message: 'is not a known key',
         origin: node.property?.keyOrigin ?? originOf(node),
-        hints: [
-          meant
-            ? `did you mean ${fieldName(reading.name, meant.key)}?`
-            : `known keys: ${shape.fields.map(({ key }) => fieldName('', key)).join(', ')}`,
-        ],
+        hints: reading.problems.length < MOST_SUGGESTIONS ? [suggestion(node.key, reading.name, shape.fields)] : [],
       });
     }
   }
+}
+
+function suggestion(unknown: string, parent: string, fields: readonly Field[]): string {
+  const meant = nearest(unknown, fields, ({ key }) => key);
+  return meant
+    ? `did you mean ${fieldName(parent, meant.key)}?`
+    : `known keys: ${fields.map(({ key }) => fieldName('', key)).join(', ')}`;
 }

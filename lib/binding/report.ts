@@ -1,11 +1,9 @@
 import { originOf } from '../chain/cursor.js';
-import type { PlaceholderError } from '../chain/resolver.js';
-import { solePlaceholder } from '../chain/template.js';
 import { type ConfigIssue, messageOf } from '../errors/config-error.js';
-import type { Property } from '../formats/property.js';
-import { childName, isVariableName, writtenName } from '../names/property-name.js';
+import { childName } from '../names/property-name.js';
 import { MASK } from '../schemas/secret-value.js';
 import type { Advisor } from './advisor.js';
+import { placeholderIssue } from './placeholder-issue.js';
 import { isUsable, type Problem, type Reading, someReading } from './reading.js';
 import type { Secrecy } from './secrecy.js';
 import { NO_MESSAGE, type Outcome, runSchema, type ZodIssue } from './zod-run.js';
@@ -29,6 +27,8 @@ export class Report {
   /** Readings whose names come from secret text, and the name that stands in for each. */
   readonly #standIns = new Map<Reading, string>();
   readonly #missing = new Set<Reading>();
+  readonly #faultyParts = new Map<Reading, boolean>();
+  #scrubber: ((message: string) => string) | undefined;
 
   constructor(root: Reading, outcome: Outcome, secrecy: Secrecy, advisor: Advisor) {
     this.#root = root;
@@ -70,77 +70,76 @@ export class Report {
     if (outcome.thrown) this.#addThrown(reading, outcome.thrown.error);
   }
 
-  /** zod stops at an exception without saying where, so each part is run alone to find it and all other faults. */
-  #addThrown(reading: Reading, error: unknown): void {
-    if (!isUsable(reading)) return;
-    let located = false;
+  /** Validates each part alone, for faults that zod reports without a path. Tells whether any part has one. */
+  #addParts(reading: Reading): boolean {
+    let found = this.#faultyParts.get(reading);
+    if (found !== undefined) return found;
+    found = false;
     for (const child of reading.children?.values() ?? []) {
-      if (!child.shape.schema) continue;
-      const outcome = runSchema(child.shape.schema, child.value);
-      located ||= !outcome.ok;
-      this.#addOutcome(child, outcome);
+      const outcome = child.shape.schema && runSchema(child.shape.schema, child.value);
+      if (outcome) this.#addOutcome(child, outcome);
+      found ||= outcome?.ok === false;
     }
-    if (located) return;
-    if (reading.value === undefined) return this.#addMissing(reading);
-    let cause = this.#secrecy.scrub(messageOf(error), this.#root);
-    // Parsers quote fragments of their input, which no search for the whole secret would find.
-    if (this.#secrecy.touches(reading)) cause = 'its message is withheld, as it may hold a secret';
-    if (/synchronous parse/.test(messageOf(error)))
-      cause = 'binding is synchronous, so refinements and transforms cannot be async';
-    this.#add(
-      reading,
-      { code: 'invalid', message: `the schema threw: ${cause}`, origin: whereIs(reading) },
-      hasUnsetPart(reading),
-    );
+    this.#faultyParts.set(reading, found);
+    return found;
+  }
+
+  #addThrown(reading: Reading, error: unknown): void {
+    if (!isUsable(reading) || this.#addParts(reading)) return;
+    if (reading.value === undefined) this.#addMissing(reading);
+    else {
+      const message = `the schema threw: ${this.#causeOf(error, reading)}`;
+      this.#add(reading, { code: 'invalid', message, origin: whereIs(reading) }, hasUnsetPart(reading));
+    }
+  }
+
+  #causeOf(error: unknown, reading: Reading): string {
+    const message = messageOf(error);
+    if (/synchronous parse/.test(message))
+      return 'binding is synchronous, so refinements and transforms cannot be async';
+    // Parsers quote fragments of their input, however short.
+    return this.#secrecy.touches(reading) ? 'its message is withheld, as it may hold a secret' : this.#scrub(message);
   }
 
   #addZodIssue(from: Reading, issue: ZodIssue): void {
-    let reading = from;
-    let rest = issue.path;
-    for (; isUsable(reading) && rest.length > 0; rest = rest.slice(1)) {
-      const child = reading.children?.get(String(rest[0]));
-      if (!child) break;
-      reading = child;
-    }
-    if (!isUsable(reading)) return;
-    if (
-      issue.code === 'invalid_union' &&
-      rest.length === 0 &&
-      reading.chosen?.shape.schema &&
-      reading.chosen.shape !== reading.shape
-    ) {
-      const { chosen, shape } = reading;
-      const inner = shape.kind === 'union' ? issue.errors?.[shape.options.indexOf(chosen.shape)] : undefined;
-      if (inner?.length) return inner.forEach((next) => void this.#addZodIssue(chosen, next));
-    }
-    // A Set reports its items without a path, and a union its options.
-    const explained = someReading(reading, (part) => !isUsable(part));
-    if (explained && (reading.value instanceof Set || issue.code === 'invalid_union' || issue.code === 'custom'))
+    const { reading, rest } = locate(from, issue.path);
+    if (!isUsable(reading) || (reading.value instanceof Set && this.#addParts(reading))) return;
+    const { chosen, shape } = reading;
+    const ofOption =
+      chosen && shape.kind === 'union' && rest.length === 0
+        ? issue.errors?.[shape.options.indexOf(chosen.shape)]
+        : undefined;
+    if (chosen && ofOption?.length) {
+      for (const inner of ofOption) this.#addZodIssue(chosen, inner);
       return;
-    if (reading.value === undefined && (issue.code !== 'custom' || !reading.shape.optional)) {
-      if (!reading.shape.fallback) return this.#addMissing(reading, issue);
     }
+    // A part that could not be read has been reported, and explains why the whole fails.
+    if (/^(invalid_union|custom)$/.test(issue.code) && someReading(reading, (part) => !isUsable(part))) return;
+    const isMissing = reading.value === undefined && !shape.fallback && !(shape.optional && issue.code === 'custom');
+    if (isMissing) this.#addMissing(reading, issue);
+    else this.#addInvalid(reading, issue, this.#secrecy.hides(reading) ? [] : rest);
+  }
 
-    const secret = this.#secrecy.hides(reading);
-    const subject = reading.text !== undefined && !reading.children ? this.#quote(reading) : '';
-    const custom = issue.message === NO_MESSAGE ? undefined : this.#secrecy.scrub(issue.message, this.#root);
+  #addInvalid(reading: Reading, issue: ZodIssue, rest: readonly PropertyKey[]): void {
+    const subject = reading.text !== undefined && !reading.children ? [this.#quote(reading)] : [];
     const words =
-      custom === undefined ? `${subject} ${wordIssue(issue)}`.trim() : subject ? `${subject}: ${custom}` : custom;
+      issue.message === NO_MESSAGE
+        ? [...subject, wordIssue(issue)].join(' ')
+        : [...subject, this.#scrub(issue.message)].join(': ');
     const message = reading.isSet || !reading.shape.fallback ? words : `the schema's default is invalid: ${words}`;
-    const name = secret
-      ? reading.name
-      : rest.reduce<string>((at, key) => childName(at, typeof key === 'number' ? key : String(key)), reading.name);
-    // A refinement of an object may blame any field for a value that is unset in another.
-    const refined =
-      issue.code === 'custom' &&
-      (issue.path.length > 0 && !reading.children
-        ? !ownsRefinement(reading) && hasUnsetPart(this.#root)
-        : hasUnsetPart(reading));
-    this.#add(
-      reading,
-      { code: 'invalid', name, message, origin: whereIs(reading), hints: this.#via(reading) },
-      refined || !reading.isSet || reading.text === '',
+    const name = rest.reduce<string>(
+      (at, key) => childName(at, typeof key === 'number' ? key : String(key)),
+      reading.name,
     );
+    const open = !reading.isSet || reading.text === '' || (issue.code === 'custom' && this.#refinesUnsetPart(reading));
+    this.#add(reading, { code: 'invalid', name, message, origin: whereIs(reading), hints: this.#via(reading) }, open);
+  }
+
+  /** The refinement of an object may blame one field for a value that is unset in another. */
+  #refinesUnsetPart(reading: Reading): boolean {
+    const { children, shape, value } = reading;
+    if (children) return hasUnsetPart(reading);
+    return shape.schema !== undefined && runSchema(shape.schema, value).ok && hasUnsetPart(this.#root);
   }
 
   #addMissing(reading: Reading, issue?: ZodIssue): void {
@@ -148,9 +147,14 @@ export class Report {
     this.#missing.add(reading);
     const { name, property } = reading;
     const hints = this.#advisor.forMissing(name, this.#root);
-    if (issue && issue.message !== NO_MESSAGE) hints.unshift(this.#secrecy.scrub(issue.message, this.#root));
+    if (issue && issue.message !== NO_MESSAGE) hints.unshift(this.#scrub(issue.message));
     const message = property ? 'required, and its value is empty' : 'required, and no source sets it';
     this.#add(reading, { code: 'missing', message, origin: property?.origin, hints }, true);
+  }
+
+  #scrub(message: string): string {
+    this.#scrubber ??= this.#secrecy.scrubber(this.#root);
+    return this.#scrubber(message);
   }
 
   #quote(reading: Reading): string {
@@ -175,35 +179,9 @@ function hasUnsetPart(reading: Reading): boolean {
   return someReading(reading, (part) => !part.isSet);
 }
 
-function ownsRefinement({ shape: { schema }, value }: Reading): boolean {
-  return schema !== undefined && !runSchema(schema, value).ok;
-}
-
-export function placeholderIssue(
-  { reason, placeholder, holder }: PlaceholderError,
-  name: string,
-  origin: string | undefined,
-  secrecy: Secrecy,
-  advisor: Advisor,
-): ConfigIssue {
-  const key = placeholder.name;
-  const shown = canShow(key, holder, secrecy);
-  const subject = shown ? `the placeholder \${${key}}` : 'a placeholder';
-  const hints = holder.origin === origin ? [] : [`it stands in ${writtenName(holder.path)} (${holder.origin})`];
-  if (reason === 'cycle')
-    return { code: 'placeholder', name, message: `${subject} leads back to itself`, origin, hints };
-  if (reason === 'collection') {
-    return { code: 'shape', name, message: `${subject} names a list or a map, where text is needed`, origin, hints };
-  }
-  hints.push(shown ? advisor.forPlaceholder(key) : 'if the text is meant as it is, write \\${ for ${');
-  return { code: 'placeholder', name, message: `${subject} is not set`, origin, hints };
-}
-
-/** What looks like a placeholder inside a password is a piece of the password. */
-function canShow(key: string, holder: Property, secrecy: Secrecy): boolean {
-  return (
-    !secrecy.isSecret(holder) ||
-    solePlaceholder(holder.text) !== undefined ||
-    (isVariableName(key) && key.includes('_'))
-  );
+/** The deepest reading on one of zod's paths, and what is left of the path. */
+function locate(reading: Reading, path: readonly PropertyKey[]): { reading: Reading; rest: readonly PropertyKey[] } {
+  const follows = path.length > 0 && isUsable(reading) && !(reading.value instanceof Set);
+  const child = follows ? reading.children?.get(String(path[0])) : undefined;
+  return child ? locate(child, path.slice(1)) : { reading, rest: path };
 }

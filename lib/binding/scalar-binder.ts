@@ -1,6 +1,6 @@
 import { type Cursor, hasItems, originOf } from '../chain/cursor.js';
 import type { Property } from '../formats/property.js';
-import { convert, describeScalar, whyNot } from './conversions.js';
+import { convert, describeScalar, toNumber, whyNot } from './conversions.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
 import type { ScalarShape } from './shape.js';
 
@@ -10,7 +10,9 @@ export function readScalar(reading: Reading, { scalar, nullable }: ScalarShape, 
   if (!property || text === undefined) return;
   reading.property = property;
   reading.text = text;
-  const value = convert(text, scalar);
+  // YAML's and JSON's `1e3` is a number, which zod then checks for being whole.
+  const isFloat = scalar.type === 'integer' && property.type === 'number';
+  const value = isFloat && !/^\d+$/.test(text) ? toNumber(text) : convert(text, scalar);
   // An empty value hides lower sources and leaves the property unset, unless it is text that is wanted.
   if (value === undefined && text.trim() === '') return;
   reading.isSet = true;

@@ -3,7 +3,7 @@ import { type Cursor, child, moveTo, type Place, valuesUnder } from '../chain/cu
 import type { Use } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
 import type { Property } from '../formats/property.js';
-import { maskTexts } from './mask-texts.js';
+import { maskerOf } from './mask-texts.js';
 import { type Reading, someReading } from './reading.js';
 import { containsSecret, partsOf, type Shape } from './shape.js';
 
@@ -82,7 +82,7 @@ export class Secrecy {
   }
 
   /** Masks every secret of the chain in a message that user code wrote. */
-  scrub(message: string, reading?: Reading): string {
+  scrubber(reading?: Reading): (message: string) => string {
     const texts = new Set<string>();
     for (const { properties } of this.#chain.sources) {
       for (const property of properties) {
@@ -91,7 +91,7 @@ export class Secrecy {
       }
     }
     if (reading) someReading(reading, (part) => void (part.text && this.hides(part) && texts.add(part.text)));
-    return maskTexts(message, texts);
+    return maskerOf(texts);
   }
 }
 

@@ -18,7 +18,8 @@ interface Def
   partial?: boolean;
   mode?: string;
   defaultValue: unknown;
-  checks?: { _zod: { def: { check: string } } }[];
+  checks?: { _zod: { def: { check: string; format?: string } } }[];
+  format?: string;
   getter(): Schema;
 }
 
@@ -52,8 +53,9 @@ function describe(def: Def): Shape {
   if (mark)
     return mark.type === 'list' ? { kind: 'list', rest: ref(def.element), separator: mark.separator } : scalar(mark);
   switch (def.type) {
-    case 'string':
     case 'number':
+      return scalar({ type: isInteger(def) ? 'integer' : 'number' });
+    case 'string':
     case 'bigint':
     case 'boolean':
     case 'date':
@@ -93,6 +95,10 @@ function describe(def: Def): Shape {
     default:
       return def.innerType ? wrapperShape(def, shapeOf(def.innerType)) : ANY;
   }
+}
+
+function isInteger({ format, checks = [] }: Def): boolean {
+  return format?.includes('int') || checks.some((check) => check._zod.def.format?.includes('int'));
 }
 
 function wrapperShape(def: Def, inner: Shape): Shape {

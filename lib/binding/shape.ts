@@ -11,7 +11,7 @@ export interface Field {
 }
 
 export type Scalar =
-  | { readonly type: 'string' | 'number' | 'bigint' | 'boolean' | 'date' }
+  | { readonly type: 'string' | 'number' | 'integer' | 'bigint' | 'boolean' | 'date' }
   | { readonly type: 'choice'; readonly values: readonly Literal[]; readonly names?: Readonly<Record<string, Literal>> }
   | Exclude<Mark, { type: 'list' }>;
 

@@ -22,17 +22,22 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
     }
     const { property } = node;
     if (!property) return;
-    if (property.type === 'map' || (kind === 'a map' && property.text === '')) markEmpty(reading, property);
-    if (property.text === '') return;
+    if (property.type === 'list' && kind === 'an object' && isTop) wrongShape(reading, kind, 'a list', property.origin);
     const alias = binder.aliasOf([place]);
-    if (alias) return alias.forEach(visit);
+    if (alias) alias.forEach(visit);
+    else visitText(place, property, isTop);
+  };
 
+  const visitText = (place: Place, property: Property, isTop: boolean): void => {
+    const text = binder.textOf(property, reading)?.trim();
+    if (text === '' && (kind === 'a map' || property.type === 'map')) markEmpty(reading, property);
+    if (!text) return;
     // `USER=root` says nothing about the prefix `user`, and `a=1` may stand beside `a.b=2`.
-    const mayBeUnrelated = source.variableNames ? !/[_.]/.test(String(property.path[0])) : node.children !== undefined;
-    const text = binder.textOf(property, reading);
-    if (text === undefined) return;
-    if (text.trim() === '') return kind === 'a map' ? markEmpty(reading, property) : undefined;
-    const data = parsed(reading, property, () => parseMapText(text, reading.name, kind === 'a map' && !mayBeUnrelated));
+    const mayBeUnrelated = place.source.variableNames
+      ? !/[_.]/.test(String(property.path[0]))
+      : place.node.children !== undefined;
+    const allowPairs = kind === 'a map' && (!mayBeUnrelated || (!place.node.children && /^[\w.-]+\s*[:=]/.test(text)));
+    const data = parsed(reading, property, () => parseMapText(text, reading.name, allowPairs));
     if (data?.kind === 'map') {
       places.push(textPlace(reading, data, property, place));
       if (data.entries.size === 0) markEmpty(reading, property);
@@ -40,6 +45,7 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
       wrongShape(reading, kind, data ? 'a list' : 'a single value', property.origin);
     }
   };
+
   cursor.forEach(visit);
   return places;
 }

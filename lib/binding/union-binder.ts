@@ -57,15 +57,12 @@ function firstThatFits(reading: Reading, { options }: UnionShape, binder: Binder
 function preferred(options: readonly Shape[], cursor: Cursor): readonly Shape[] {
   const { type, text = '' } = valuesAt(cursor)[0] ?? {};
   const looksLike = type === 'boolean' || (type === 'number' && String(Number(text)) === text) ? type : undefined;
+  const takesIt = (option: Shape) =>
+    option.kind === 'scalar' && option.scalar.type.replace('integer', 'number') === looksLike;
   const rank = (option: Shape): number => {
-    if (option.kind !== 'scalar') return 1;
-    if (
-      option.scalar.type === 'string' &&
-      looksLike &&
-      options.some((other) => other.kind === 'scalar' && other.scalar.type === looksLike)
-    )
-      return 2;
-    return option.scalar.type === 'boolean' && /^[01]$/.test(text) ? 1.5 : 1;
+    const type = option.kind === 'scalar' ? option.scalar.type : undefined;
+    if (type === 'string' && options.some(takesIt)) return 2;
+    return type === 'boolean' && /^[01]$/.test(text) ? 1 : 0;
   };
   return options.toSorted((a, b) => rank(a) - rank(b));
 }

@@ -120,13 +120,13 @@ export class Loader {
     const transport = this.#transport;
     const read = async (location: SsmLocation) => {
       const parameters = transport ? await fetchParameters(location, { transport, deadline, hasFallback }) : [];
-      return [location, await sourcesOf(location, parameters)] as const;
+      return [location, await sourcesOf(location, parameters, files.profiles)] as const;
     };
     const remote = new Map(await Promise.all(locations.map(read)));
     const base = this.#assemble(files, local, remote, []);
     const { sources = [] } = this.#options;
     if (sources.length === 0) return base;
-    const scrub = (message: string) => base.secrecy.scrub(message);
+    const scrub = (message: string) => base.secrecy.scrubber()(message);
     return this.#assemble(
       files,
       local,
@@ -144,7 +144,7 @@ export class Loader {
     const expand = (entry: Source | SsmLocation) => (isImport(entry) ? (remote.get(entry) ?? []) : entry);
     const sources = [
       ...above,
-      ...custom,
+      ...custom.toReversed(),
       ...this.#paths.flatMap(expand),
       RANDOM_SOURCE,
       ...files.entries.flatMap(expand),

@@ -30,7 +30,7 @@ export interface EnvironmentOptions {
   readonly envPrefix?: string | undefined;
   /** Without it, or with `false`, SSM is not read. */
   readonly ssm?: SsmOptions | false | undefined;
-  /** Your own sources; the first wins. */
+  /** Your own sources; the last wins. */
   readonly sources?: readonly PropertySource[] | undefined;
   readonly defaults?: Values | undefined;
   readonly overrides?: Values | undefined;

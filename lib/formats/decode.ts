@@ -4,6 +4,9 @@ import { fail } from '../errors/config-error.js';
 // Bytes 0x80 to 0x9F. Some Node versions decode `windows-1252` as Latin-1, which lacks these.
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
+// What UTF-8's accents and punctuation look like as Latin-1: Ã©, â€™. No Western word has these.
+const UTF8_ACCENT = /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/;
+
 /** A file's text, whichever way an editor saved it: UTF-8, UTF-16, Latin-1 or Windows-1252. */
 export function decode(bytes: Buffer, file: string): string {
   const text = decodeUtf16(bytes, file) ?? (isUtf8(bytes) ? bytes.toString() : decodeLegacy(bytes, file));
@@ -32,7 +35,7 @@ function decodeLegacy(bytes: Buffer, file: string): string {
   const inUtf8 = (line: string) => isUtf8(Buffer.from(line, 'latin1'));
   const legacy = lines.findIndex((line) => matters(line) && !inUtf8(line));
   if (legacy < 0) return bytes.toString();
-  if (marked || lines.some((line) => matters(line) && inUtf8(line))) {
+  if (marked || lines.some((line) => matters(line) && (inUtf8(line) || UTF8_ACCENT.test(line)))) {
     unreadable(file, legacy + 1, 'mixes UTF-8 with another encoding');
   }
   // Western text has an accent here and there; whole words of such bytes are Cyrillic, Greek or CJK.

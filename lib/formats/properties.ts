@@ -19,7 +19,7 @@ export function parseProperties(text: string, file: string): Document[] {
       checkLimit('documents', documents.push(document), file);
     }
     const indent = skipBlanks(line, 0);
-    if (indent === line.length || '#!'.includes(line.charAt(indent))) continue;
+    if (indent === line.length || line.slice(indent) === '\\' || '#!'.includes(line.charAt(indent))) continue;
 
     const originAt = (column: number, number = row + 1) => `${file}:${number}:${column + 1}`;
     const { joined, lastRow } = joinContinuations(lines, row, indent);

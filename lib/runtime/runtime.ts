@@ -57,7 +57,7 @@ export class Runtime {
     const report = (error: unknown) => {
       // The listener saw the old secrets as well as the new.
       const cause = states.reduce(
-        (text, { snapshot, bindings }) => snapshot.secrecy.scrub(text, bindings.get(config)?.reading),
+        (text, { snapshot, bindings }) => snapshot.secrecy.scrubber(bindings.get(config)?.reading)(text),
         messageOf(error),
       );
       this.#cache?.warn({

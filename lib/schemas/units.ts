@@ -28,7 +28,7 @@ export function parseDuration(text: string, unit: DurationUnit = 'ms'): number |
 }
 
 function durationParts(body: string, bareUnit: DurationUnit): [string, DurationUnit][] | undefined {
-  if (/^\d+(\.\d+)?$/.test(body)) return [[body, bareUnit]];
+  if (/^\d+$/.test(body)) return [[body, bareUnit]];
   const iso = ISO_DURATION.exec(body);
   if (iso) {
     return (['d', 'h', 'm', 's'] as const).flatMap((unit, index) => {
@@ -36,8 +36,8 @@ function durationParts(body: string, bareUnit: DurationUnit): [string, DurationU
       return amount ? [[amount.replace(',', '.'), unit]] : [];
     });
   }
-  if (!/^(\d+(\.\d+)? ?(ns|us|ms|s|m|h|d) ?)+$/.test(body)) return undefined;
-  const parts = [...body.matchAll(/([\d.]+) ?([a-z]+)/g)].map(([, amount = '', unit]): [string, DurationUnit] => [
+  if (!/^(\d+(ns|us|ms|s|m|h|d) ?)+$/.test(body)) return undefined;
+  const parts = [...body.matchAll(/(\d+)([a-z]+)/g)].map(([, amount = '', unit]): [string, DurationUnit] => [
     amount,
     unit as DurationUnit,
   ]);
@@ -48,7 +48,7 @@ function durationParts(body: string, bareUnit: DurationUnit): [string, DurationU
   return descending ? parts : undefined;
 }
 
-/** Scales the digits as an integer, so that 1.1s is 1100 and not 1100.0000000000002. */
+/** Scales the digits as an integer, so that PT1.1S is 1100 and not 1100.0000000000002. */
 function milliseconds(amount: string, unit: DurationUnit): number {
   const [whole = '', fraction = ''] = amount.split('.');
   return Number(`${BigInt(whole + fraction) * BigInt(NANOSECONDS[unit])}e-${fraction.length + 6}`);
@@ -56,9 +56,8 @@ function milliseconds(amount: string, unit: DurationUnit): number {
 
 /** Bytes, from `10MB` or a bare number of `unit`. Units are powers of 1024, as in Spring Boot. */
 export function parseDataSize(text: string, unit: DataSizeUnit = 'B'): number | undefined {
-  const [, amount, scale, bytes] =
-    /^([-+]?\d+(?:_\d+)*(?:\.\d+)?)\s*(?:(?:([KMGT])I?)?(B))?$/.exec(text.trim().toUpperCase()) ?? [];
-  const size = Number(amount?.replaceAll('_', '')) * BYTES[bytes ? (`${scale ?? ''}B` as DataSizeUnit) : unit];
+  const [, amount, written = unit] = /^([-+]?\d+(?:_\d+)*)\s*([KMGT]?B)?$/.exec(text.trim().toUpperCase()) ?? [];
+  const size = Number(amount?.replaceAll('_', '')) * BYTES[written as DataSizeUnit];
   return Number.isSafeInteger(size) ? size : undefined;
 }
 

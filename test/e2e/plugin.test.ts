@@ -144,7 +144,7 @@ describe('the deploy gate', () => {
       'a wrong value in SSM',
       { ...password, '/config/svc/dev/app/port': { value: 'MARKER', type: 'SecureString' } },
       {},
-      '[secret] is not a number',
+      '[secret] is not an integer',
     ],
     [
       'a value that only one function has',

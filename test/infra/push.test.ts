@@ -104,7 +104,7 @@ test('a list is replaced whole, but keeps the secrets of the items that stay', a
 });
 
 test.each([
-  ['app: {note: ok, max-size: big}', '--yes', 1, 'is not a number'],
+  ['app: {note: ok, max-size: big}', '--yes', 1, 'is not an integer'],
   ['app: {note: "${NOPE}"}', '--yes', 1, 'is not set'],
   ['app: {max-size: 1, note: ""}', '--yes', 1, 'cannot be empty'],
   ['app: {note: "{{a}}"}', '--yes', 1, 'cannot contain {{'],

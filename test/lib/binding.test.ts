@@ -19,7 +19,7 @@ describe('one text becomes', () => {
   test.each([
     ['9007199254740993', z.bigint(), 9007199254740993n],
     ['-0x10', z.int(), -16],
-    ['1e3', z.int(), 1000],
+    ['1e3', z.number(), 1000],
     ['2025-01-31', z.date(), new Date('2025-01-31T00:00:00Z')],
     ['2025-01-31 12:00', z.date(), new Date('2025-01-31T12:00:00Z')],
     ['2025-01-31T12:00:00+0200', z.date(), new Date('2025-01-31T10:00:00Z')],
@@ -76,8 +76,8 @@ describe('one text becomes', () => {
     ['5', z.int().brand().readonly(), 5],
     ['5', z.intersection(z.int(), z.number().min(1)), 5],
     ['id-5', z.templateLiteral(['id-', z.int()]), 'id-5'],
-    ['-1.5h', duration(), -5_400_000],
-    ['1.1s', duration(), 1100],
+    ['-1h30m', duration(), -5_400_000],
+    ['PT1.1S', duration(), 1100],
     ['250us', duration(), 0.25],
     ['1500000ns', duration(), 1.5],
     ['1d 2h3m4s5ms', duration(), 93_784_005],
@@ -85,7 +85,7 @@ describe('one text becomes', () => {
     ['PT1M-30S', duration(), 30_000],
     ['30', duration({ unit: 's' }), 30_000],
     ['2', dataSize({ unit: 'MB' }), 2_097_152],
-    ['1.5 KiB', dataSize(), 1536],
+    ['2 kb', dataSize(), 2048],
   ])('%j', async (text, schema, value) => {
     expect(await fromText(text, schema)).toEqual(value);
   });
@@ -95,6 +95,8 @@ test.each([
   ['9007199254740993', z.number(), 'too large for a number to hold exactly'],
   ['1e999', z.number(), 'is not a number'],
   ['1.5', z.int(), 'is not an integer'],
+  ['1e3', z.number().int(), 'is not an integer'],
+  ['1.5s', duration(), 'is not a duration'],
   ['2025-02-30', z.date(), 'is not a date'],
   ['01/02/2025', z.date(), 'is not a date'],
   ['110', z.enum(['1.10', '2.0']), 'is not one of 1.10, 2.0'],
@@ -104,20 +106,26 @@ test.each([
   ['1m30', duration(), 'is not a duration'],
   ['0.3B', dataSize(), 'is not a data size'],
   ['2s', duration().max(1000), 'must be at most 1000'],
-  ['x', z.union([z.int(), z.literal('auto')]), '"x" is not a number or one of auto'],
+  ['x', z.union([z.int(), z.literal('auto')]), '"x" is not an integer or one of auto'],
   ['3', z.union([z.int().min(10), z.literal('auto')]), '"3" must be at least 10'],
   ['["a", "b"', z.array(z.string()), 'not a valid JSON or inline collection'],
   ['{"a": 1}', z.array(z.string()), 'expected a list, found a map'],
+  ['[{"a": 1}, {}]', z.set(z.object({ a: z.int() })), 'app.v[1].a: required'],
   ['1,,2', z.array(z.int()), 'app.v[1]: required, and its value is empty'],
   ['a', z.tuple([z.string(), z.int()]), 'app.v'],
   ['http://x', z.record(z.string(), z.string()), 'expected a map, found a single value'],
   ['a:1,a:2', z.record(z.string(), z.int()), 'a key is repeated'],
-  ['x:1', z.record(z.int(), z.int()), 'app.v.x: the key is not a number'],
+  ['x:1', z.record(z.int(), z.int()), 'app.v.x: the key is not an integer'],
   ['nope', mini.email(), '"nope" is not a valid email'],
   ['ab', z.string().refine((text) => text.length > 2, 'too short for us'), '"ab": too short for us'],
   ['ab', z.string().refine(async () => true), 'cannot be async'],
 ])('%j is refused (%#)', async (text, schema, message) => {
   expect((await configError(fromText(text, schema))).message).toContain(message);
+});
+
+test('a number that YAML wrote as a float binds to an integer if it is whole', async () => {
+  expect(await fromYaml('[1e3, 2.0]', z.array(z.int()))).toEqual([1000, 2]);
+  expect(await faults(fromYaml('2.5', z.int()))).toEqual(['app.v: "2.5" is not an integer']);
 });
 
 describe('objects', () => {
@@ -185,6 +193,9 @@ describe('objects', () => {
     const environment = await load('user.name: ada\nhandler: a', { env: { USER: 'root', _HANDLER: 'index.handler' } });
     expect(environment.bind('user', z.object({ name: z.string() }))).toEqual({ name: 'ada' });
     expect(environment.get('handler')).toBe('a');
+    const maps = await load({}, { env: { PATH: '/a:/b', LIMITS: 'a:1' } });
+    const map = z.record(z.string(), z.string()).optional();
+    expect([maps.get('path', map), maps.get('limits', map)]).toEqual([undefined, { a: '1' }]);
   });
 
   test('a variable splits a name only between its words', async () => {
@@ -222,7 +233,7 @@ describe('objects', () => {
     };
     const schema = z.object({ a: z.int(), b: z.array(z.int()), c: z.object({ x: z.int() }) });
     expect(await faults(bind(files, schema, { profiles: ['p'] }))).toEqual([
-      'app.a: expected a number, found a list',
+      'app.a: expected an integer, found a list',
       'app.b: expected a list, found a map',
       'app.c: expected an object, found a list',
     ]);

@@ -9,8 +9,8 @@ test('each source wins over all those after it', async () => {
     'overrides',
     'json',
     'variable',
+    'last source',
     'first source',
-    'second source',
     'last path',
     'first path',
     'profile',
@@ -36,7 +36,7 @@ test('each source wins over all those after it', async () => {
       STAGEBIND_APPLICATION_JSON: JSON.stringify(valuesOf('json')),
       ...Object.fromEntries(named('', 'variable', (name) => name.toUpperCase())),
     },
-    sources: ['first source', 'second source'].map((name) => ({ name, load: async () => valuesOf(name) })),
+    sources: ['first source', 'last source'].map((name) => ({ name, load: async () => valuesOf(name) })),
     ssm: { paths: ['/a', '/b/'] },
     defaults: valuesOf('defaults'),
   });
@@ -45,8 +45,8 @@ test('each source wins over all those after it', async () => {
   expect([winner, ...shadowed].map(({ value }) => value)).toEqual(order);
   expect(shadowed.slice(1, 5).map(({ origin }) => origin)).toEqual([
     'variable K0',
+    'source last source',
     'source first source',
-    'source second source',
     'SSM /b/k0',
   ]);
 });
@@ -225,6 +225,23 @@ describe('profiles and imports', () => {
     const environment = await load(files);
     expect(originsOf(environment)).toEqual(['.env', 'raw', 'more/application.yml']);
     expect([environment.get('v'), environment.get('app.maxSize')]).toEqual(['${x}', '2']);
+  });
+
+  test('an optional import is skipped if a placeholder in it is not set, and any other fails', async () => {
+    const importing = (locations) =>
+      load({ 'application.properties': `spring.config.import=${locations}`, 'a.yml': 'v: 1' });
+    expect((await importing('optional:file:${user.home}/mine.yml, ${name:a}.yml')).get('v')).toBe('1');
+    expect((await configError(importing('${name}.yml'))).message).toContain('${name} is not set');
+  });
+
+  test('the profiles option can be read as profiles.active', async () => {
+    const files = {
+      'application.yml':
+        'spring.profiles.active: "@maven@"\nspring.config.import: optional:${stagebind.profiles.active:x}.yml',
+      'p.yml': 'v: ${spring.profiles.active}',
+    };
+    expect((await load(files, { profiles: ['p'] })).get('v')).toBe('p');
+    expect((await load(files)).profiles).toEqual(['@maven@']);
   });
 
   test('an inactive document imports nothing', async () => {

@@ -49,6 +49,7 @@ test('origins in loose YAML are those of the file as written', async () => {
 test.each([
   ['application.properties', 'app.a=x\\ \napp.b\\ c=\\${a}\napp.l[]=1, 2', { a: 'x ', 'b c': '${a}', l: ['1', '2'] }],
   ['application.properties', '# note\n#---\napp.a=1\n#---\napp.a=2', { a: '2' }],
+  ['application.properties', '\\\n#app.b=1\n\\\n\napp.a=1', { a: '1' }],
   ['application.json', '{"app": {"a": 1, /* note */ "b": [null,],}} // end', { a: 1, b: [null] }],
   ['.env', 'APP_A="1\\n2"\nAPP_B=\'x\n#y\'\nAPP_C=\nAPP_D = a b # note', { a: '1\n2', b: 'x\n#y', c: '', d: 'a b' }],
 ])('%s: %j', async (name, text, value) => {
@@ -67,6 +68,7 @@ test.each([
   ['application.yml', 'a=1', 'the top level must be', 1],
   ['application.yml', Buffer.concat([Buffer.from('a: é\n'), Buffer.from('b: é', 'latin1')]), 'mixes UTF-8', 2],
   ['application.yml', Buffer.from('a: 1\nb: \xcf\xf0\xe8\xe2\xe5\xf2', 'latin1'), 'encoding cannot be told', 2],
+  ['application.properties', Buffer.concat([Buffer.from('a=1\nb=é '), Buffer.from([0xe9])]), 'mixes UTF-8', 2],
   ['application.json', '{"a": 1,\n"a": 2}', 'a key is repeated', 2],
   ['application.json', '{"a":\ntru}', 'expected a value', 2],
   ['application.properties', 'a=1\nb=c:\\users', 'four hex digits', 2],

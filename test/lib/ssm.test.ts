@@ -58,7 +58,11 @@ describe.each(['sdk', 'lean'])('the %s transport', (transport) => {
 
   test('imports paths, documents and secrets', async () => {
     const ssm = await localSsm({
-      parameters: { '/plain/a': 'ssm', '/docs/one': 'a: yaml\nl: [1]', '/props/one': 'a=properties' },
+      parameters: {
+        '/plain/a': 'ssm',
+        '/docs/one': 'a: yaml\n---\nspring.config.activate.on-profile: other\na: other',
+        '/props/one': 'a=properties',
+      },
     });
     ssm.putSecret('prod/db', '{"user": "u", "pool": {"size": 2}}');
     ssm.putSecret('prod/token', 'text');

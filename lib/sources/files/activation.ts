@@ -23,7 +23,7 @@ export function isForOtherPlatform(source: Source): boolean {
   return platforms.some(({ text }) => text.toLowerCase() !== 'none');
 }
 
-export function isActive(source: Source, profiles: readonly string[], chain: () => Chain): boolean {
+export function isActive(source: Source, profiles: readonly string[], chain = () => new Chain([source])): boolean {
   if (!isConditional(source)) return true;
   const expressions: Setting[] = listAt(conditionCursor(source), 'config.activate.on-profile', chain()) ?? [];
   // All are evaluated, so that a malformed one is reported in every stage.

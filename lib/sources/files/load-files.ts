@@ -5,11 +5,11 @@ import { checkLimit } from '../../errors/limits.js';
 import type { Source } from '../source.js';
 import type { SsmLocation } from '../ssm/location.js';
 import { isActive, isConditional, isForOtherPlatform, rejectProfileKeys } from './activation.js';
-import { controlCursor, controlList } from './control-keys.js';
 import { FileReader, type FileRef, kindOf } from './file-reader.js';
 import type { FileSet } from './file-set.js';
-import { type Location, parseImport } from './location.js';
-import { activeProfiles } from './profiles.js';
+import { importsIn } from './imports.js';
+import type { Location } from './location.js';
+import { activeProfiles, requestedProfilesSource } from './profiles.js';
 
 export interface FileRequest {
   readonly dir?: string | undefined;
@@ -43,7 +43,10 @@ export async function loadFiles(request: FileRequest): Promise<FileSet & { paths
   if (request.dir !== undefined && kindOf(dir) !== 'folder') {
     fail({ code: 'option', name: request.dir, message: 'the config folder does not exist' });
   }
-  return new ImportTree(request, new FileReader(dir, root, request.name ?? 'application')).load();
+  const requested = requestedProfilesSource(request.profiles);
+  const reader = new FileReader(dir, root, request.name ?? 'application');
+  const files = await new ImportTree({ ...request, above: [...requested, ...request.above] }, reader).load();
+  return { ...files, entries: [...requested, ...files.entries], paths: reader.paths };
 }
 
 /** Follows imports in Spring Boot's two passes: one to learn the profiles, and one to apply them. */
@@ -59,10 +62,10 @@ class ImportTree {
     this.#reader = reader;
   }
 
-  async load(): Promise<FileSet & { paths: string[] }> {
+  async load(): Promise<FileSet> {
     const { above, below, profiles: requested } = this.#request;
     const folder: Location = { kind: 'file', path: './', base: 'config', optional: true, origin: undefined };
-    const outside = controlList([...above, ...below], 'config.import', this.#chain())?.flatMap(parseImport) ?? [];
+    const outside = importsIn([...above, ...below], () => this.#chain());
     this.#roots = [outside, [folder]].map((locations) => ({ locations, depth: 0, active: true, early: [], late: [] }));
 
     for (const root of this.#roots) await this.#grow(root);
@@ -72,7 +75,7 @@ class ImportTree {
     for (const root of this.#roots) await this.#grow(root);
     this.#throwSyntaxErrors([]);
     const entries = this.#activeBranches().flatMap(({ source, remote }) => source ?? remote ?? []);
-    return { profiles, stage, entries, paths: this.#reader.paths };
+    return { profiles, stage, entries };
   }
 
   /** With the profiles given, their files can still be checked, so that one run shows every broken file. */
@@ -107,13 +110,8 @@ class ImportTree {
     for (const child of own) await this.#grow(child);
   }
 
-  #locationsOf({ source }: Branch): Location[] {
-    if (!source || controlCursor([source], 'config.import').length === 0) return [];
-    return controlList([source], 'config.import', this.#chain())?.flatMap(parseImport) ?? [];
-  }
-
   async #import(parent: Branch): Promise<Branch[]> {
-    parent.locations ??= this.#locationsOf(parent);
+    parent.locations ??= importsIn(parent.source ? [parent.source] : [], () => this.#chain());
     const depth = parent.depth + 1;
     const importer = parent.file?.path;
     const children: Branch[] = [];

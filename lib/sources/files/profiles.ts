@@ -29,12 +29,24 @@ export function activeProfiles(requested: readonly string[], chain: Chain): Prof
     const { text, origin } = next;
     if (profiles.has(text)) continue;
     // A profile's name becomes part of a file's name.
-    if (!/^[\p{L}\p{N}_][\p{L}\p{N}_.+@-]*$/u.test(text)) {
-      const message = `${JSON.stringify(text)} is not a profile name: use letters, digits, "-", "_" and "."`;
+    if (!/^[^\s!/\\,\0][^/\\,\0]*$/.test(text)) {
+      const message = `${JSON.stringify(text)} is not a profile name: it cannot be empty, start with !, or hold , / or \\`;
       fail({ code: 'profile', name: 'profiles', message, origin });
     }
     profiles.add(text);
     for (const member of groups.get(text)?.toReversed() ?? []) pending.push(member);
   }
   return { profiles: [...profiles], stage: active.at(-1)?.text };
+}
+
+/** Lets `${spring.profiles.active}` see the profiles option. As variables, these keys never count as unknown. */
+export function requestedProfilesSource(requested: readonly string[]): Source[] {
+  const names = ['STAGEBIND_PROFILES_ACTIVE', 'SPRING_PROFILES_ACTIVE'];
+  const properties = names.map((name) => ({
+    path: [name],
+    text: requested.join(),
+    origin: 'the profiles option',
+    literal: true,
+  }));
+  return requested.length > 0 ? [{ kind: 'code', properties, variableNames: true }] : [];
 }

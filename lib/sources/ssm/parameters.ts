@@ -18,7 +18,11 @@ export function pathOfParameter(relativeName: string): Segment[] {
 }
 
 /** The sources that the parameters at one location make, highest first. */
-export async function sourcesOf(location: SsmLocation, fetched: readonly Parameter[]): Promise<Source[]> {
+export async function sourcesOf(
+  location: SsmLocation,
+  fetched: readonly Parameter[],
+  profiles: readonly string[],
+): Promise<Source[]> {
   if (fetched.length === 0 && !location.optional) {
     const message =
       location.kind === 'secret'
@@ -68,12 +72,19 @@ export async function sourcesOf(location: SsmLocation, fetched: readonly Paramet
       const properties = parsePacked(text, Name).map(([path, text]) => stamp(parameter, { path, text }));
       documents.unshift({ kind: 'ssm', properties, group });
     } else if (format) {
-      for (const document of await parseDocuments(text, format, `SSM ${Name}`)) {
-        documents.unshift({ kind: 'ssm', properties: document.map((property) => stamp(parameter, property)) });
+      for (const properties of await parseDocuments(text, format, `SSM ${Name}`)) {
+        if (await applies({ kind: 'ssm', properties }, profiles)) {
+          documents.unshift({ kind: 'ssm', properties: properties.map((property) => stamp(parameter, property)) });
+        }
       }
     } else singles.push(stamp(parameter, { path: pathOfParameter(relativeName), text }));
   }
   return [{ kind: 'ssm', properties: singles, group }, ...documents];
+}
+
+async function applies(document: Source, profiles: readonly string[]): Promise<boolean> {
+  if (!document.properties.some(({ path }) => /^(stagebind|spring)\b/i.test(String(path[0])))) return true;
+  return (await import('../files/activation.js')).isActive(document, profiles);
 }
 
 function revisionOf({ Name, Version, LastModifiedDate: modified = 0 }: Parameter): string | undefined {

@@ -1,4 +1,5 @@
-import { Loader, localSources } from '../../lib/environment/loader.js';
+import { Loader } from '../../lib/environment/loader.js';
+import { localSources } from '../../lib/environment/local-sources.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { ConfigError, issuesOf } from '../../lib/errors/config-error.js';
 import type { Values } from '../../lib/formats/object.js';

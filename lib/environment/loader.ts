@@ -1,7 +1,5 @@
 import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, fail, issuesOf } from '../errors/config-error.js';
-import { flattenObject, type Values } from '../formats/object.js';
-import { applicationJson } from '../sources/application-json.js';
 import { loadCustomSource } from '../sources/custom.js';
 import { Deadline } from '../sources/deadline.js';
 import { type FileSet, isImport } from '../sources/files/file-set.js';
@@ -12,9 +10,11 @@ import { fetchParameters } from '../sources/ssm/fetch.js';
 import { pathLocation, type SsmLocation } from '../sources/ssm/location.js';
 import { sourcesOf } from '../sources/ssm/parameters.js';
 import type { Transport } from '../sources/ssm/transport.js';
-import { normalizeEnvPrefix, variablesSource } from '../sources/variables.js';
+import { normalizeEnvPrefix } from '../sources/variables.js';
+import { type LocalSources, localSources } from './local-sources.js';
 import { DEFAULT_TIMEOUT, type EnvironmentOptions, toTimeout, toTransport } from './options.js';
 import { Snapshot } from './snapshot.js';
+import { whileWaiting } from './while-waiting.js';
 
 export interface LoaderOptions extends EnvironmentOptions {
   /** Files that are parsed already. */
@@ -50,7 +50,7 @@ export class Loader {
 
   /** `rehearse` gets the chain without its remote sources while the first request is on its way. */
   async load(hasFallback = false, rehearse?: (snapshot: Snapshot) => void): Promise<Snapshot> {
-    let rehearsal: NodeJS.Immediate | undefined;
+    let cancelRehearsal: (() => void) | undefined;
     try {
       const { dir, name, profiles = [], ssm } = this.#options;
       const local = localSources(this.#options);
@@ -66,20 +66,12 @@ export class Loader {
       // Loading the SDK is slow in a small function, and must not eat into the deadline.
       if (ssm && locations.length > 0)
         this.#transport ??= await connect(toTransport(ssm.transport, 'ssm.transport'), ssm.client);
-      rehearsal =
-        rehearse &&
-        setImmediate(() => {
-          try {
-            rehearse(this.#assemble(files, local, new Map(), []));
-          } catch {
-            // The real bind meets the same fault, and reports it.
-          }
-        });
+      if (rehearse) cancelRehearsal = whileWaiting(() => rehearse(this.#assemble(files, local, new Map(), [])));
       return await this.#underDeadline((deadline) => this.#loadRemote(files, local, locations, deadline, hasFallback));
     } catch (error) {
       throw new ConfigError(issuesOf(error), this.#files?.stage ?? this.#options.profiles?.at(-1));
     } finally {
-      clearImmediate(rehearsal);
+      cancelRehearsal?.();
     }
   }
 
@@ -157,27 +149,4 @@ export class Loader {
       envPrefix: normalizeEnvPrefix(this.#options.envPrefix),
     });
   }
-}
-
-export interface LocalSources {
-  readonly above: readonly Source[];
-  readonly below: readonly Source[];
-}
-
-/** The sources that the process itself holds: those that outrank everything loaded, and the defaults. */
-export function localSources({
-  env = process.env,
-  envPrefix,
-  overrides,
-  defaults,
-  deferredVariables,
-}: LoaderOptions): LocalSources {
-  const inCode = (values: Values | undefined, origin: string): Source[] =>
-    values && Object.keys(values).length > 0 ? [{ kind: 'code', properties: flattenObject(values, origin) }] : [];
-  const overriding = inCode(overrides, 'overrides');
-  const variables = variablesSource(env, normalizeEnvPrefix(envPrefix), deferredVariables);
-  return {
-    above: [...overriding, ...applicationJson([...overriding, variables]), variables],
-    below: inCode(defaults, 'defaults'),
-  };
 }

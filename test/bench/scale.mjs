@@ -68,13 +68,17 @@ function timeOnce([name, text, schema, env = {}]) {
   });
 }
 
+const ROUNDS = 7;
 const growth = [['', '2,000 (ms)', '20,000 (ms)', 'ratio']];
 for (const [label, shape] of Object.entries(SHAPES)) {
-  const sizes = [shape(2000), shape(20_000)];
-  const times = [[], []];
-  for (let run = 0; run < 11; run++)
-    for (const [index, size] of sizes.entries()) times[index].push(await timeOnce(size));
-  const [small, large] = times.map((each) => each.sort((a, b) => a - b)[5]);
+  const [few, many] = [shape(2000), shape(20_000)];
+  // Means over as many properties in all, since one small run alone may meet no garbage collection.
+  let [small, large] = [0, 0];
+  await timeOnce(many);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (let run = 0; run < 10; run++) small += (await timeOnce(few)) / (10 * ROUNDS);
+    large += (await timeOnce(many)) / ROUNDS;
+  }
   growth.push([label, small.toFixed(0), large.toFixed(0), (large / small).toFixed(1)]);
 }
 console.log(table(growth));

@@ -74,10 +74,8 @@ function nameFromProject(root: string): string {
   const name: unknown = existsSync(manifest)
     ? JSON.parse(readFileSync(manifest, 'utf8').replace(/^\ufeff/, '')).name
     : undefined;
-  // Serverless wants a letter first, then letters, digits and hyphens.
-  return (
-    basename(typeof name === 'string' ? name : root)
-      .replace(/[^a-zA-Z\d]+/g, '-')
-      .replace(/^[^a-zA-Z]+|-$/g, '') || 'service'
-  );
+  const words = basename(typeof name === 'string' ? name : root).replace(/[^a-zA-Z\d]+/g, '-');
+  const candidate = words.replace(/^[^a-zA-Z]+|-$/g, '');
+  // Serverless wants a letter first, and at least one more letter, digit or hyphen.
+  return candidate.length > 1 ? candidate : 'service';
 }

@@ -69,18 +69,18 @@ class ImportTree {
     this.#roots = [outside, [folder]].map((locations) => ({ locations, depth: 0, active: true, early: [], late: [] }));
 
     for (const root of this.#roots) await this.#grow(root);
-    this.#throwSyntaxErrors(requested);
+    // With the profiles given, their files can still be read, so that one run shows every broken file.
+    if (requested.length === 0) this.#throwSyntaxErrors();
     const { profiles, stage } = activeProfiles(requested, this.#chain());
     this.#profiles = profiles;
     for (const root of this.#roots) await this.#grow(root);
-    this.#throwSyntaxErrors([]);
+    this.#throwSyntaxErrors();
     const entries = this.#activeBranches().flatMap(({ source, remote }) => source ?? remote ?? []);
     return { profiles, stage, entries };
   }
 
-  /** With the profiles given, their files can still be checked, so that one run shows every broken file. */
-  #throwSyntaxErrors(requested: readonly string[]): void {
-    if (this.#reader.issues.length > 0 && requested.length === 0) throw new ConfigError(this.#reader.issues);
+  #throwSyntaxErrors(): void {
+    if (this.#reader.issues.length > 0) throw new ConfigError(this.#reader.issues);
   }
 
   #activeBranches(branches = this.#roots): Branch[] {

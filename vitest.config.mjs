@@ -14,6 +14,8 @@ const project = (name, folders, timeout) => ({
 
 export default defineConfig({
   test: {
+    // Tests mostly wait for child processes, so the default of one core in reserve wastes it.
+    maxWorkers: '100%',
     projects: [
       project('unit', ['conformance', 'lib', 'infra', 'e2e', 'simulation'], 120_000),
       project('package', ['package'], 600_000),

@@ -102,6 +102,8 @@ describe.each(['sdk', 'lean'])('the %s transport', (transport) => {
   ])('a lasting fault %j names the path and the cause, and gives no partial config', async (fault, cause) => {
     const ssm = await localSsm({ parameters: numbered(15) });
     ssm.inject(fault);
+    // No pause between the tries.
+    vi.spyOn(Math, 'random').mockReturnValue(0);
     const { issues } = await configError(loadPath({ timeout: '20s' }, 'list: [file]'));
     expect(issues).toMatchObject([{ code: 'unavailable', name: '/p/', message: `SSM could not be read: ${cause}` }]);
   });

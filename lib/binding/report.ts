@@ -121,7 +121,8 @@ export class Report {
   }
 
   #addInvalid(reading: Reading, issue: ZodIssue, rest: readonly PropertyKey[]): void {
-    const subject = reading.text !== undefined && !reading.children ? [this.#quote(reading)] : [];
+    const isAboutText = reading.text !== undefined && !reading.children && issue.code !== 'invalid_key';
+    const subject = isAboutText ? [this.#quote(reading)] : [];
     const words =
       issue.message === NO_MESSAGE
         ? [...subject, wordIssue(issue)].join(' ')

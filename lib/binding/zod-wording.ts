@@ -18,7 +18,7 @@ export function wordIssue(issue: ZodIssue): string {
     case 'invalid_value':
       return `is not one of ${issue.values?.map(String).join(', ')}`;
     case 'invalid_key':
-      return `has a key that ${issue.issues?.map(wordNested).join(' and ')}`;
+      return `the key ${issue.issues?.map(wordNested).join(' and ')}`;
     case 'unrecognized_keys':
       return 'has a key that the schema does not know';
     case 'invalid_union':

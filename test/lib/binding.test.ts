@@ -116,6 +116,7 @@ test.each([
   ['http://x', z.record(z.string(), z.string()), 'expected a map, found a single value'],
   ['a:1,a:2', z.record(z.string(), z.int()), 'a key is repeated'],
   ['x:1', z.record(z.int(), z.int()), 'app.v.x: the key is not an integer'],
+  ['A:1', z.record(z.string().regex(/a/), z.int()), 'app.v.A: the key does not match /a/'],
   ['nope', mini.email(), '"nope" is not a valid email'],
   ['ab', z.string().refine((text) => text.length > 2, 'too short for us'), '"ab": too short for us'],
   ['ab', z.string().refine(async () => true), 'cannot be async'],

@@ -1,6 +1,6 @@
 import { fail } from '../../lib/errors/config-error.js';
 import { isPlainObject } from '../../lib/formats/object.js';
-import { findServerlessFile, parseServerlessFile } from './serverless-file.js';
+import { findServerlessFile, readServerlessData } from './serverless-file.js';
 import { ServerlessVariables, Unresolved } from './serverless-variables.js';
 import { consumersOf, type FunctionDefinition, type Service } from './service.js';
 import { parseSettings } from './settings.js';
@@ -21,10 +21,8 @@ export interface FoundService extends Service {
 /** The service in a folder, from its serverless.yml if it has one. Flags win. The name is '' if nothing gives one. */
 export function findService(root: string, flags: ServiceFlags): FoundService {
   const file = findServerlessFile(root);
-  const variables = new ServerlessVariables(
-    file ? parseServerlessFile(root, file).document.toJS({ maxAliasCount: -1 }) : {},
-    flags,
-  );
+  const read = (name: string) => readServerlessData(root, name);
+  const variables = new ServerlessVariables(file ? read(file) : {}, flags, read);
   const known = <T>(value: T, name: string, remedy: string): T => {
     const unresolved = firstUnresolved(value);
     if (!unresolved) return value;
@@ -39,7 +37,7 @@ export function findService(root: string, flags: ServiceFlags): FoundService {
   const recordAt = (path: string) => asRecord(variables.at(path));
   const textAt = (path: string) => [variables.at(path)].find((value) => typeof value === 'string');
 
-  // All of `custom` may come from another file, and need not hold any setting of ours.
+  // All of `custom` may come from a script, and need not hold any setting of ours.
   const custom = recordAt('custom').stagebind;
   if (custom instanceof Unresolved) known(custom, 'custom.stagebind', 'write it in serverless.yml itself');
   const { kmsKey, ...given } = asRecord(custom);
@@ -47,7 +45,7 @@ export function findService(root: string, flags: ServiceFlags): FoundService {
     ...known(
       { ...given, dir: flags.dir ?? given.dir },
       'custom.stagebind',
-      'write the value out, or use self:, opt:, env: or param:',
+      'write the value out, or use self:, opt:, env:, param: or file()',
     ),
     kmsKey: kmsKey instanceof Unresolved ? {} : kmsKey,
     ...(flags.profiles && { profiles: flags.profiles }),

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve as resolvePath } from 'node:path';
 import { type Document, LineCounter, parseDocument } from 'yaml';
 import { fail } from '../../lib/errors/config-error.js';
 import { decode } from '../../lib/formats/decode.js';
@@ -11,7 +11,7 @@ export function findServerlessFile(root: string, extensions = ['yml', 'yaml', 'j
 }
 
 export function parseServerlessFile(root: string, name: string): { document: Document.Parsed; text: string } {
-  const text = decode(readFileSync(join(root, name)), name);
+  const text = decode(readFileSync(resolvePath(root, name)), name);
   const lineCounter = new LineCounter();
   // CloudFormation's short forms: !Ref, !GetAtt and the rest.
   const customTags = [...new Set(text.match(/![A-Z]\w+/g))].flatMap((tag) => {
@@ -35,4 +35,11 @@ export function parseServerlessFile(root: string, name: string): { document: Doc
     });
   }
   return { document, text };
+}
+
+/** The data in a file that serverless.yml is or includes; nothing if it does not exist. */
+export function readServerlessData(root: string, name: string): unknown {
+  return existsSync(resolvePath(root, name))
+    ? parseServerlessFile(root, name).document.toJS({ maxAliasCount: -1 })
+    : undefined;
 }

@@ -12,20 +12,26 @@ export class Unresolved {
 
 const DEEPEST = 50;
 
-/** Resolves the Serverless variables that need no plugin and no AWS: `self`, `opt`, `env`, `param`, `sls:stage`. */
+/** Resolves the Serverless variables that need no plugin and no AWS: `self`, `opt`, `env`, `param`, `file`, `sls:stage`. */
 export class ServerlessVariables {
   readonly #document: unknown;
   readonly #options: Readonly<Record<string, string | undefined>>;
+  readonly #readFile: (path: string) => unknown;
 
-  constructor(document: unknown, options: { stage?: string | undefined; region?: string | undefined }) {
+  constructor(
+    document: unknown,
+    options: { stage?: string | undefined; region?: string | undefined },
+    readFile: (path: string) => unknown,
+  ) {
     this.#document = document;
     this.#options = options;
+    this.#readFile = readFile;
   }
 
   /** The resolved value at a dotted path of the file. */
-  at(path: string, depth = 0): unknown {
-    let value = this.#document;
-    for (const key of path.split('.')) {
+  at(path: string, depth = 0, root = this.#document): unknown {
+    let value = root;
+    for (const key of path ? path.split('.') : []) {
       if (typeof value === 'string') value = this.#resolve(value, depth + 1);
       if (value instanceof Unresolved) return value;
       value = Object.hasOwn(Object(value), key) ? Object(value)[key] : undefined;
@@ -68,6 +74,8 @@ export class ServerlessVariables {
     if (/^(true|false|null|-?\d+(\.\d+)?)$/.test(text)) return JSON.parse(text);
     if (text === 'sls:stage') return this.stage(depth);
     if (text === 'aws:region') return this.region(depth);
+    const [, file, member = ''] = /^file\((.+\.(?:ya?ml|json))\)(?::(.*))?$/.exec(text) ?? [];
+    if (file) return this.at(member, depth, this.#readFile(file) ?? null) ?? undefined;
     const [, source, address = ''] = /^(\w+):\s*(.*)$/s.exec(text) ?? [];
     if (source === 'self')
       return this.at(address, depth) ?? (address === 'provider.stage' ? this.stage(depth) : undefined);

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
@@ -171,6 +172,18 @@ describe('the deploy gate', () => {
     await localSsm({ parameters });
     const result = await osls(service(options), 'deploy', { APP_PORT: 'wrong' });
     expect(changesOf(result), result.output).toEqual([expect.stringMatching(/^Create/)]);
+  });
+
+  test('leaves no secret that it read in the template, the state or the zips', async () => {
+    await localSsm({ parameters: password });
+    const dir = service();
+    const { output } = await osls(dir, 'deploy', { APP_PASSWORD: 'MARKER' });
+    const paths = readdirSync(join(dir, '.serverless')).map((name) => join(dir, '.serverless', name));
+    const texts = paths.flatMap((path) =>
+      path.endsWith('.zip') ? Object.values(unzip(path)) : readFileSync(path, 'utf8'),
+    );
+    expect(paths).toContain(join(dir, '.serverless/stagebind-layer.zip'));
+    expect([output, ...texts].some((text) => text.includes('MARKER'))).toBe(false);
   });
 
   test('checks what was packaged, not the working tree', async () => {

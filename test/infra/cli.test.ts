@@ -14,7 +14,8 @@ provider:
   environment:
     APP_LABEL: \${self:service}-\${sls:stage}
     APP_QUEUE: !Ref Queue
-custom: {name: shop}`,
+custom: \${file(./custom.yml):\${sls:stage}, file(custom.yml):any}`,
+  'custom.yml': 'any: {name: shop}',
   'config/schema.ts': schemaModule(`export const app = defineConfig('app', z.object({
     host: z.string().describe('Where | <b>it</b> runs'), url: z.string(), label: z.string().optional(), maxSize: z.int().min(1).default(10),
     level: z.enum(['INFO', 'DEBUG']).optional(), nodes: z.array(z.object({ port: z.int() })), password: secret(), timeout: duration().default('1s'),
@@ -217,7 +218,7 @@ test.each([
   [{ 'config/schema.ts': 'throw new Error("boom")' }, 'threw as it loaded: boom'],
   [{ 'config/application.yml': 'a: [' }, 'application.yml:1'],
   [{ 'serverless.yml': 'service: a\ncustom: {stagebind: {dri: x}}' }, 'dri'],
-  [{ 'serverless.yml': 'service: ${file(x.yml):name}' }, 'pass --service'],
+  [{ 'serverless.yml': 'service: ${file(x.js):name}' }, 'pass --service'],
 ])('%j is reported without a stack', async (files, message) => {
   const { code, stderr } = await cli(folder({ ...PROJECT, ...files }), 'show --offline');
   expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);

@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
+import type { Manifest } from '../../lib/runtime/manifest.js';
+import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import { defaultPath, normalizePath } from '../../lib/sources/ssm/location.js';
 import type { Settings } from './settings.js';
 
@@ -37,8 +39,17 @@ export interface Service {
 export const configDir = ({ root, settings }: Service): string => resolve(root, settings.dir ?? 'config');
 export const moduleName = ({ settings }: Service): string => settings.module ?? 'app-config';
 
-export function ssmPaths({ name, stage, settings: { ssm } }: Service): string[] | false {
-  return ssm !== false && (ssm?.paths ?? [defaultPath(name, stage)]).map((path) => normalizePath(path));
+/** Where a stage's values are set. As in a function, what the schema module passes to `configure()` wins. */
+export function addressesOf(
+  { name, stage, settings }: Service,
+  options: RuntimeOptions,
+): Pick<Manifest, 'paths' | 'envPrefix'> {
+  const built = settings.ssm !== false && (settings.ssm?.paths ?? [defaultPath(name, stage)]);
+  const paths = options.ssm !== false && (options.ssm?.paths ?? built);
+  return {
+    paths: paths !== false && paths.map((path) => normalizePath(path)),
+    envPrefix: options.envPrefix ?? settings.envPrefix,
+  };
 }
 
 export function consumersOf(

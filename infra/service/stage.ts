@@ -8,7 +8,7 @@ import { settingsOf } from '../../lib/runtime/settings.js';
 import { loadFiles } from '../../lib/sources/files/load-files.js';
 import type { Transport } from '../../lib/sources/ssm/transport.js';
 import type { Configs } from './schema-module.js';
-import { type DeclaredVariables, type Service, splitVariables, ssmPaths } from './service.js';
+import { addressesOf, type DeclaredVariables, type Service, splitVariables } from './service.js';
 
 /** All that a function of one stage binds from, but for its variables. */
 export interface Stage extends Configs {
@@ -55,8 +55,9 @@ export function lambdaVariables({ region }: Service): DeclaredVariables {
 /** Parses a stage's files. The shell has no say in which files those are, so a build is the same everywhere. */
 export async function loadStage(service: Service, configs: Configs, overrides?: Values): Promise<Stage> {
   const { root, stage, settings } = service;
-  const { dir, envPrefix, ttl, timeout, maxStale, ssm } = settings;
+  const { dir, ttl, timeout, maxStale, ssm } = settings;
   try {
+    const { paths, envPrefix } = addressesOf(service, configs.options);
     const env = splitVariables({ ...lambdaVariables(service), ...service.environment }).known;
     const { paths: filePaths, ...files } = await loadFiles({
       root,
@@ -67,7 +68,7 @@ export async function loadStage(service: Service, configs: Configs, overrides?: 
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
       service: service.name,
-      paths: ssmPaths(service),
+      paths,
       files: { ...files, stage },
       ...{ envPrefix, ttl, timeout, maxStale, transport: ssm ? ssm.transport : undefined },
     };

@@ -56,6 +56,16 @@ test.each([
   expect(writes()).toEqual([]);
 });
 
+test("the path and the prefix that the schema module configures are the command line's too", async () => {
+  const { ssm, dir, push } = await setUp();
+  writeFiles(dir, { 'config/schema.ts': `${SCHEMA}configure({ envPrefix: 'SHOP', ssm: { paths: ['/own'] } });` });
+  await push('SHOP_APP_PASSWORD=MARKER', '--yes', '.env');
+  expect([...ssm.parameters.values()].map(({ Name, Type }) => [Name, Type])).toEqual([
+    ['/own/app/password', 'SecureString'],
+  ]);
+  expect((await cli(dir, 'schema --markdown')).stdout).toContain('`SHOP_APP_PASSWORD` | `/own/app/password`');
+});
+
 test('a .env value stays literal', async () => {
   const { push, bound } = await setUp();
   await push('APP_NOTE=a${b}\\${c}\nAPP_PASSWORD=${p}', '--yes', '.env');

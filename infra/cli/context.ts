@@ -4,9 +4,8 @@ import { type Bindings, bindAll } from '../../lib/runtime/bind-all.js';
 import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
 import { type FoundService, findService, type ServiceFlags } from '../service/find-service.js';
 import { loadSchemaModule, type SchemaModule } from '../service/schema-module.js';
-import { splitVariables } from '../service/service.js';
 import { connectSsm, type SsmAccess } from '../service/ssm-access.js';
-import { type Conditions, lambdaVariables, loadStage, type Stage, snapshotOf } from '../service/stage.js';
+import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../service/stage.js';
 import { UsageError } from './usage-error.js';
 
 export interface Flags extends ServiceFlags {
@@ -65,10 +64,6 @@ export class Context {
     const stage = await this.stage(service);
     return { stage, snapshot: await snapshotOf(stage, localVariables(service), await this.conditions(service)) };
   }
-}
-
-export function localVariables(service: FoundService): Record<string, string> {
-  return splitVariables({ ...lambdaVariables(service), ...service.environment }).known;
 }
 
 export function bindStage({ definitions }: Stage, snapshot: Snapshot): { bindings: Bindings; leaves: Leaf[] } {

@@ -52,13 +52,18 @@ export function lambdaVariables({ region }: Service): DeclaredVariables {
   return Object.fromEntries(LAMBDA_VARIABLES.map((name) => [name, (name.endsWith('REGION') && region) || {}]));
 }
 
+/** The variables that every function has, as far as they are known before deployment. */
+export function localVariables(service: Service): Record<string, string> {
+  return splitVariables({ ...lambdaVariables(service), ...service.environment }).known;
+}
+
 /** Parses a stage's files. The shell has no say in which files those are, so a build is the same everywhere. */
 export async function loadStage(service: Service, configs: Configs, overrides?: Values): Promise<Stage> {
   const { root, stage, settings } = service;
   const { dir, ttl, timeout, maxStale, ssm } = settings;
   try {
     const { paths, envPrefix } = addressesOf(service, configs.options);
-    const env = splitVariables({ ...lambdaVariables(service), ...service.environment }).known;
+    const env = localVariables(service);
     const { paths: filePaths, ...files } = await loadFiles({
       root,
       dir,
@@ -70,7 +75,11 @@ export async function loadStage(service: Service, configs: Configs, overrides?: 
       service: service.name,
       paths,
       files: { ...files, stage },
-      ...{ envPrefix, ttl, timeout, maxStale, transport: ssm ? ssm.transport : undefined },
+      envPrefix,
+      ttl,
+      timeout,
+      maxStale,
+      transport: ssm ? ssm.transport : undefined,
     };
     return { service, manifest, filePaths, definitions: configs.definitions, options: configs.options };
   } catch (error) {

@@ -39,9 +39,9 @@ export class Cache {
     this.#onChange = onChange;
   }
 
-  get(config: Declaration): Promise<unknown> {
-    const binding = this.#freshState()?.bindings.get(config);
-    return binding?.promise ?? this.read([config]).then(({ bindings }) => bindings.get(config)?.value);
+  /** The config, if it can be served without loading or binding. */
+  ready(config: Declaration): Promise<unknown> | undefined {
+    return this.#freshState()?.bindings.get(config)?.promise;
   }
 
   /** A state in which all these configs are bound. */

@@ -39,7 +39,7 @@ export class Runtime {
   }
 
   get(config: Declaration): Promise<unknown> {
-    return this.#cache?.get(config) ?? this.read([config]).then(({ bindings }) => bindings.get(config)?.value);
+    return this.#cache?.ready(config) ?? this.read([config]).then(({ bindings }) => bindings.get(config)?.value);
   }
 
   async read(configs: readonly Declaration[]): Promise<State> {

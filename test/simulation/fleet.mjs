@@ -59,7 +59,7 @@ export function simulateFleet({ seed = 1, quota = 40, pages = 1, ...options }) {
     await sleep(Math.random() * START_WINDOW);
     const cache = new Cache({ ...settings, loader }, () => {});
     const invoke = () =>
-      cache.get(config).then(
+      cache.read([config]).then(
         () => true,
         () => false,
       );

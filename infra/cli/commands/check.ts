@@ -20,11 +20,8 @@ export async function check(context: Context, { all }: { all?: boolean }): Exit 
   if (all && named) throw new UsageError('--all and --stage cannot be used together');
   const service = context.service();
   const profiles = await profileNames(service);
-  const stages = named
-    ? [named]
-    : (service.settings.stages ?? [
-        ...new Set([...(profiles.stages.length > 0 ? [] : [service.stage]), ...profiles.stages]),
-      ]);
+  const found = profiles.stages.length > 0 ? profiles.stages : [service.stage];
+  const stages = named ? [named] : (service.settings.stages ?? found);
 
   const results: Result[] = [];
   for (const stage of stages) {

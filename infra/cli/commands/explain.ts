@@ -85,19 +85,14 @@ function fromReading(reading: Reading, snapshot: Snapshot): Explanation {
 function unbound(name: string, roots: readonly Reading[], { chain, secrecy }: Snapshot): Explanation[] {
   const cursor = chain.find(name);
   const values = valuesAt(cursor.length > 0 ? cursor : chain.findForPlaceholder(name));
-  const setsField = roots
-    .flatMap((root) => [...everyReading(root)])
-    .find((reading) => values[0] && valuesAt(reading.cursor).includes(values[0]));
-  if (values.length > 0) {
+  const [top] = values;
+  if (top) {
     const own = explainValues(name, values, chain, secrecy);
+    const readings = roots.flatMap((root) => [...everyReading(root)]);
     const isShadowed =
-      !setsField &&
       /\[\d+]/.test(name) &&
-      roots.some((root) =>
-        [...everyReading(root)].some(
-          (list) => Array.isArray(list.value) && keyOf(name).startsWith(`${keyOf(list.name)}.`),
-        ),
-      );
+      !readings.some((reading) => valuesAt(reading.cursor).includes(top)) &&
+      readings.some((list) => Array.isArray(list.value) && keyOf(name).startsWith(`${keyOf(list.name)}.`));
     return [isShadowed && own.winner ? { name, winner: undefined, shadowed: [own.winner, ...own.shadowed] } : own];
   }
   const below = cursor

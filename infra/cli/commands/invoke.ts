@@ -7,8 +7,8 @@ import { buildLayer } from '../../layer/build-layer.js';
 import { unpackForNow } from '../../layer/layer-files.js';
 import { packageRoot } from '../../service/package-root.js';
 import { moduleName, splitVariables } from '../../service/service.js';
-import { TOOL_TIMEOUT } from '../../service/stage.js';
-import { type Context, type Exit, localVariables } from '../context.js';
+import { localVariables, TOOL_TIMEOUT } from '../../service/stage.js';
+import type { Context, Exit } from '../context.js';
 import type { Invocation, Reply } from '../invoke-child.js';
 import { printJson } from '../output.js';
 

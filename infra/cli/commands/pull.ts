@@ -3,8 +3,8 @@ import { printable } from '../../../lib/errors/config-error.js';
 import { idOf } from '../../parameters/address.js';
 import { pulledDocument } from '../../parameters/pulled.js';
 import { readPath, type StoredValue, stagePath, storedValues } from '../../parameters/stored.js';
-import { snapshotOf } from '../../service/stage.js';
-import { type Context, type Exit, localVariables } from '../context.js';
+import { localVariables, snapshotOf } from '../../service/stage.js';
+import type { Context, Exit } from '../context.js';
 import { count, printJson, say } from '../output.js';
 import { UsageError } from '../usage-error.js';
 

@@ -7,8 +7,8 @@ import { applyPlan, type Outcome } from '../../parameters/apply.js';
 import { type Plan, type PlanOptions, planPush } from '../../parameters/plan.js';
 import { readPath, stagePath, storedValues } from '../../parameters/stored.js';
 import { wantedValues } from '../../parameters/wanted.js';
-import { type Stage, snapshotOf } from '../../service/stage.js';
-import { type Context, type Exit, localVariables } from '../context.js';
+import { localVariables, type Stage, snapshotOf } from '../../service/stage.js';
+import type { Context, Exit } from '../context.js';
 import { count, print, printJson, say, table, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
 

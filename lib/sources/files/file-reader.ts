@@ -14,7 +14,7 @@ export interface FileRef {
 }
 
 /** Lowest precedence first. */
-export const FOLDER_FORMATS = ['json', 'yaml', 'yml', 'properties'] as const;
+const FOLDER_FORMATS = ['json', 'yaml', 'yml', 'properties'] as const;
 
 /** Finds and parses files, each at most once. Syntax errors are collected, to be reported together. */
 export class FileReader {

@@ -26,7 +26,7 @@ export function leanTransport(settings: () => LeanSettings): Transport {
   };
 }
 
-export function signedHeaders({ url, region, credentials }: LeanSettings, action: ReadAction, body: string) {
+function signedHeaders({ url, region, credentials }: LeanSettings, action: ReadAction, body: string) {
   const headers = { 'Content-Type': 'application/x-amz-json-1.1', 'X-Amz-Target': `AmazonSSM.${action}` };
   return aws4.sign(
     { service: 'ssm', region, method: 'POST', host: url.host, path: url.pathname, headers, body },

@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 const project = (name, folders, timeout) => ({
   test: {
     name,
-    include: folders.map((folder) => `test/${folder}/*.test.ts`),
+    include: folders.map((folder) => `test/${folder}/**/*.test.ts`),
     setupFiles: ['test/support/setup.ts'],
     testTimeout: timeout,
     hookTimeout: timeout,
@@ -17,7 +17,10 @@ export default defineConfig({
     // Tests mostly wait for child processes, so the default of one core in reserve wastes it.
     maxWorkers: '100%',
     projects: [
-      project('unit', ['conformance', 'lib', 'infra', 'e2e', 'simulation'], 120_000),
+      project('unit', ['conformance', 'lib', 'infra'], 120_000),
+      project('e2e', ['e2e', 'simulation'], 180_000),
+      project('stacks', ['stacks'], 600_000),
+      project('docs', ['docs'], 300_000),
       project('package', ['package'], 600_000),
       project('lambda', ['lambda'], 180_000),
     ],

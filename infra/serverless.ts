@@ -4,17 +4,17 @@ import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ConfigError, renderIssue } from '../lib/errors/config-error.js';
 import { definitionsOf } from '../lib/runtime/definition.js';
+import { connectSsm } from './aws/ssm-access.js';
 import { checkStage, FILES_ONLY, type Verdict } from './check/check-stage.js';
+import { consumersOf, type Deployment, moduleName } from './deployment/deployment.js';
+import { loadSchemaModule } from './deployment/schema-module.js';
+import { parseSettings, settingsJsonSchema } from './deployment/settings.js';
+import { loadStage, type Stage } from './deployment/stage.js';
 import { buildLayer } from './layer/build-layer.js';
 import { type LayerFiles, unpackForNow, unzipLayer, zipLayer } from './layer/layer-files.js';
 import { searchLayer } from './layer/local-layer.js';
 import type { PluginUtils, Serverless } from './plugin/serverless-types.js';
 import { LAYER_NAME, TemplateEditor } from './plugin/template.js';
-import { loadSchemaModule } from './service/schema-module.js';
-import { consumersOf, moduleName, type Service } from './service/service.js';
-import { parseSettings, settingsJsonSchema } from './service/settings.js';
-import { connectSsm } from './service/ssm-access.js';
-import { loadStage, type Stage } from './service/stage.js';
 
 const FUNCTION_SETTINGS = {
   type: 'object',
@@ -73,7 +73,7 @@ export default class StagebindPlugin {
     }
   }
 
-  get #service(): Service {
+  get #deployment(): Deployment {
     const { serviceDir: root, service } = this.#serverless;
     const aws = this.#serverless.getProvider('aws');
     const settings = parseSettings(service.custom?.stagebind);
@@ -81,7 +81,7 @@ export default class StagebindPlugin {
     const environment = service.provider.environment ?? {};
     return {
       root,
-      name: service.service,
+      service: service.service,
       stage: aws.getStage(),
       region: aws.getRegion(),
       settings,
@@ -95,17 +95,17 @@ export default class StagebindPlugin {
   }
 
   #initialize(): void {
-    const service = this.#service;
-    this.#editor.exposeConfigFunction(service);
-    this.#editor.excludeConfigFiles(service);
+    const deployment = this.#deployment;
+    this.#editor.exposeConfigFunction(deployment);
+    this.#editor.excludeConfigFiles(deployment);
   }
 
   #build(): Promise<{ stage: Stage; files: LayerFiles }> {
     this.#built ??= (async () => {
-      const service = this.#service;
-      const schema = await loadSchemaModule(service);
-      const stage = await loadStage(service, schema);
-      return { stage, files: await buildLayer(service, schema, stage.manifest) };
+      const deployment = this.#deployment;
+      const schema = await loadSchemaModule(deployment);
+      const stage = await loadStage(deployment, schema);
+      return { stage, files: await buildLayer(deployment, schema, stage.manifest) };
     })();
     return this.#built;
   }
@@ -118,8 +118,8 @@ export default class StagebindPlugin {
     mkdirSync(dirname(this.#zipPath), { recursive: true });
     writeFileSync(this.#zipPath, zipLayer(files));
     // Relative, so that a package made on one machine deploys from another.
-    this.#editor.defineLayer(stage.service, relative(process.cwd(), this.#zipPath));
-    this.#editor.attachLayer(stage.service);
+    this.#editor.defineLayer(stage.deployment, relative(process.cwd(), this.#zipPath));
+    this.#editor.attachLayer(stage.deployment);
   }
 
   async #completeTemplate(): Promise<void> {
@@ -130,21 +130,21 @@ export default class StagebindPlugin {
 
   /** `deploy --package` uploads what was built earlier, so that is what must be checked. */
   #packagedStage(): Stage {
-    const service = this.#service;
+    const deployment = this.#deployment;
     if (!existsSync(this.#zipPath))
       throw new this.#serverless.classes.Error('The package has no stagebind layer; package it again.');
     const modules = unpackForNow(unzipLayer(readFileSync(this.#zipPath)));
     const definitions = definitionsOf(
-      createRequire(join(modules, '../index.js'))(moduleName(service)),
-      moduleName(service),
+      createRequire(join(modules, '../index.js'))(moduleName(deployment)),
+      moduleName(deployment),
     );
     const { layer: manifest, options } = [...definitions.values()][0]?.runtime() ?? {};
-    if (manifest?.files.stage !== service.stage || !options) {
+    if (manifest?.files.stage !== deployment.stage || !options) {
       throw new this.#serverless.classes.Error(
-        `The package was built for stage ${manifest?.files.stage}, not ${service.stage}.`,
+        `The package was built for stage ${manifest?.files.stage}, not ${deployment.stage}.`,
       );
     }
-    return { service, manifest, definitions, options, filePaths: [] };
+    return { deployment, manifest, definitions, options, filePaths: [] };
   }
 
   async #gate(stage: Stage): Promise<void> {
@@ -155,11 +155,11 @@ export default class StagebindPlugin {
 
   async #gateOneFunction(): Promise<void> {
     const { stage } = await this.#build();
-    const consumers = stage.service.consumers.filter(({ name }) => name === this.#options.function);
+    const consumers = stage.deployment.consumers.filter(({ name }) => name === this.#options.function);
     if (consumers.length === 0) return;
-    await this.#gate({ ...stage, service: { ...stage.service, consumers } });
+    await this.#gate({ ...stage, deployment: { ...stage.deployment, consumers } });
     // Serverless leaves a function's layers alone only if one of them is a reference.
-    this.#editor.attachLayer(stage.service);
+    this.#editor.attachLayer(stage.deployment);
     this.#log.notice(
       'stagebind: `deploy function` keeps the deployed layer; changes to config files need a full deploy.',
     );
@@ -167,18 +167,18 @@ export default class StagebindPlugin {
 
   async #provideLayerLocally(): Promise<void> {
     const name = this.#options.function ?? '';
-    if (!this.#service.consumers.some((consumer) => consumer.name === name)) return;
+    if (!this.#deployment.consumers.some((consumer) => consumer.name === name)) return;
     const { stage, files } = await this.#build();
     searchLayer(unpackForNow(files));
     // Serverless will require() the handler, and an ES module loaded that way skips import hooks unless it is cached.
     const handler = join(
-      stage.service.root,
+      stage.deployment.root,
       `${this.#serverless.service.functions?.[name]?.handler?.replace(/\.[^.]*$/, '')}.js`,
     );
     if (existsSync(handler)) await import(pathToFileURL(handler).href).catch(() => {});
   }
 
-  #demand({ issues }: Verdict, { service }: Stage): void {
-    if (issues.length > 0) throw new ConfigError(issues, service.stage);
+  #demand({ issues }: Verdict, { deployment }: Stage): void {
+    if (issues.length > 0) throw new ConfigError(issues, deployment.stage);
   }
 }

@@ -2,7 +2,7 @@ import { shapeOf } from './binding/shape-of.js';
 import type { Environment } from './environment/environment.js';
 import type { Snapshot } from './environment/snapshot.js';
 import { ConfigError, fail, messageOf } from './errors/config-error.js';
-import { ExpressionError } from './expression/syntax.js';
+import { ExpressionError } from './expression/expression-error.js';
 import { TemplateRun } from './expression/template-run.js';
 import { Host, show, toHost, toText, type Value } from './expression/values.js';
 import { flattenObject } from './formats/object.js';

@@ -1,3 +1,4 @@
+export type { PropertySource, SourceContext } from './environment/custom-source.js';
 export type { Candidate, Environment, Explanation, PlaceholderTrace } from './environment/environment.js';
 export type { Duration, EnvironmentOptions, SsmOptions } from './environment/options.js';
 export { ConfigError, type ConfigIssue, type IssueCode } from './errors/config-error.js';
@@ -18,4 +19,3 @@ export {
 export type { Bound, DeepReadonly, Schema } from './schemas/schema.js';
 export type { Secret } from './schemas/secret-value.js';
 export type { DataSizeUnit, DurationUnit } from './schemas/units.js';
-export type { PropertySource, SourceContext } from './sources/custom.js';

@@ -2,8 +2,9 @@ import type { Reading } from '../../lib/binding/reading.js';
 import type { Finding } from '../../lib/binding/report.js';
 import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
 import type { Definition } from '../../lib/runtime/definition.js';
-import type { Consumer } from '../service/service.js';
-import { type Conditions, lambdaVariables, type Stage, snapshotOf } from '../service/stage.js';
+import type { Consumer } from '../deployment/deployment.js';
+import { lambdaVariables } from '../deployment/lambda-variables.js';
+import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
 import { type CheckWarning, warningsFor } from './warnings.js';
 
 export interface Verdict {
@@ -22,9 +23,9 @@ export const FILES_ONLY: CheckConditions = { transport: undefined, excuses: ({ o
 
 /** Binds every config as each function of the stage would. */
 export async function checkStage(stage: Stage, conditions: CheckConditions): Promise<Verdict> {
-  const { service } = stage;
+  const { deployment } = stage;
   const consumers: readonly Consumer[] =
-    service.consumers.length > 0 ? service.consumers : [{ name: '', environment: service.environment }];
+    deployment.consumers.length > 0 ? deployment.consumers : [{ name: '', environment: deployment.environment }];
   const affected = new Map<string, { issue: ConfigIssue; names: Set<string> }>();
   const excused = new Map<string, ConfigIssue>();
   let warnings: CheckWarning[] | undefined;
@@ -38,7 +39,7 @@ export async function checkStage(stage: Stage, conditions: CheckConditions): Pro
       affected.set(key, entry);
     };
     try {
-      const snapshot = await snapshotOf(stage, { ...lambdaVariables(service), ...environment }, conditions);
+      const snapshot = await snapshotOf(stage, { ...lambdaVariables(deployment), ...environment }, conditions);
       const readings = new Map<Definition, Reading>(
         [...stage.definitions.values()].map((definition) => [definition, snapshot.read(definition)]),
       );

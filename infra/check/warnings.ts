@@ -8,8 +8,8 @@ import type { ConfigIssue } from '../../lib/errors/config-error.js';
 import type { Property } from '../../lib/formats/property.js';
 import { nearest } from '../../lib/names/nearest.js';
 import { writtenName } from '../../lib/names/property-name.js';
+import type { Stage } from '../deployment/stage.js';
 import { referenceRows } from '../reference/rows.js';
-import type { Stage } from '../service/stage.js';
 
 export interface CheckWarning extends Omit<ConfigIssue, 'code'> {
   readonly code: 'unread-key' | 'exposed-secret' | 'ignored-file' | 'unchecked' | 'unknown-stage';
@@ -104,7 +104,7 @@ function exposedSecrets({ chain, secrecy }: Snapshot): CheckWarning[] {
 }
 
 /** Someone's own overrides would otherwise be deployed for everyone. */
-function ignoredFiles({ service: { root }, filePaths }: Stage): CheckWarning[] {
+function ignoredFiles({ deployment: { root }, filePaths }: Stage): CheckWarning[] {
   const input = filePaths.map((path) => `${relative(root, path)}\0`).join('');
   const { stdout } = spawnSync('git', ['check-ignore', '--stdin', '-z'], { cwd: root, input, encoding: 'utf8' });
   return (stdout ?? '')

@@ -2,20 +2,21 @@ import type { Snapshot } from '../../lib/environment/snapshot.js';
 import type { Values } from '../../lib/formats/object.js';
 import { type Bindings, bindAll } from '../../lib/runtime/bind-all.js';
 import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
-import { type FoundService, findService, type ServiceFlags } from '../service/find-service.js';
-import { loadSchemaModule, type SchemaModule } from '../service/schema-module.js';
-import { connectSsm, type SsmAccess } from '../service/ssm-access.js';
-import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../service/stage.js';
+import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
+import type { Deployment } from '../deployment/deployment.js';
+import { loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
+import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../deployment/stage.js';
+import { type DeploymentFlags, findDeployment } from '../project/find-deployment.js';
 import { UsageError } from './usage-error.js';
 
-export interface Flags extends ServiceFlags {
+export interface Flags extends DeploymentFlags {
   readonly json?: boolean;
   readonly offline?: boolean;
   readonly set?: Values;
 }
 
 /** A command's exit code. */
-export type Exit = Promise<0 | 1>;
+export type Exit = Promise<number>;
 
 /** What the commands share: the service, its schema module, and one connection to SSM for each region. */
 export class Context {
@@ -28,23 +29,23 @@ export class Context {
   }
 
   /** `needsName` is for commands whose result holds the service's name even offline. */
-  service(stage = this.flags.stage, needsName = !this.flags.offline): FoundService {
-    const service = findService(process.cwd(), { ...this.flags, stage });
-    if (service.name) return service;
+  deployment(stage = this.flags.stage, needsName = !this.flags.offline): Deployment {
+    const deployment = findDeployment(process.cwd(), { ...this.flags, stage });
+    if (deployment.service) return deployment;
     if (needsName) throw new UsageError('There is no serverless.yml here to name the service; pass --service');
-    return { ...service, name: 'service' };
+    return { ...deployment, service: 'service' };
   }
 
-  schema(service: FoundService): Promise<SchemaModule> {
-    this.#schema ??= loadSchemaModule(service);
+  schema(deployment: Deployment): Promise<SchemaModule> {
+    this.#schema ??= loadSchemaModule(deployment);
     return this.#schema;
   }
 
-  async stage(service: FoundService): Promise<Stage> {
-    return loadStage(service, await this.schema(service), this.flags.set);
+  async stage(deployment: Deployment): Promise<Stage> {
+    return loadStage(deployment, await this.schema(deployment), this.flags.set);
   }
 
-  ssm({ region, awsProfile }: FoundService): Promise<SsmAccess> {
+  ssm({ region, awsProfile }: Deployment): Promise<SsmAccess> {
     // As in Serverless, the shell's credentials win over provider.profile.
     const profile = process.env.AWS_PROFILE || process.env.AWS_ACCESS_KEY_ID ? undefined : awsProfile;
     const key = `${region} ${profile}`;
@@ -53,16 +54,16 @@ export class Context {
     return connection;
   }
 
-  async conditions(service: FoundService): Promise<Conditions> {
-    const transport = this.flags.offline ? undefined : (await this.ssm(service)).transport;
+  async conditions(deployment: Deployment): Promise<Conditions> {
+    const transport = this.flags.offline ? undefined : (await this.ssm(deployment)).transport;
     return { transport, shell: process.env, overrides: this.flags.set };
   }
 
   /** A stage's chain, with the variables that serverless.yml spells out and those of the shell. */
   async load(stageName?: string): Promise<{ stage: Stage; snapshot: Snapshot }> {
-    const service = this.service(stageName);
-    const stage = await this.stage(service);
-    return { stage, snapshot: await snapshotOf(stage, localVariables(service), await this.conditions(service)) };
+    const deployment = this.deployment(stageName);
+    const stage = await this.stage(deployment);
+    return { stage, snapshot: await snapshotOf(stage, localVariables(deployment), await this.conditions(deployment)) };
   }
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { Values } from '../../lib/formats/object.js';
-import { packageRoot } from '../service/package-root.js';
+import { packageRoot } from '../bundling/package-root.js';
 import type { Context, Exit, Flags } from './context.js';
 
 function parseSet(assignment: string, earlier: Values = {}): Values {
@@ -17,7 +17,7 @@ function parseName(name: string): string {
 }
 
 /** Commands load when they run, so that `--help` does not wait for esbuild or the SDK. */
-export function createProgram(): Command {
+export function createProgram(onExit: (code: number) => void): Command {
   const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8'));
   const program = new Command('stagebind')
     .description('Typed, validated, per-stage configuration for AWS Lambda')
@@ -44,7 +44,7 @@ export function createProgram(): Command {
       .option('--json', 'print the result as JSON')
       .action(async function (this: Command) {
         const { Context } = await import('./context.js');
-        process.exitCode = await run(new Context(this.opts<Flags>()), this.opts() as never, this.args);
+        onExit(await run(new Context(this.opts<Flags>()), this.opts() as never, this.args));
       });
 
   command('init', 'add a schema, config files and the plugin entry; overwrites nothing', async (context) =>

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Manifest } from '../../lib/runtime/manifest.js';
-import type { SchemaModule } from '../service/schema-module.js';
-import { moduleName, type Service } from '../service/service.js';
+import { type Deployment, moduleName } from '../deployment/deployment.js';
+import type { SchemaModule } from '../deployment/schema-module.js';
 import { withCompileCache } from './compile-cache.js';
 import { declarationsOf } from './declarations.js';
 import { LAYER_MODULES, type LayerFiles } from './layer-files.js';
@@ -9,11 +9,15 @@ import { CORE_EXPORTS, HELPER_EXPORTS, runtimeBundles, SUBPATH_EXPORTS } from '.
 import { schemaBundle } from './schema-bundle.js';
 
 /** All code in a layer is CommonJS, so that `import` and `require` share one copy of it. */
-export async function buildLayer(service: Service, schema: SchemaModule, manifest: Manifest): Promise<LayerFiles> {
-  const name = moduleName(service);
+export async function buildLayer(
+  deployment: Deployment,
+  schema: SchemaModule,
+  manifest: Manifest,
+): Promise<LayerFiles> {
+  const name = moduleName(deployment);
   const [runtime, schemaCode] = await Promise.all([
     runtimeBundles(manifest),
-    schemaBundle(schema.path, service.root, name),
+    schemaBundle(schema.path, deployment.root, name),
   ]);
   const packages = { stagebind: runtimePackage(runtime), [name]: schemaPackage(name, schema, schemaCode) };
   const files = Object.fromEntries(
@@ -21,9 +25,9 @@ export async function buildLayer(service: Service, schema: SchemaModule, manifes
       Object.entries(contents).map(([file, text]) => [`${LAYER_MODULES}/${folder}/${file}`, Buffer.from(text)]),
     ),
   );
-  const { compileCache } = service.settings;
+  const { compileCache } = deployment.settings;
   return compileCache
-    ? withCompileCache(files, name, compileCache === true ? process.execPath : resolve(service.root, compileCache))
+    ? withCompileCache(files, name, compileCache === true ? process.execPath : resolve(deployment.root, compileCache))
     : files;
 }
 

@@ -1,7 +1,7 @@
 import type { Scalar, Shape } from '../../lib/binding/shape.js';
 import { shapeOf } from '../../lib/binding/shape-of.js';
+import type { SchemaModule } from '../deployment/schema-module.js';
 import { identityOf, isRecursive } from '../reference/facts.js';
-import type { SchemaModule } from '../service/schema-module.js';
 
 // Written out, so that the types need neither zod nor stagebind to be installed.
 const PRELUDE = `interface Secret { reveal(): string; toString(): string; toJSON(): string }

@@ -1,8 +1,8 @@
 import { basename, dirname, resolve } from 'node:path';
 import type { BuildOptions, Plugin } from 'esbuild';
 import type { Manifest } from '../../lib/runtime/manifest.js';
-import { bundle } from '../service/esbuild.js';
-import { libModule, packageRoot } from '../service/package-root.js';
+import { bundle } from '../bundling/esbuild.js';
+import { libModule, packageRoot } from '../bundling/package-root.js';
 
 export const FOR_LAMBDA: BuildOptions = {
   minify: true,

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Plugin } from 'esbuild';
-import { bundle } from '../service/esbuild.js';
-import { libModule } from '../service/package-root.js';
+import { bundle } from '../bundling/esbuild.js';
+import { libModule } from '../bundling/package-root.js';
 import { CORE_EXPORTS, FOR_LAMBDA } from './runtime-bundles.js';
 
 /** `stagebind` stays outside, so that all share one runtime; its helpers come inside, to share the schema's zod. */

@@ -1,4 +1,4 @@
-import { SECRETS_MANAGER } from '../../lib/sources/ssm/location.js';
+import { SECRETS_MANAGER } from '../../lib/remote/ssm/location.js';
 import { ADVANCED_BYTES, nameFault, STANDARD_BYTES, valueFault } from '../parameters/rules.js';
 
 export type ParameterType = 'String' | 'StringList' | 'SecureString';

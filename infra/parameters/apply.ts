@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DeleteParametersCommand, type ParameterType, PutParameterCommand, type SSMClient } from '@aws-sdk/client-ssm';
-import type { Parameter } from '../../lib/sources/ssm/fetch.js';
-import { sdkFault } from '../../lib/sources/ssm/sdk-fault.js';
-import { isDenial, isRetryable, isThrottling } from '../../lib/sources/ssm/transport.js';
+import { isDenial, isRetryable, isThrottling, sdkFault } from '../aws/faults.js';
+import type { Parameter } from '../aws/parameter-path.js';
 import type { Plan } from './plan.js';
 import { STANDARD_BYTES } from './rules.js';
 

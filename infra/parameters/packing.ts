@@ -1,5 +1,5 @@
 import type { Segment } from '../../lib/names/property-name.js';
-import { PACKED_FOLDER, serializePacked } from '../../lib/sources/ssm/packed.js';
+import { PACKED_FOLDER, serializePacked } from '../../lib/remote/ssm/packed.js';
 
 export interface PackedEntry {
   readonly path: readonly Segment[];

@@ -1,9 +1,9 @@
 import { escapePlaceholders, solePlaceholder } from '../../lib/chain/template.js';
 import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
 import { writtenName } from '../../lib/names/property-name.js';
+import { PACKED_FOLDER } from '../../lib/remote/ssm/packed.js';
 import { MASK } from '../../lib/schemas/secret-value.js';
-import type { Parameter } from '../../lib/sources/ssm/fetch.js';
-import { PACKED_FOLDER } from '../../lib/sources/ssm/packed.js';
+import type { Parameter } from '../aws/parameter-path.js';
 import { idOf } from './address.js';
 import { fitsAlone, type PackedEntry, pack } from './packing.js';
 import { ADVANCED_BYTES, nameFault, STANDARD_BYTES, valueFault } from './rules.js';

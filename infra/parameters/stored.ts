@@ -1,14 +1,10 @@
 import type { Declaration } from '../../lib/environment/declarations.js';
-import { toTimeout } from '../../lib/environment/options.js';
 import { fail } from '../../lib/errors/config-error.js';
 import type { Segment } from '../../lib/names/property-name.js';
-import { Deadline } from '../../lib/sources/deadline.js';
-import { fetchParameters, type Parameter } from '../../lib/sources/ssm/fetch.js';
-import { pathLocation } from '../../lib/sources/ssm/location.js';
-import { PACKED_FOLDER, parsePacked } from '../../lib/sources/ssm/packed.js';
-import { pathOfParameter } from '../../lib/sources/ssm/parameters.js';
-import type { Transport } from '../../lib/sources/ssm/transport.js';
-import { type Stage, TOOL_TIMEOUT } from '../service/stage.js';
+import { PACKED_FOLDER, parsePacked } from '../../lib/remote/ssm/packed.js';
+import { pathOfParameter } from '../../lib/remote/ssm/parameters.js';
+import type { Parameter } from '../aws/parameter-path.js';
+import type { Stage } from '../deployment/stage.js';
 import { type Address, addressOf } from './address.js';
 
 /** One value under a stage's path. */
@@ -25,15 +21,6 @@ export interface StoredValue extends Address {
 export function stagePath({ manifest }: Stage): string {
   const path = manifest.paths ? manifest.paths.at(-1) : undefined;
   return path ?? fail({ code: 'option', name: 'custom.stagebind.ssm', message: 'gives this stage no SSM path' });
-}
-
-export async function readPath(path: string, transport: Transport): Promise<Parameter[]> {
-  const deadline = new Deadline(toTimeout(process.env.STAGEBIND_TIMEOUT || TOOL_TIMEOUT, 'STAGEBIND_TIMEOUT'));
-  try {
-    return await fetchParameters(pathLocation(path), { transport, deadline, hasFallback: false });
-  } finally {
-    deadline.end();
-  }
 }
 
 /** Highest first: single parameters, then the packed documents from last to first. */

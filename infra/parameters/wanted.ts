@@ -2,14 +2,14 @@ import { everyReading } from '../../lib/binding/reading.js';
 import { Chain } from '../../lib/chain/chain.js';
 import { Snapshot } from '../../lib/environment/snapshot.js';
 import { fail } from '../../lib/errors/config-error.js';
+import { readSources } from '../../lib/files/file-reader.js';
 import { formatOf } from '../../lib/formats/formats.js';
 import type { Property } from '../../lib/formats/property.js';
 import { writtenName } from '../../lib/names/property-name.js';
-import { isActive } from '../../lib/sources/files/activation.js';
-import { readSources } from '../../lib/sources/files/file-reader.js';
+import { isActive } from '../../lib/profiles/activation.js';
 import type { Source } from '../../lib/sources/source.js';
 import { normalizeEnvPrefix } from '../../lib/sources/variables.js';
-import type { Stage } from '../service/stage.js';
+import type { Stage } from '../deployment/stage.js';
 import { type Address, addressOf } from './address.js';
 
 /** One value of the file that is being pushed. */

@@ -1,4 +1,4 @@
-import type { DeclaredVariables, FunctionDefinition } from '../service/service.js';
+import type { DeclaredVariables, FunctionDefinition } from '../deployment/deployment.js';
 
 export interface ServerlessFunction extends FunctionDefinition {
   environment?: DeclaredVariables;

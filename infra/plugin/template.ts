@@ -1,8 +1,8 @@
 import { relative } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
-import { configDir, type Service } from '../service/service.js';
-import type { Stage } from '../service/stage.js';
-import { pathsRead, statementsFor } from './permissions.js';
+import { configDir, type Deployment } from '../deployment/deployment.js';
+import { pathsRead, statementsFor } from '../deployment/grants.js';
+import type { Stage } from '../deployment/stage.js';
 import type { PluginUtils, Serverless, ServerlessFunction } from './serverless-types.js';
 
 export const LAYER_NAME = 'stagebind';
@@ -26,7 +26,7 @@ export class TemplateEditor {
     return this.#serverless.service.functions?.[name] ?? {};
   }
 
-  attachLayer({ consumers }: Service): void {
+  attachLayer({ consumers }: Deployment): void {
     this.#layerRef.Ref = this.#naming.getLambdaLayerLogicalId(LAYER_NAME);
     for (const { name } of consumers) {
       const definition = this.#function(name);
@@ -44,7 +44,7 @@ export class TemplateEditor {
     }
   }
 
-  exposeConfigFunction({ settings: { configFunction } }: Service): void {
+  exposeConfigFunction({ settings: { configFunction } }: Deployment): void {
     if (!configFunction) return;
     const definition = this.#function(configFunction.name);
     if (configFunction.url) definition.url ||= { authorizer: 'aws_iam' };
@@ -60,8 +60,8 @@ export class TemplateEditor {
   }
 
   /** Otherwise every function's zip would hold the files of every stage. The user's own patterns come later, and win. */
-  excludeConfigFiles(service: Service): void {
-    const dir = relative(service.root, configDir(service))
+  excludeConfigFiles(deployment: Deployment): void {
+    const dir = relative(deployment.root, configDir(deployment))
       .replaceAll('\\', '/')
       .replace(/[!*?()[\]{}]/g, '\\$&');
     const { package: packaging } = this.#serverless.service;
@@ -69,7 +69,7 @@ export class TemplateEditor {
     packaging.patterns = [configFiles, '!.stagebind/**', ...(packaging.patterns ?? [])];
   }
 
-  defineLayer({ name, stage }: Service, artifact: string): void {
+  defineLayer({ service: name, stage }: Deployment, artifact: string): void {
     const { service } = this.#serverless;
     if (service.layers?.[LAYER_NAME])
       fail({ code: 'option', name: `layers.${LAYER_NAME}`, message: 'is the name of the config layer; rename yours' });
@@ -86,10 +86,11 @@ export class TemplateEditor {
   publishLayer(stage: Stage): void {
     const { Resources, Outputs } = this.#serverless.service.provider.compiledCloudFormationTemplate;
     Object.assign(this.#layerRef, Outputs[this.#naming.getLambdaLayerOutputLogicalId(LAYER_NAME)]?.Value);
-    const { service } = stage;
-    const { layerParameter: Name = `/stagebind/${service.name}/${service.stage}/layer-arn` } = service.settings;
+    const { deployment } = stage;
+    const { layerParameter: Name = `/stagebind/${deployment.service}/${deployment.stage}/layer-arn` } =
+      deployment.settings;
     if (!Name) return;
-    const inside = [...(stage.manifest.paths || []), ...pathsRead(stage, service.consumers)].find((path) =>
+    const inside = [...(stage.manifest.paths || []), ...pathsRead(stage, deployment.consumers)].find((path) =>
       Name.startsWith(path),
     );
     if (inside)
@@ -105,7 +106,7 @@ export class TemplateEditor {
   }
 
   grantAccess(stage: Stage, log: PluginUtils['log']): void {
-    const { consumers } = stage.service;
+    const { consumers } = stage.deployment;
     const custom = consumers.filter(({ name }) =>
       this.#serverless.getProvider('aws').getCustomExecutionRole(this.#function(name)),
     );

@@ -1,26 +1,24 @@
 import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, fail, issuesOf } from '../errors/config-error.js';
-import { loadCustomSource } from '../sources/custom.js';
-import { Deadline } from '../sources/deadline.js';
-import { type FileSet, isImport } from '../sources/files/file-set.js';
+import { type FileSet, isImport } from '../files/file-set.js';
+import { Deadline } from '../remote/deadline.js';
+import { connect } from '../remote/ssm/connect.js';
+import { fetchParameters } from '../remote/ssm/fetch.js';
+import { pathLocation, type SsmLocation } from '../remote/ssm/location.js';
+import { sourcesOf } from '../remote/ssm/parameters.js';
+import type { Transport } from '../remote/ssm/transport.js';
 import { RANDOM_SOURCE } from '../sources/random.js';
 import type { Source } from '../sources/source.js';
-import { connect } from '../sources/ssm/connect.js';
-import { fetchParameters } from '../sources/ssm/fetch.js';
-import { pathLocation, type SsmLocation } from '../sources/ssm/location.js';
-import { sourcesOf } from '../sources/ssm/parameters.js';
-import type { Transport } from '../sources/ssm/transport.js';
 import { normalizeEnvPrefix } from '../sources/variables.js';
-import { type LocalSources, localSources } from './local-sources.js';
+import { loadCustomSource } from './custom-source.js';
+import { type LocalOptions, type LocalSources, localSources } from './local-sources.js';
 import { DEFAULT_TIMEOUT, type EnvironmentOptions, toTimeout, toTransport } from './options.js';
 import { Snapshot } from './snapshot.js';
 import { whileWaiting } from './while-waiting.js';
 
-export interface LoaderOptions extends EnvironmentOptions {
+export interface LoaderOptions extends EnvironmentOptions, LocalOptions {
   /** Files that are parsed already. */
   readonly files?: FileSet | undefined;
-  /** Variables that are set, to values not known before deployment. */
-  readonly deferredVariables?: readonly string[];
   /** Stands in for the connection to SSM, so that tools can share one read or try out a change. */
   readonly transport?: Transport | undefined;
 }
@@ -54,7 +52,7 @@ export class Loader {
     try {
       const { dir, name, profiles = [], ssm } = this.#options;
       const local = localSources(this.#options);
-      this.#files ??= await (await import('../sources/files/load-files.js')).loadFiles({
+      this.#files ??= await (await import('../files/load-files.js')).loadFiles({
         dir,
         name,
         profiles,

@@ -1,8 +1,13 @@
 import { flattenObject, type Values } from '../formats/object.js';
-import { applicationJson } from '../sources/application-json.js';
 import type { Source } from '../sources/source.js';
 import { normalizeEnvPrefix, variablesSource } from '../sources/variables.js';
-import type { LoaderOptions } from './loader.js';
+import { applicationJson } from './application-json.js';
+import type { EnvironmentOptions } from './options.js';
+
+export interface LocalOptions extends Pick<EnvironmentOptions, 'env' | 'envPrefix' | 'overrides' | 'defaults'> {
+  /** Variables that are set, to values not known before deployment. */
+  readonly deferredVariables?: readonly string[];
+}
 
 export interface LocalSources {
   readonly above: readonly Source[];
@@ -16,7 +21,7 @@ export function localSources({
   overrides,
   defaults,
   deferredVariables,
-}: LoaderOptions): LocalSources {
+}: LocalOptions): LocalSources {
   const inCode = (values: Values | undefined, origin: string): Source[] =>
     values && Object.keys(values).length > 0 ? [{ kind: 'code', properties: flattenObject(values, origin) }] : [];
   const overriding = inCode(overrides, 'overrides');

@@ -1,10 +1,10 @@
 import { fail } from '../errors/config-error.js';
 import { isPlainObject, type Values } from '../formats/object.js';
 import { nearest } from '../names/nearest.js';
+import type { SsmClient, TransportName } from '../remote/ssm/transport.js';
 import { parseDuration } from '../schemas/units.js';
-import type { PropertySource } from '../sources/custom.js';
-import type { SsmClient, TransportName } from '../sources/ssm/transport.js';
 import type { Variables } from '../sources/variables.js';
+import type { PropertySource } from './custom-source.js';
 
 /** Milliseconds, or text such as `30s`. */
 export type Duration = number | string;

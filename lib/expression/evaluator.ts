@@ -1,9 +1,10 @@
 import type { Placeholder } from '../chain/template.js';
 import { checkLimit } from '../errors/limits.js';
+import { refuse } from './expression-error.js';
 import { asData, entriesOf, findProperty, itemAt, tryCall } from './members.js';
 import { applyBinary, applyUnary, truth } from './operators.js';
 import { text } from './string-methods.js';
-import { type Expression, refuse, type Step } from './syntax.js';
+import type { Expression, Step } from './syntax.js';
 import { bounded, checkSize, Host, typeName, type Value } from './values.js';
 
 export interface PlaceholderReader {

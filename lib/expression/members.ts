@@ -1,6 +1,6 @@
 import { isPlainObject } from '../formats/object.js';
+import { refuse } from './expression-error.js';
 import { type Method, position, STRING_METHODS, slice, text } from './string-methods.js';
-import { refuse } from './syntax.js';
 import { amountOf, equal, fromHost, Host, isNumeric, Real, show, toHost, typeName, type Value } from './values.js';
 
 type Dictionary = Map<string, Value>;

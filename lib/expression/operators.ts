@@ -1,6 +1,6 @@
 import { convert } from '../binding/conversions.js';
+import { refuse } from './expression-error.js';
 import { javaPattern, repeated } from './string-methods.js';
-import { refuse } from './syntax.js';
 import { amountOf, bounded, equal, isNumeric, Real, toText, typeName, type Value } from './values.js';
 
 const ARITHMETIC: Record<string, (a: number, b: number) => number> = {

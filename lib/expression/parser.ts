@@ -1,6 +1,7 @@
 import { parseTemplate } from '../chain/template.js';
 import { checkLimit } from '../errors/limits.js';
-import { type Expression, refuse, type Step } from './syntax.js';
+import { refuse } from './expression-error.js';
+import type { Expression, Step } from './syntax.js';
 import { type Token, tokenize } from './tokens.js';
 import { numberFrom } from './values.js';
 

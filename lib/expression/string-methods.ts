@@ -1,5 +1,5 @@
 import { checkLimit } from '../errors/limits.js';
-import { refuse } from './syntax.js';
+import { refuse } from './expression-error.js';
 import { bounded, toText, typeName, type Value } from './values.js';
 
 /** A method, with the least and the most arguments it takes. */

@@ -22,10 +22,3 @@ export type Expression =
 export type Step =
   | { readonly kind: 'member'; readonly name: string; readonly args?: readonly Expression[] | undefined }
   | { readonly kind: 'index' | 'all' | 'first' | 'last' | 'project'; readonly inner: Expression };
-
-/** Its message never holds a value, which may be secret. */
-export class ExpressionError extends Error {}
-
-export function refuse(message: string): never {
-  throw new ExpressionError(message);
-}

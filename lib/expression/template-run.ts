@@ -6,8 +6,8 @@ import { checkLimit } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
 import type { Schema } from '../schemas/schema.js';
 import { Evaluator, type PlaceholderReader } from './evaluator.js';
+import { refuse } from './expression-error.js';
 import { parseExpression } from './parser.js';
-import { refuse } from './syntax.js';
 import { bounded, fromHost, literalFrom, toText, type Value } from './values.js';
 
 /** Takes whatever the chain holds, without loading zod. */

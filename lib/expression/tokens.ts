@@ -1,5 +1,5 @@
 import { type Placeholder, placeholderAt } from '../chain/template.js';
-import { refuse } from './syntax.js';
+import { refuse } from './expression-error.js';
 
 export interface Token {
   readonly kind: 'number' | 'string' | 'word' | 'symbol' | 'placeholder' | 'end';

@@ -2,7 +2,7 @@ import { checkLimit } from '../errors/limits.js';
 import type { Data } from '../formats/data.js';
 import { InlineError, parseInline } from '../formats/inline.js';
 import { isPlainObject } from '../formats/object.js';
-import { refuse } from './syntax.js';
+import { refuse } from './expression-error.js';
 
 /** A floating-point number. A plain number is an integer, so that `7 / 2` is 3 and `7 / 2.0` is 3.5, as in Java. */
 export class Real {

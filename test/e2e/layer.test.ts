@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
-import { cli, folder, jsonOf, localSsm, node, ROOT, schemaModule, writeFiles } from '../support/fixtures.js';
+import { cliProcess, folder, jsonOf, localSsm, node, ROOT, schemaModule, writeFiles } from '../support/fixtures.js';
 import { unzip } from '../support/serverless.js';
 
 const SERVICE = {
@@ -28,7 +28,9 @@ const PARAMETERS = {
 
 async function built(files = SERVICE, flags = [], env = {}) {
   const dir = folder(files);
-  await jsonOf(cli(dir, ['build', '--service', 'other', '--stage', 'prod', '--out', 'out', '--json', ...flags], env));
+  await jsonOf(
+    cliProcess(dir, ['build', '--service', 'other', '--stage', 'prod', '--out', 'out', '--json', ...flags], env),
+  );
   // Beside the layer's node_modules, a script resolves it by both import and require.
   const nodejs = join(dir, 'out/layer/nodejs');
   const run = (name, source, variables = {}) =>
@@ -165,7 +167,7 @@ test('its type declarations stand alone', async () => {
 });
 
 test('build refuses what the files get wrong, and will not replace a folder of other files', async () => {
-  const build = (files) => cli(folder({ ...SERVICE, ...files }), 'build --service s --stage prod --out out');
+  const build = (files) => cliProcess(folder({ ...SERVICE, ...files }), 'build --service s --stage prod --out out');
   expect(await build({ 'config/application-prod.yml': 'app.wait: soon' })).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('1 problem in stage prod'),

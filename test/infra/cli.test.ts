@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { cli, folder, jsonOf, localSsm, run, schemaModule } from '../support/fixtures.js';
+import { cli } from '../support/cli.js';
+import { folder, jsonOf, localSsm, run, schemaModule } from '../support/fixtures.js';
 
 const PROJECT = {
   'serverless.yml': `

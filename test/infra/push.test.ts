@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { cli, folder, jsonOf, localSsm, schemaModule, writeFiles } from '../support/fixtures.js';
+import { cli } from '../support/cli.js';
+import { folder, jsonOf, localSsm, schemaModule, writeFiles } from '../support/fixtures.js';
 
 const PATH = '/config/shop/dev/';
 const SCHEMA = schemaModule(`export const app = defineConfig('app', z.object({

@@ -5,7 +5,7 @@ import { SignatureV4 } from '@smithy/signature-v4';
 import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { secret } from '../../lib/index.js';
-import { leanSettings } from '../../lib/sources/ssm/lean-settings.js';
+import { leanSettings } from '../../lib/remote/ssm/lean-settings.js';
 import { configError, load, localSsm } from '../support/fixtures.js';
 
 const numbered = (count) =>

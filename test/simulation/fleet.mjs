@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { Cache } from '../../dist/esm/lib/runtime/cache.js';
 import { settingsOf } from '../../dist/esm/lib/runtime/settings.js';
-import { inVirtualTime } from './virtual-time.mjs';
+import { inVirtualTime } from './virtual-time..js';
 
 const INSTANCES = 1000;
 const START_WINDOW = 10_000;

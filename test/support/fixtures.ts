@@ -76,7 +76,9 @@ export function run(command, args, { cwd, env = {} } = {}) {
 }
 
 export const node = (args, options) => run(process.execPath, args, options);
-export const cli = (cwd, args, env = {}) =>
+
+/** The built command line, in a process of its own. */
+export const cliProcess = (cwd, args, env = {}) =>
   node([join(ROOT, 'dist/esm/infra/cli/main.js'), ...(typeof args === 'string' ? args.split(' ') : args)], {
     cwd,
     env,

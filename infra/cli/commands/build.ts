@@ -15,22 +15,22 @@ export async function build(
 ): Exit {
   if (context.flags.set)
     throw new UsageError('--set has no effect on a layer; put the value in a file, in SSM or in a variable');
-  const service = context.service(undefined, true);
-  const stage = await context.stage(service);
+  const deployment = context.deployment(undefined, true);
+  const stage = await context.stage(deployment);
   const { issues, warnings } = await checkStage(stage, FILES_ONLY);
   warn(warnings.filter(({ code }) => code !== 'unread-key'));
-  if (issues.length > 0) throw new ConfigError(issues, service.stage);
+  if (issues.length > 0) throw new ConfigError(issues, deployment.stage);
 
-  const settings = { ...service.settings, compileCache: compileCache ?? service.settings.compileCache };
-  const files = await buildLayer({ ...service, settings }, await context.schema(service), stage.manifest);
+  const settings = { ...deployment.settings, compileCache: compileCache ?? deployment.settings.compileCache };
+  const files = await buildLayer({ ...deployment, settings }, await context.schema(deployment), stage.manifest);
   const bytes = zipLayer(files);
-  const dir = out ?? join('.stagebind', service.stage);
+  const dir = out ?? join('.stagebind', deployment.stage);
   const [layer, zip] = [join(dir, 'layer'), join(dir, 'layer.zip')];
   writeLayer(files, layer);
   writeFileSync(zip, bytes);
   if (context.flags.json)
     printJson({
-      stage: service.stage,
+      stage: deployment.stage,
       zip,
       layer,
       bytes: bytes.length,

@@ -3,7 +3,7 @@ import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/con
 import { nearest } from '../../../lib/names/nearest.js';
 import { checkStage } from '../../check/check-stage.js';
 import type { CheckWarning } from '../../check/warnings.js';
-import { profileNames } from '../../service/stage-names.js';
+import { profileNames } from '../../deployment/stage-names.js';
 import type { Context, Exit } from '../context.js';
 import { count, paint, print, printJson, sayError, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
@@ -18,10 +18,10 @@ interface Result {
 export async function check(context: Context, { all }: { all?: boolean }): Exit {
   const { stage: named, json } = context.flags;
   if (all && named) throw new UsageError('--all and --stage cannot be used together');
-  const service = context.service();
-  const profiles = await profileNames(service);
-  const found = profiles.stages.length > 0 ? profiles.stages : [service.stage];
-  const stages = named ? [named] : (service.settings.stages ?? found);
+  const deployment = context.deployment();
+  const profiles = await profileNames(deployment);
+  const found = profiles.stages.length > 0 ? profiles.stages : [deployment.stage];
+  const stages = named ? [named] : (deployment.settings.stages ?? found);
 
   const results: Result[] = [];
   for (const stage of stages) {
@@ -53,12 +53,12 @@ async function checkOne(
   name: string,
 ): Promise<{ issues: readonly ConfigIssue[]; warnings: CheckWarning[] }> {
   try {
-    const service = context.service(name);
+    const deployment = context.deployment(name);
     // Secrets belong in SSM, so offline their absence proves nothing.
     const excuses = ({ issue, open, reading }: Finding) =>
       Boolean(context.flags.offline && open && reading.shape.secret && issue.code !== 'invalid');
-    const { issues, warnings, excused } = await checkStage(await context.stage(service), {
-      ...(await context.conditions(service)),
+    const { issues, warnings, excused } = await checkStage(await context.stage(deployment), {
+      ...(await context.conditions(deployment)),
       excuses,
     });
     const unchecked = excused.map(

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
-import { findService } from '../../service/find-service.js';
-import { findSchema } from '../../service/schema-module.js';
-import { findServerlessFile, parseServerlessFile } from '../../service/serverless-file.js';
-import { configDir, moduleName, type Service } from '../../service/service.js';
+import { configDir, type Deployment, moduleName } from '../../deployment/deployment.js';
+import { findSchema } from '../../deployment/schema-module.js';
+import { findDeployment } from '../../project/find-deployment.js';
+import { findServerlessFile, parseServerlessFile } from '../../project/serverless-file.js';
 import type { Context, Exit } from '../context.js';
 import { print, printJson, say, table } from '../output.js';
 import { PLUGIN, withPlugin } from '../plugin-entry.js';
@@ -11,8 +11,8 @@ import * as starter from '../starter-files.js';
 
 export async function init({ flags }: Context): Exit {
   const root = process.cwd();
-  const service = findService(root, flags);
-  const name = service.name || nameFromProject(root);
+  const deployment = findDeployment(root, flags);
+  const name = deployment.service || nameFromProject(root);
   const result = { created: [] as string[], updated: [] as string[], kept: [] as string[] };
   const create = (path: string, text: string) => {
     const exists = existsSync(path);
@@ -22,7 +22,7 @@ export async function init({ flags }: Context): Exit {
     writeFileSync(path, text, { flag: 'wx' });
   };
 
-  createConfig(service, name, create);
+  createConfig(deployment, name, create);
   const existing = findServerlessFile(root, ['yml', 'yaml', 'json', 'js', 'cjs', 'mjs', 'ts']);
   if (existing) {
     const outcome = addPlugin(root, existing);
@@ -31,7 +31,7 @@ export async function init({ flags }: Context): Exit {
     if (flags.dir) say(`Set custom.stagebind.dir to ${JSON.stringify(flags.dir)} in ${existing}.`);
   } else {
     create(join(root, 'serverless.yml'), starter.serverlessFile(name, flags.dir));
-    create(join(root, starter.HANDLER_PATH), starter.handler(moduleName(service)));
+    create(join(root, starter.HANDLER_PATH), starter.handler(moduleName(deployment)));
   }
   if (flags.json) printJson(result);
   else print(table(Object.entries(result).flatMap(([action, paths]) => paths.map((path) => [action, path]))));
@@ -39,16 +39,16 @@ export async function init({ flags }: Context): Exit {
   return 0;
 }
 
-function createConfig(service: Service, name: string, create: (path: string, text: string) => void): void {
-  const dir = configDir(service);
-  const schema = findSchema(service);
+function createConfig(deployment: Deployment, name: string, create: (path: string, text: string) => void): void {
+  const dir = configDir(deployment);
+  const schema = findSchema(deployment);
   const files = existsSync(dir)
     ? readdirSync(dir).filter((file) => /^application.*\.(ya?ml|properties|json)$/.test(file))
     : [];
   // Starter values must not outrank the user's own, nor a starter schema demand keys that their files lack.
   const isNew = !schema && files.length === 0;
   create(
-    schema ?? (service.settings.schema ? join(service.root, service.settings.schema) : join(dir, 'schema.ts')),
+    schema ?? (deployment.settings.schema ? join(deployment.root, deployment.settings.schema) : join(dir, 'schema.ts')),
     starter.schema(isNew),
   );
   for (const file of files) create(join(dir, file), '');

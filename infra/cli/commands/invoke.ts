@@ -3,30 +3,32 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { ConfigRequest } from '../../../lib/handler.js';
+import { TOOL_TIMEOUT } from '../../aws/parameter-path.js';
+import { packageRoot } from '../../bundling/package-root.js';
+import { moduleName, splitVariables } from '../../deployment/deployment.js';
+import { localVariables } from '../../deployment/stage.js';
 import { buildLayer } from '../../layer/build-layer.js';
 import { unpackForNow } from '../../layer/layer-files.js';
-import { packageRoot } from '../../service/package-root.js';
-import { moduleName, splitVariables } from '../../service/service.js';
-import { localVariables, TOOL_TIMEOUT } from '../../service/stage.js';
 import type { Context, Exit } from '../context.js';
 import type { Invocation, Reply } from '../invoke-child.js';
 import { printJson } from '../output.js';
 
 export async function invoke(context: Context, event: ConfigRequest): Exit {
   const { offline = false, set: overrides } = context.flags;
-  const service = context.service();
-  const { manifest } = await context.stage(service);
+  const deployment = context.deployment();
+  const { manifest } = await context.stage(deployment);
   const modules = unpackForNow(
-    await buildLayer(service, await context.schema(service), { ...manifest, timeout: TOOL_TIMEOUT }),
+    await buildLayer(deployment, await context.schema(deployment), { ...manifest, timeout: TOOL_TIMEOUT }),
   );
-  const own = service.consumers.find(({ name }) => name === service.settings.configFunction?.name)?.environment ?? {};
-  const profile = service.awsProfile && !process.env.AWS_ACCESS_KEY_ID ? { AWS_PROFILE: service.awsProfile } : {};
+  const own =
+    deployment.consumers.find(({ name }) => name === deployment.settings.configFunction?.name)?.environment ?? {};
+  const profile = deployment.awsProfile && !process.env.AWS_ACCESS_KEY_ID ? { AWS_PROFILE: deployment.awsProfile } : {};
   const env = {
     ...profile,
-    ...localVariables(service),
+    ...localVariables(deployment),
     ...splitVariables(own).known,
     ...process.env,
-    ...(service.region && { AWS_REGION: service.region }),
+    ...(deployment.region && { AWS_REGION: deployment.region }),
   };
 
   // What the user's code logs must not mix with the result.
@@ -34,9 +36,9 @@ export async function invoke(context: Context, event: ConfigRequest): Exit {
     env,
     stdio: ['ignore', 2, 2, 'ipc'],
   });
-  child.send({ modules, module: moduleName(service), event, offline, overrides } satisfies Invocation);
+  child.send({ modules, module: moduleName(deployment), event, offline, overrides } satisfies Invocation);
   const [reply] = (await Promise.race([once(child, 'message'), once(child, 'disconnect')])) as [Reply?];
-  if (reply?.issues) throw new ConfigError(reply.issues, service.stage);
+  if (reply?.issues) throw new ConfigError(reply.issues, deployment.stage);
   if (!reply?.response) throw new Error(reply?.message ?? 'The function ended without a response');
   printJson(reply.response);
   return 0;

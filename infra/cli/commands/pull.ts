@@ -1,23 +1,24 @@
 import { Document, visit } from 'yaml';
 import { printable } from '../../../lib/errors/config-error.js';
+import { readPath } from '../../aws/parameter-path.js';
+import { localVariables, snapshotOf } from '../../deployment/stage.js';
 import { idOf } from '../../parameters/address.js';
 import { pulledDocument } from '../../parameters/pulled.js';
-import { readPath, type StoredValue, stagePath, storedValues } from '../../parameters/stored.js';
-import { localVariables, snapshotOf } from '../../service/stage.js';
+import { type StoredValue, stagePath, storedValues } from '../../parameters/stored.js';
 import type { Context, Exit } from '../context.js';
 import { count, printJson, say } from '../output.js';
 import { UsageError } from '../usage-error.js';
 
 export async function pull(context: Context, { reveal }: { reveal?: boolean }): Exit {
   if (context.flags.offline) throw new UsageError('pull reads SSM, so it cannot run with --offline');
-  const service = context.service();
-  const stage = await context.stage(service);
-  const { transport } = await context.ssm(service);
+  const deployment = context.deployment();
+  const stage = await context.stage(deployment);
+  const { transport } = await context.ssm(deployment);
   const path = stagePath(stage);
   const stored = storedValues(path, await readPath(path, transport), [...stage.definitions.values()]);
 
   // A `secret()` field is secret even where someone stored it as a String.
-  const { chain, secrecy } = await snapshotOf(stage, localVariables(service), { transport });
+  const { chain, secrecy } = await snapshotOf(stage, localVariables(deployment), { transport });
   const declared = chain.sources
     .flatMap(({ properties }) => properties)
     .filter((property) => secrecy.isSecretAsWritten(property));

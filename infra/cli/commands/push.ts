@@ -1,13 +1,12 @@
 import { createInterface } from 'node:readline/promises';
 import { ConfigError, fail } from '../../../lib/errors/config-error.js';
-import type { Parameter } from '../../../lib/sources/ssm/fetch.js';
-import type { Transport } from '../../../lib/sources/ssm/transport.js';
+import { asIfHolding, type Parameter, readPath, type Transport } from '../../aws/parameter-path.js';
 import { checkStage } from '../../check/check-stage.js';
+import { localVariables, type Stage, snapshotOf } from '../../deployment/stage.js';
 import { applyPlan, type Outcome } from '../../parameters/apply.js';
 import { type Plan, type PlanOptions, planPush } from '../../parameters/plan.js';
-import { readPath, stagePath, storedValues } from '../../parameters/stored.js';
+import { stagePath, storedValues } from '../../parameters/stored.js';
 import { wantedValues } from '../../parameters/wanted.js';
-import { localVariables, type Stage, snapshotOf } from '../../service/stage.js';
 import type { Context, Exit } from '../context.js';
 import { count, print, printJson, say, table, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
@@ -21,12 +20,12 @@ export interface PushFlags extends PlanOptions {
 export async function push(context: Context, file: string, flags: PushFlags): Exit {
   const { json, offline, set: overrides } = context.flags;
   if (offline) throw new UsageError('push needs SSM, so it cannot run with --offline');
-  const service = context.service();
-  const stage = await context.stage(service);
-  const { client, transport } = await context.ssm(service);
+  const deployment = context.deployment();
+  const stage = await context.stage(deployment);
+  const { client, transport } = await context.ssm(deployment);
   const path = stagePath(stage);
   const parameters = await readPath(path, transport);
-  const wanted = await wantedValues(file, stage, await snapshotOf(stage, localVariables(service), { transport }));
+  const wanted = await wantedValues(file, stage, await snapshotOf(stage, localVariables(deployment), { transport }));
   const plan = planPush(path, wanted, storedValues(path, parameters, [...stage.definitions.values()]), flags);
 
   // The shell's variables are left out: they could hide a bad value, and no function has them.
@@ -36,7 +35,7 @@ export async function push(context: Context, file: string, flags: PushFlags): Ex
   });
   if (issues.length > 0) {
     say('Nothing was written, because the config would be invalid.');
-    throw new ConfigError(issues, service.stage);
+    throw new ConfigError(issues, deployment.stage);
   }
   const keyId = keyFor(plan, stage, flags);
   warn(warnings.filter(({ origin }) => origin?.startsWith('SSM ')));
@@ -58,7 +57,7 @@ export async function push(context: Context, file: string, flags: PushFlags): Ex
   const outcome: Outcome = flags.dryRun ? { written: [], deleted: [] } : await applyPlan(plan, client, keyId, say);
   if (json)
     printJson({
-      stage: service.stage,
+      stage: deployment.stage,
       path,
       dryRun: flags.dryRun === true,
       changes: plan.changes,
@@ -83,12 +82,11 @@ function asIfApplied(
 ): Transport {
   const after = new Map([...current, ...puts].map((parameter) => [parameter.Name, parameter]));
   for (const name of deletes) after.delete(name);
-  return async (action, input, signal) =>
-    Object(input).Path === path ? { Parameters: [...after.values()] } : transport(action, input, signal);
+  return asIfHolding(transport, path, [...after.values()]);
 }
 
-function keyFor({ puts }: Plan, { service }: Stage, { kmsKey: given }: PushFlags): string | undefined {
-  const key = given ?? service.settings.kmsKey;
+function keyFor({ puts }: Plan, { deployment }: Stage, { kmsKey: given }: PushFlags): string | undefined {
+  const key = given ?? deployment.settings.kmsKey;
   if (typeof key !== 'object') return key;
   if (!puts.some(({ Type }) => Type === 'SecureString')) return undefined;
   return fail({

@@ -1,27 +1,27 @@
 import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
+import { addressesOf } from '../../deployment/deployment.js';
 import { editorSchema } from '../../reference/json-schema.js';
 import { markdownReference } from '../../reference/markdown.js';
 import { referenceRows } from '../../reference/rows.js';
-import { addressesOf } from '../../service/service.js';
 import type { Context, Exit } from '../context.js';
 import { print, printJson } from '../output.js';
 
 export async function schema(context: Context, { format }: { format: 'json' | 'markdown' }): Exit {
-  const service = context.service(undefined, format === 'markdown');
-  const { definitions, options } = await context.schema(service);
+  const deployment = context.deployment(undefined, format === 'markdown');
+  const { definitions, options } = await context.schema(deployment);
   if (format === 'json') {
     printJson(editorSchema(definitions));
     return 0;
   }
-  const { paths, envPrefix } = addressesOf(service, options);
+  const { paths, envPrefix } = addressesOf(deployment, options);
   const ssmPath = (paths || []).at(-1);
   const markdown = markdownReference(referenceRows(definitions), {
-    title: `Configuration of ${service.name}`,
+    title: `Configuration of ${deployment.service}`,
     ssmPath: context.flags.stage
       ? ssmPath
       : ssmPath
           ?.split('/')
-          .map((part) => (part === service.stage ? '<stage>' : part))
+          .map((part) => (part === deployment.stage ? '<stage>' : part))
           .join('/'),
     envPrefix: normalizeEnvPrefix(envPrefix),
   });

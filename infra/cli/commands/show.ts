@@ -11,7 +11,11 @@ export async function show(context: Context): Exit {
       return [name, jsonForm(binding?.value, binding?.reading, snapshot.secrecy)];
     });
     const origins = leaves.map(({ name, origin }) => [name, origin]);
-    printJson({ stage: stage.service.stage, config: Object.fromEntries(config), origins: Object.fromEntries(origins) });
+    printJson({
+      stage: stage.deployment.stage,
+      config: Object.fromEntries(config),
+      origins: Object.fromEntries(origins),
+    });
   } else
     print(
       table(

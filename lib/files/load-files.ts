@@ -1,15 +1,15 @@
 import { resolve } from 'node:path';
-import { Chain } from '../../chain/chain.js';
-import { ConfigError, fail } from '../../errors/config-error.js';
-import { checkLimit } from '../../errors/limits.js';
-import type { Source } from '../source.js';
-import type { SsmLocation } from '../ssm/location.js';
-import { isActive, isConditional, isForOtherPlatform, rejectProfileKeys } from './activation.js';
+import { Chain } from '../chain/chain.js';
+import { ConfigError, fail } from '../errors/config-error.js';
+import { checkLimit } from '../errors/limits.js';
+import { isActive, isConditional, isForOtherPlatform, rejectProfileKeys } from '../profiles/activation.js';
+import { activeProfiles, requestedProfilesSource } from '../profiles/profiles.js';
+import type { SsmLocation } from '../remote/ssm/location.js';
+import type { Source } from '../sources/source.js';
 import { FileReader, type FileRef, kindOf } from './file-reader.js';
 import type { FileSet } from './file-set.js';
 import { importsIn } from './imports.js';
 import type { Location } from './location.js';
-import { activeProfiles, requestedProfilesSource } from './profiles.js';
 
 export interface FileRequest {
   readonly dir?: string | undefined;

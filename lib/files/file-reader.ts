@@ -1,10 +1,10 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, relative, resolve } from 'node:path';
-import { type ConfigIssue, fail, issuesOf } from '../../errors/config-error.js';
-import { checkLimit } from '../../errors/limits.js';
-import { decode } from '../../formats/decode.js';
-import { type Format, parseDocuments } from '../../formats/formats.js';
-import type { Source } from '../source.js';
+import { type ConfigIssue, fail, issuesOf } from '../errors/config-error.js';
+import { checkLimit } from '../errors/limits.js';
+import { decode } from '../formats/decode.js';
+import { type Format, parseDocuments } from '../formats/formats.js';
+import type { Source } from '../sources/source.js';
 import type { FileLocation } from './location.js';
 
 export interface FileRef {

@@ -1,4 +1,4 @@
-import type { Variables } from '../variables.js';
+import type { Variables } from '../../sources/variables.js';
 
 export interface LeanSettings {
   readonly url: URL;

@@ -2,7 +2,7 @@ import { fail } from '../../errors/config-error.js';
 import { parseDocuments } from '../../formats/formats.js';
 import type { Property } from '../../formats/property.js';
 import { isIndex, type Segment } from '../../names/property-name.js';
-import type { Source } from '../source.js';
+import type { Source } from '../../sources/source.js';
 import type { Parameter } from './fetch.js';
 import type { SsmLocation } from './location.js';
 import { PACKED_FOLDER, parsePacked } from './packed.js';
@@ -84,7 +84,7 @@ export async function sourcesOf(
 
 async function applies(document: Source, profiles: readonly string[]): Promise<boolean> {
   if (!document.properties.some(({ path }) => /^(stagebind|spring)\b/i.test(String(path[0])))) return true;
-  return (await import('../files/activation.js')).isActive(document, profiles);
+  return (await import('../../profiles/activation.js')).isActive(document, profiles);
 }
 
 function revisionOf({ Name, Version, LastModifiedDate: modified = 0 }: Parameter): string | undefined {

@@ -7,9 +7,9 @@ import { ConfigError, fail, messageOf } from '../../lib/errors/config-error.js';
 import { type Definition, definitionsOf } from '../../lib/runtime/definition.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import { sharedRuntime } from '../../lib/runtime/shared.js';
-import { bundle } from './esbuild.js';
-import { libModule } from './package-root.js';
-import { configDir, type Service } from './service.js';
+import { bundle } from '../bundling/esbuild.js';
+import { libModule } from '../bundling/package-root.js';
+import { configDir, type Deployment } from './deployment.js';
 
 export interface Configs {
   readonly definitions: ReadonlyMap<string, Definition>;
@@ -24,11 +24,11 @@ export interface SchemaModule extends Configs {
 
 const EXTENSIONS = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
 
-export function findSchema(service: Service): string | undefined {
-  const { schema } = service.settings;
+export function findSchema(deployment: Deployment): string | undefined {
+  const { schema } = deployment.settings;
   const candidates = schema
-    ? [resolve(service.root, schema)]
-    : EXTENSIONS.map((extension) => join(configDir(service), `schema.${extension}`));
+    ? [resolve(deployment.root, schema)]
+    : EXTENSIONS.map((extension) => join(configDir(deployment), `schema.${extension}`));
   return candidates.find((path) => existsSync(path));
 }
 
@@ -43,15 +43,15 @@ const THIS_STAGEBIND: Plugin = {
 };
 
 /** Compiles and runs the user's schema module in this process. */
-export async function loadSchemaModule(service: Service): Promise<SchemaModule> {
-  const path = findSchema(service);
+export async function loadSchemaModule(deployment: Deployment): Promise<SchemaModule> {
+  const path = findSchema(deployment);
   const name = relative(
-    service.root,
-    path ?? resolve(service.root, service.settings.schema ?? join(configDir(service), 'schema.ts')),
+    deployment.root,
+    path ?? resolve(deployment.root, deployment.settings.schema ?? join(configDir(deployment), 'schema.ts')),
   );
   if (!path)
     return fail({ code: 'option', name, message: 'does not exist', hints: ['run `stagebind init`, or pass --dir'] });
-  const code = await bundle({ entryPoints: [path], absWorkingDir: service.root, plugins: [THIS_STAGEBIND] });
+  const code = await bundle({ entryPoints: [path], absWorkingDir: deployment.root, plugins: [THIS_STAGEBIND] });
   const module = { exports: {} };
   const runtime = sharedRuntime();
   const before = runtime.options;

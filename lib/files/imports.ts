@@ -1,11 +1,11 @@
-import type { Chain } from '../../chain/chain.js';
-import { valuesUnder } from '../../chain/cursor.js';
-import { PlaceholderError } from '../../chain/resolver.js';
-import { parseTemplate } from '../../chain/template.js';
-import { issuesOf } from '../../errors/config-error.js';
-import type { Property } from '../../formats/property.js';
-import type { Source } from '../source.js';
-import { controlCursor, controlList, type Setting } from './control-keys.js';
+import type { Chain } from '../chain/chain.js';
+import { valuesUnder } from '../chain/cursor.js';
+import { PlaceholderError } from '../chain/resolver.js';
+import { parseTemplate } from '../chain/template.js';
+import { issuesOf } from '../errors/config-error.js';
+import type { Property } from '../formats/property.js';
+import { controlCursor, controlList, type Setting } from '../profiles/control-keys.js';
+import type { Source } from '../sources/source.js';
 import { type Location, parseImport } from './location.js';
 
 const KEY = 'config.import';

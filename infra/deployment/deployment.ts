@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
+import { defaultPath, normalizePath } from '../../lib/remote/ssm/location.js';
 import type { Manifest } from '../../lib/runtime/manifest.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
-import { defaultPath, normalizePath } from '../../lib/sources/ssm/location.js';
 import type { Settings } from './settings.js';
 
-/** Variables as serverless.yml gives them. Anything but text, a number or a boolean is known only to CloudFormation. */
+/** Variables as a template declares them. Anything but text, a number or a boolean is known only to CloudFormation. */
 export type DeclaredVariables = Readonly<Record<string, unknown>>;
 
 export interface FunctionDefinition {
@@ -24,27 +24,30 @@ export interface Consumer {
   readonly configs?: readonly string[] | undefined;
 }
 
-/** One stage of a service, as the plugin or the command line found it. */
-export interface Service {
+/** One stage of a service and its place in AWS. Each front end builds one, and all else works from it. */
+export interface Deployment {
+  /** The project's folder. */
   readonly root: string;
-  readonly name: string;
+  readonly service: string;
   readonly stage: string;
   readonly region?: string | undefined;
+  /** The profile of `~/.aws` to use. Without one, the SDK finds the credentials. */
+  readonly awsProfile?: string | undefined;
   readonly settings: Settings;
-  /** `provider.environment`. */
+  /** The variables that every function has. */
   readonly environment: DeclaredVariables;
   readonly consumers: readonly Consumer[];
 }
 
-export const configDir = ({ root, settings }: Service): string => resolve(root, settings.dir ?? 'config');
-export const moduleName = ({ settings }: Service): string => settings.module ?? 'app-config';
+export const configDir = ({ root, settings }: Deployment): string => resolve(root, settings.dir ?? 'config');
+export const moduleName = ({ settings }: Deployment): string => settings.module ?? 'app-config';
 
 /** Where a stage's values are set. As in a function, what the schema module passes to `configure()` wins. */
 export function addressesOf(
-  { name, stage, settings }: Service,
+  { service, stage, settings }: Deployment,
   options: RuntimeOptions,
 ): Pick<Manifest, 'paths' | 'envPrefix'> {
-  const built = settings.ssm !== false && (settings.ssm?.paths ?? [defaultPath(name, stage)]);
+  const built = settings.ssm !== false && (settings.ssm?.paths ?? [defaultPath(service, stage)]);
   const paths = options.ssm !== false && (options.ssm?.paths ?? built);
   return {
     paths: paths !== false && paths.map((path) => normalizePath(path)),

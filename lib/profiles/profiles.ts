@@ -1,6 +1,6 @@
-import type { Chain } from '../../chain/chain.js';
-import { fail } from '../../errors/config-error.js';
-import type { Source } from '../source.js';
+import type { Chain } from '../chain/chain.js';
+import { fail } from '../errors/config-error.js';
+import type { Source } from '../sources/source.js';
 import { controlGroups, controlList, type Setting } from './control-keys.js';
 
 export interface Profiles {

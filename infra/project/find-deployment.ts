@@ -1,11 +1,11 @@
 import { fail } from '../../lib/errors/config-error.js';
 import { isPlainObject } from '../../lib/formats/object.js';
+import { consumersOf, type Deployment, type FunctionDefinition } from '../deployment/deployment.js';
+import { parseSettings } from '../deployment/settings.js';
 import { findServerlessFile, readServerlessData } from './serverless-file.js';
 import { ServerlessVariables, Unresolved } from './serverless-variables.js';
-import { consumersOf, type FunctionDefinition, type Service } from './service.js';
-import { parseSettings } from './settings.js';
 
-export interface ServiceFlags {
+export interface DeploymentFlags {
   readonly stage?: string | undefined;
   readonly dir?: string | undefined;
   readonly service?: string | undefined;
@@ -13,13 +13,8 @@ export interface ServiceFlags {
   readonly profiles?: readonly string[] | undefined;
 }
 
-export interface FoundService extends Service {
-  /** `provider.profile`. */
-  readonly awsProfile?: string | undefined;
-}
-
 /** The service in a folder, from its serverless.yml if it has one. Flags win. The name is '' if nothing gives one. */
-export function findService(root: string, flags: ServiceFlags): FoundService {
+export function findDeployment(root: string, flags: DeploymentFlags): Deployment {
   const file = findServerlessFile(root);
   const read = (name: string) => readServerlessData(root, name);
   const variables = new ServerlessVariables(file ? read(file) : {}, flags, read);
@@ -56,7 +51,7 @@ export function findService(root: string, flags: ServiceFlags): FoundService {
   const region = variables.region();
   return {
     root,
-    name: String(
+    service: String(
       flags.service ??
         known(variables.at('service.name') ?? variables.at('service'), 'service', 'pass --service') ??
         '',

@@ -1,14 +1,14 @@
-import { Advisor } from '../../binding/advisor.js';
-import { ChainBinder } from '../../binding/binder.js';
-import { hasProblems, type Reading } from '../../binding/reading.js';
-import { Report } from '../../binding/report.js';
-import { Secrecy } from '../../binding/secrecy.js';
-import { type Shape, TEXT } from '../../binding/shape.js';
-import type { Chain } from '../../chain/chain.js';
-import { type Cursor, descend, rootOf } from '../../chain/cursor.js';
-import { ConfigError } from '../../errors/config-error.js';
-import { parseName } from '../../names/property-name.js';
-import type { Source } from '../source.js';
+import { Advisor } from '../binding/advisor.js';
+import { ChainBinder } from '../binding/binder.js';
+import { hasProblems, type Reading } from '../binding/reading.js';
+import { Report } from '../binding/report.js';
+import { Secrecy } from '../binding/secrecy.js';
+import { type Shape, TEXT } from '../binding/shape.js';
+import type { Chain } from '../chain/chain.js';
+import { type Cursor, descend, rootOf } from '../chain/cursor.js';
+import { ConfigError } from '../errors/config-error.js';
+import { parseName } from '../names/property-name.js';
+import type { Source } from '../sources/source.js';
 
 /** One item of a control key, such as one import. */
 export interface Setting {

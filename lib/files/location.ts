@@ -1,7 +1,7 @@
-import { fail } from '../../errors/config-error.js';
-import { type Format, formatOf, isFormat } from '../../formats/formats.js';
-import { isParameterName, normalizePath, type SsmLocation } from '../ssm/location.js';
-import type { Setting } from './control-keys.js';
+import { fail } from '../errors/config-error.js';
+import { type Format, formatOf, isFormat } from '../formats/formats.js';
+import type { Setting } from '../profiles/control-keys.js';
+import { isParameterName, normalizePath, type SsmLocation } from '../remote/ssm/location.js';
 
 export interface FileLocation {
   readonly kind: 'file';

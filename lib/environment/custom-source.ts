@@ -1,8 +1,8 @@
-import type { Environment } from '../environment/environment.js';
 import { ConfigError, fail, messageOf } from '../errors/config-error.js';
 import { flattenObject, isPlainObject, type Values } from '../formats/object.js';
-import { type Deadline, TIMED_OUT } from './deadline.js';
-import type { Source } from './source.js';
+import { type Deadline, TIMED_OUT } from '../remote/deadline.js';
+import type { Source } from '../sources/source.js';
+import type { Environment } from './environment.js';
 
 export interface SourceContext {
   /** The chain without the user's own sources. */

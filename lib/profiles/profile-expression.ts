@@ -1,5 +1,5 @@
-import { fail } from '../../errors/config-error.js';
-import { checkLimit } from '../../errors/limits.js';
+import { fail } from '../errors/config-error.js';
+import { checkLimit } from '../errors/limits.js';
 
 /** Evaluates `prod & (eu | us)`, `!dev` and the like. As in Spring, `&` and `|` need brackets to mix. */
 export function matchesProfiles(expression: string, profiles: readonly string[], origin?: string): boolean {

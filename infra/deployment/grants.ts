@@ -1,8 +1,8 @@
+import { isImport } from '../../lib/files/file-set.js';
+import { normalizePath, SECRETS_MANAGER } from '../../lib/remote/ssm/location.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
-import { isImport } from '../../lib/sources/files/file-set.js';
-import { normalizePath, SECRETS_MANAGER } from '../../lib/sources/ssm/location.js';
-import { type Consumer, splitVariables } from '../service/service.js';
-import type { Stage } from '../service/stage.js';
+import { type Consumer, splitVariables } from './deployment.js';
+import type { Stage } from './stage.js';
 
 export interface Statement {
   readonly Effect: 'Allow';
@@ -32,7 +32,7 @@ function importsOf({ manifest }: Stage, kind: 'path' | 'secret'): string[] {
 export function statementsFor(stage: Stage, consumers: readonly Consumer[]): Statement[] {
   if (consumers.length === 0) return [];
   const secrets = stage.manifest.paths === false ? [] : importsOf(stage, 'secret');
-  const { kmsKey } = stage.service.settings;
+  const { kmsKey } = stage.deployment.settings;
   const grants: [string, unknown[]][] = [
     // IAM checks the path as the caller spells it, with or without the last slash.
     [

@@ -1,7 +1,7 @@
-import { Chain } from '../../chain/chain.js';
-import { hasItems, originOf } from '../../chain/cursor.js';
-import { fail } from '../../errors/config-error.js';
-import type { Source } from '../source.js';
+import { Chain } from '../chain/chain.js';
+import { hasItems, originOf } from '../chain/cursor.js';
+import { fail } from '../errors/config-error.js';
+import type { Source } from '../sources/source.js';
 import { controlCursor, controlList, listAt, type Setting } from './control-keys.js';
 import { matchesProfiles } from './profile-expression.js';
 

@@ -1,7 +1,7 @@
 import { descend, rootOf, valuesAt } from '../chain/cursor.js';
 import { parseJson } from '../formats/json.js';
 import { parseName } from '../names/property-name.js';
-import type { Source } from './source.js';
+import type { Source } from '../sources/source.js';
 
 const NAMES = ['stagebind.application.json', 'spring.application.json'].map(parseName);
 

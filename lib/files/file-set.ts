@@ -1,5 +1,5 @@
-import type { Source } from '../source.js';
-import type { SsmLocation } from '../ssm/location.js';
+import type { SsmLocation } from '../remote/ssm/location.js';
+import type { Source } from '../sources/source.js';
 
 /** What the files come to for one set of profiles. Plain data: the layer stores it as it is. */
 export interface FileSet {

@@ -2,15 +2,15 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Chain } from '../../lib/chain/chain.js';
 import { valuesUnder } from '../../lib/chain/cursor.js';
+import { readSources } from '../../lib/files/file-reader.js';
 import { formatOf } from '../../lib/formats/formats.js';
-import { controlCursor, controlGroups } from '../../lib/sources/files/control-keys.js';
-import { readSources } from '../../lib/sources/files/file-reader.js';
+import { controlCursor, controlGroups } from '../../lib/profiles/control-keys.js';
 import type { Source } from '../../lib/sources/source.js';
-import { configDir, type Service } from './service.js';
+import { configDir, type Deployment } from './deployment.js';
 
 /** Every profile that the files name, and which of them are stages: those that no group or include brings in. */
-export async function profileNames(service: Service): Promise<{ all: string[]; stages: string[] }> {
-  const dir = configDir(service);
+export async function profileNames(deployment: Deployment): Promise<{ all: string[]; stages: string[] }> {
+  const dir = configDir(deployment);
   const named = new Set<string>();
   const base: Source[] = [];
   for (const file of existsSync(dir) ? readdirSync(dir) : []) {
@@ -27,7 +27,12 @@ export async function profileNames(service: Service): Promise<{ all: string[]; s
   for (const name of [...wordsIn('config.activate.on-profile'), ...wordsIn('profiles', true), ...groups.keys()])
     named.add(name);
   const members = [...groups.values()].flat().map(({ text }) => text);
-  const parts = new Set(['default', ...members, ...wordsIn('profiles.include'), ...(service.settings.profiles ?? [])]);
+  const parts = new Set([
+    'default',
+    ...members,
+    ...wordsIn('profiles.include'),
+    ...(deployment.settings.profiles ?? []),
+  ]);
   const all = [...named].sort();
   return { all, stages: all.filter((name) => !parts.has(name)) };
 }

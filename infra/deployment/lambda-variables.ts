@@ -1,0 +1,24 @@
+import type { DeclaredVariables, Deployment } from './deployment.js';
+
+const LAMBDA_VARIABLES = [
+  'AWS_REGION',
+  'AWS_DEFAULT_REGION',
+  'AWS_EXECUTION_ENV',
+  'AWS_ACCESS_KEY_ID',
+  'AWS_SECRET_ACCESS_KEY',
+  'AWS_SESSION_TOKEN',
+  'AWS_LAMBDA_FUNCTION_NAME',
+  'AWS_LAMBDA_FUNCTION_VERSION',
+  'AWS_LAMBDA_FUNCTION_MEMORY_SIZE',
+  'AWS_LAMBDA_INITIALIZATION_TYPE',
+  'AWS_LAMBDA_LOG_GROUP_NAME',
+  'AWS_LAMBDA_LOG_STREAM_NAME',
+  'AWS_LAMBDA_RUNTIME_API',
+  'LAMBDA_TASK_ROOT',
+  'LAMBDA_RUNTIME_DIR',
+];
+
+/** The variables that Lambda sets. Only the region is known beforehand. */
+export function lambdaVariables({ region }: Deployment): DeclaredVariables {
+  return Object.fromEntries(LAMBDA_VARIABLES.map((name) => [name, (name.endsWith('REGION') && region) || {}]));
+}

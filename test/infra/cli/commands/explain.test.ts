@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest';
+import { cli } from '../../../support/cli.js';
+import { folder } from '../../../support/fixtures.js';
+import { PROJECT } from '../../../support/shop-project.js';
+
+test('explain gives the winner, what it shadows and its placeholders, even where the config is invalid', async () => {
+  const dir = folder(PROJECT);
+  const explain = async (args) => (await cli(dir, `explain ${args} --offline`)).stdout;
+  expect(await explain('app.url --stage prod')).toBe(`app.url = "prod:80"
+  from application.yml:3:8
+  written "\${app.host}:\${PORT_NUMBER:80}"
+  \${app.host} = "prod" from application-prod.yml:2:9
+  \${PORT_NUMBER} is not set, so its default applies
+`);
+  expect(await explain('app.nodes --stage prod')).toContain(
+    'app.nodes[0].port = "3"\n  from application-prod.yml:3:18\n  shadows "1"',
+  );
+  expect(await explain('app.nodes[1].port --stage prod')).toContain('app.nodes[1].port is not set\n  shadows "2"');
+  expect(await explain('app.maxSize')).toBe('app.max-size = "10"\n  from schema default\n');
+  expect(await explain('APP_MAX_SIZE')).toBe('app.max-size = "10"\n  from schema default\n');
+  expect(await explain('app --json')).not.toContain('MARKER');
+  expect(await cli(dir, 'explain app.hots --offline')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('did you mean app.host?'),
+  });
+});

@@ -1,5 +1,5 @@
 import { fieldName } from '../../lib/binding/object-binder.js';
-import type { ScalarShape, Shape } from '../../lib/binding/shape.js';
+import { isSecretField, type ScalarShape, type Shape } from '../../lib/binding/shape.js';
 import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { isWord, kebabCase, parseName } from '../../lib/names/property-name.js';
@@ -41,7 +41,7 @@ function merge(target: JsonSchema, { properties = {}, ...keywords }: JsonSchema)
 }
 
 function describe(shape: Shape, ancestors: readonly Shape[]): JsonSchema {
-  const notes = { description: descriptionOf(shape), default: shape.secret ? undefined : defaultOf(shape) };
+  const notes = { description: descriptionOf(shape), default: isSecretField(shape) ? undefined : defaultOf(shape) };
   if (isRecursive(shape, ancestors) || shape.takesText) return notes;
   const inner = (part: Shape) => describe(part, [...ancestors, shape]);
   // Any collection may also be written as one string.

@@ -1,63 +1,75 @@
 import type { Chain } from '../chain/chain.js';
-import { type Cursor, child, moveTo, type Place, valuesUnder } from '../chain/cursor.js';
+import type { Cursor } from '../chain/cursor.js';
+import { attempt, mentionedValues } from '../chain/mentions.js';
 import type { Use } from '../chain/resolver.js';
-import type { Node } from '../chain/tree.js';
 import type { Property } from '../formats/property.js';
 import { maskerOf } from './mask-texts.js';
 import { type Reading, someReading } from './reading.js';
-import { containsSecret, partsOf, type Shape } from './shape.js';
+import { secretValuesAt } from './secret-fields.js';
+import { isSecretField, type Shape } from './shape.js';
 
 /** Knows which values of one chain are secret. Secrecy follows a value through placeholders and parsed text. */
 export class Secrecy {
   readonly #chain: Chain;
-  readonly #declared = new WeakSet<Property>();
+  /** The values of secret fields, and the texts that have a secret field somewhere in them. */
+  readonly #whole = new WeakSet<Property>();
+  readonly #holders = new WeakSet<Property>();
+  /** What placeholders put into those, as DB_PASSWORD and DB_HOST go into `pg://u:${DB_PASSWORD}@${DB_HOST}`. */
+  readonly #ingredients = new Set<Property>();
+  readonly #fieldValues = new Set<Property>();
+  /** What fields that are not secret read, directly or through placeholders. Worked out on demand. */
+  #plain: Set<Property> | undefined;
 
   constructor(chain: Chain) {
     this.#chain = chain;
   }
 
-  /** Marks all that any source holds for the `secret()` fields of a shape, whether it wins or is shadowed. */
-  declare(cursor: Cursor, root: Shape): void {
-    const visited = new Map<Node, Set<Shape>>();
-    const visit = (place: Place, shape: Shape): void => {
-      const { node } = place;
-      const shapes = visited.get(node) ?? new Set();
-      if (shapes.has(shape) || !containsSecret(shape)) return;
-      visited.set(node, shapes.add(shape));
-      // Text in the place of a collection may hold the secret inside it.
-      if (node.property?.text) this.#declared.add(node.property);
-      for (const target of attempt(() => this.#chain.resolver.target(place)) ?? []) visit(target, shape);
-      if (shape.secret && !place.source.variableNames) for (const value of valuesUnder(node)) this.#declared.add(value);
-      if (shape.kind === 'union') for (const option of shape.options) visit(place, option);
-      else if (shape.kind === 'object') {
-        for (const field of shape.fields) {
-          for (const next of field.key.split('.').reduce(child, [place])) visit(next, field.shape());
-        }
-        if (shape.rest) visitBelow(place, shape.rest());
-      } else for (const part of partsOf(shape)) visitBelow(place, part);
-    };
-    // A map's key may be dotted, so its values may sit at any depth.
-    const visitBelow = (place: Place, shape: Shape, level = 0): void => {
-      for (const node of place.node.children?.values() ?? []) {
-        if (level === 0 || shape.secret || !node.property) visit(moveTo(place, node), shape);
-        visitBelow(moveTo(place, node), shape, level + 1);
+  /** Marks all that goes into the secret fields of a shape. */
+  declare(cursor: Cursor, shape: Shape): void {
+    const { whole, holders } = secretValuesAt(cursor, shape, this.#chain);
+    for (const value of whole) this.#whole.add(value);
+    for (const value of holders) this.#holders.add(value);
+    const reached = new Set([...whole, ...holders]);
+    for (const value of reached) {
+      for (const ingredient of mentionedValues(value, this.#chain)) {
+        reached.add(ingredient);
+        this.#ingredients.add(ingredient);
       }
-    };
-    for (const place of cursor) visit(place, root);
+    }
+    this.#plain = undefined;
+  }
+
+  get hasIngredients(): boolean {
+    return this.#ingredients.size > 0;
+  }
+
+  /** Notes what a config's fields read. An ingredient of a secret stays plain if a field that is not secret reads it. */
+  noteFields({ shape, chosen, cursor, children }: Reading): void {
+    this.#plain = undefined;
+    for (const { node } of cursor) if (node.property) this.#fieldValues.add(node.property);
+    // The other keys that a loose object takes in are not fields: nobody said that they are plain.
+    const own = chosen?.shape ?? shape;
+    const parts = own.kind === 'object' ? own.fields.map(({ key }) => children?.get(key)) : children?.values();
+    for (const part of parts ?? []) if (part) this.noteFields(part);
   }
 
   isSecret(property: Property, seen = new Set<Property>()): boolean {
-    return this.#declared.has(property) || this.isSecretThroughout(property, seen);
+    return this.#holders.has(property) || this.isSecretThroughout(property, seen);
   }
 
   /** Whether the text is secret before any placeholder in it is expanded. */
   isSecretAsWritten(property: Property): boolean {
-    return property.secret === true || this.#declared.has(property);
+    return this.#holders.has(property) || this.#isSecretItself(property);
+  }
+
+  /** Whether a value is secret only because a placeholder puts it into the text of a secret field. */
+  isIngredient(property: Property): boolean {
+    return this.#ingredients.has(property) && !this.#isDeclared(property) && !this.#plainValues().has(property);
   }
 
   /** Whether all of a text is secret, rather than only the `secret()` fields that it may hold. */
   isSecretThroughout(property: Property, seen = new Set<Property>()): boolean {
-    if (property.secret) return true;
+    if (this.#isSecretItself(property)) return true;
     if (seen.has(property)) return false;
     seen.add(property);
     if (property.container) return this.isSecretThroughout(property.container, seen);
@@ -71,7 +83,7 @@ export class Secrecy {
   /** Whether a reading's own value is secret. For a map read from secret text, that covers its keys. */
   hides(reading: Reading): boolean {
     const { shape, chosen, property, containers = [] } = reading;
-    if (chosen ? this.hides(chosen) : shape.secret) return true;
+    if (chosen ? this.hides(chosen) : isSecretField(shape)) return true;
     if (!reading.children) return property !== undefined && property.text !== '' && this.isSecret(property);
     const keysAreData = shape.kind === 'object' ? shape.rest !== undefined : !Array.isArray(reading.value);
     return keysAreData && shape.kind !== 'union' && containers.some((container) => this.isSecretThroughout(container));
@@ -93,13 +105,23 @@ export class Secrecy {
     if (reading) someReading(reading, (part) => void (part.text && this.hides(part) && texts.add(part.text)));
     return maskerOf(texts);
   }
-}
 
-/** A value that cannot be resolved has no resolved text to leak. */
-function attempt<T>(task: () => T): T | undefined {
-  try {
-    return task();
-  } catch {
-    return undefined;
+  #isSecretItself(property: Property): boolean {
+    return property.secret === true || this.#whole.has(property) || this.isIngredient(property);
+  }
+
+  #isDeclared(property: Property): boolean {
+    return this.#whole.has(property) || this.#holders.has(property);
+  }
+
+  #plainValues(): Set<Property> {
+    if (this.#plain) return this.#plain;
+    const plain = new Set(this.#fieldValues);
+    for (const value of plain) {
+      // A field that quotes a whole secret does not make the secret's ingredients plain.
+      if (!this.#isDeclared(value)) for (const mentioned of mentionedValues(value, this.#chain)) plain.add(mentioned);
+    }
+    this.#plain = plain;
+    return plain;
   }
 }

@@ -167,7 +167,8 @@ function pipeShape(def: Def): Shape {
   const [input, output] = [shapeOf(def.in), shapeOf(def.out)];
   if (def.in._zod.def.type === 'transform') return { ...output, transforms: true, takesText: true, output };
   const source = input.kind === 'any' && !input.transforms ? output : input;
-  return { ...source, transforms: true, output, secret: input.secret || output.secret };
+  const pipedInto = [...(input.pipedInto ?? []), output];
+  return { ...source, transforms: true, output, pipedInto, secret: input.secret || output.secret };
 }
 
 function intersect(left: Shape, right: Shape): Shape {
@@ -176,6 +177,7 @@ function intersect(left: Shape, right: Shape): Shape {
     nullable: left.nullable && right.nullable,
     transforms: left.transforms || right.transforms,
     secret: left.secret || right.secret,
+    pipedInto: [...(left.pipedInto ?? []), ...(right.pipedInto ?? [])],
   };
   if (right.kind === 'union' && left.kind !== 'union') return intersect(right, left);
   if (left.kind === 'union')

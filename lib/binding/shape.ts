@@ -28,6 +28,8 @@ interface Traits {
   readonly transforms?: boolean;
   /** What a transform gives, where a schema says so. */
   readonly output?: Shape | undefined;
+  /** The schemas that the value goes through after this one. */
+  readonly pipedInto?: readonly Shape[];
   /** `preprocess()`: user code wants to see a single value as it is. */
   readonly takesText?: boolean;
   readonly secret?: boolean;
@@ -84,8 +86,20 @@ export function containsSecret(shape: Shape): boolean {
   let found = secretHolders.get(shape);
   if (found !== undefined) return found;
   const reached = new Set([shape]);
-  for (const next of reached) if (reached.size < MOST_SHAPES) for (const part of partsOf(next)) reached.add(part);
+  for (const next of reached) {
+    if (reached.size >= MOST_SHAPES) break;
+    for (const part of [...partsOf(next), ...(next.pipedInto ?? [])]) reached.add(part);
+  }
   found = [...reached].some((part) => part.secret);
   secretHolders.set(shape, found);
   return found;
+}
+
+/**
+ * Whether all that is read for a shape is secret. Nobody can tell which part of its input a transform hands to a
+ * later `secret()`, so that makes the whole input secret, unless the input marks its secret parts itself.
+ */
+export function isSecretField(shape: Shape): boolean {
+  if (shape.secret) return true;
+  return shape.pipedInto?.some(containsSecret) === true && !partsOf(shape).some(containsSecret);
 }

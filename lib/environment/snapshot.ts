@@ -11,6 +11,7 @@ import { shapeOf } from '../binding/shape-of.js';
 import { type Outcome, runSchema } from '../binding/zod-run.js';
 import type { Chain } from '../chain/chain.js';
 import { type Cursor, rootOf, valuesAt } from '../chain/cursor.js';
+import { attempt } from '../chain/mentions.js';
 import { PlaceholderError } from '../chain/resolver.js';
 import { ConfigError, type ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
@@ -40,6 +41,7 @@ export class Snapshot implements Environment {
   readonly #secrecy: Secrecy;
   readonly #bound = new WeakMap<Schema, Map<string, unknown>>();
   #declarationsSeen = 0;
+  #declarationsRead = 0;
 
   constructor(chain: Chain, context: SnapshotContext) {
     this.profiles = Object.freeze([...context.profiles]);
@@ -60,6 +62,12 @@ export class Snapshot implements Environment {
       this.#secrecy.declare(this.#chain.find(prefix), shapeOf(schema));
     }
     this.#declarationsSeen = declarations().length;
+    if (this.#secrecy.hasIngredients) {
+      for (const declaration of declarations().slice(this.#declarationsRead)) {
+        attempt(() => this.#secrecy.noteFields(this.read(declaration)));
+      }
+      this.#declarationsRead = declarations().length;
+    }
     return this.#secrecy;
   }
 
@@ -67,8 +75,7 @@ export class Snapshot implements Environment {
     const shape = shapeOf(schema);
     const cache = this.#bound.get(schema) ?? new Map<string, unknown>();
     this.#bound.set(schema, cache);
-    if (!cache.has(prefix))
-      cache.set(prefix, deepFreeze(this.#bindAt(canonicalName(prefix), shape, this.#chain.find(prefix)).value));
+    if (!cache.has(prefix)) cache.set(prefix, deepFreeze(this.#validOrThrow(this.#readFields(prefix, shape))));
     return cache.get(prefix) as Bound<S>;
   }
 
@@ -89,15 +96,15 @@ export class Snapshot implements Environment {
   }
 
   bindInto<T extends object>(prefix: string, object: T): T {
-    return overlay(
-      object,
-      this.#bindAt(canonicalName(prefix), shapeOfObject(object), this.#chain.find(prefix)).reading,
-    ) as T;
+    const reading = this.#readFields(prefix, shapeOfObject(object));
+    this.#validOrThrow(reading);
+    return overlay(object, reading) as T;
   }
 
   /** Binds values from outside the chain, such as the result of an expression. Their placeholders see the chain. */
   bindProperties(name: string, properties: readonly Property[], schema: Schema): unknown {
-    return deepFreeze(this.#bindAt(name, shapeOf(schema), [rootOf({ kind: 'code', properties })]).value);
+    const reading = this.#readAt(name, shapeOf(schema), [rootOf({ kind: 'code', properties })]);
+    return deepFreeze(this.#validOrThrow(reading));
   }
 
   /** Validates an object that no source could hold, such as a class instance. */
@@ -138,10 +145,15 @@ export class Snapshot implements Environment {
     return new ConfigError(issues, this.stage);
   }
 
-  #bindAt(name: string, shape: Shape, cursor: Cursor): { value: unknown; reading: Reading } {
+  #readFields(prefix: string, shape: Shape): Reading {
+    const reading = this.#readAt(canonicalName(prefix), shape, this.#chain.find(prefix));
+    this.#secrecy.noteFields(reading);
+    return reading;
+  }
+
+  #readAt(name: string, shape: Shape, cursor: Cursor): Reading {
     this.#secrecy.declare(cursor, shape);
-    const reading = new ChainBinder(this.#chain).read(name, shape, cursor);
-    return { value: this.#validOrThrow(reading), reading };
+    return new ChainBinder(this.#chain).read(name, shape, cursor);
   }
 
   #validOrThrow(reading: Reading): unknown {

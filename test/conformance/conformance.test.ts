@@ -5,8 +5,8 @@ import * as mini from 'zod/mini';
 import { evaluate } from '../../lib/expression.js';
 import { dataSize, duration } from '../../lib/index.js';
 import { configError, load } from '../support/fixtures.js';
-import binding from './binding.j.js';
-import expressions from './expressions.j.js';
+import binding from './binding.json';
+import expressions from './expressions.json';
 
 describe.each([
   ['zod', z],

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { folder, jsonOf, load, node, ROOT } from '../support/fixtures.js';
-import { HOSTILE_FILES } from '../support/hostile-files..js';
+import { HOSTILE_FILES } from '../support/hostile-files.mjs';
 
 test.each(Object.keys(HOSTILE_FILES))('%s gives a ConfigError in a 256 MB heap', async (label) => {
   const [name, text, limit] = HOSTILE_FILES[label];

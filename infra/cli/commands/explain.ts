@@ -1,4 +1,5 @@
 import { everyReading, type Reading } from '../../../lib/binding/reading.js';
+import { isSecretField } from '../../../lib/binding/shape.js';
 import { valuesAt, valuesUnder } from '../../../lib/chain/cursor.js';
 import type { Candidate, Explanation } from '../../../lib/environment/environment.js';
 import { explain as explainValues } from '../../../lib/environment/explain.js';
@@ -72,7 +73,7 @@ function fromReading(reading: Reading, snapshot: Snapshot): Explanation {
     value: text,
     text,
     origin: 'schema default',
-    secret: reading.shape.secret === true,
+    secret: isSecretField(reading.shape),
     placeholders: [],
   };
   const { winner, shadowed } = explanation;

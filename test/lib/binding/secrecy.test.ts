@@ -2,10 +2,10 @@
 import { inspect } from 'node:util';
 import { expect, test, vi } from 'vitest';
 import * as z from 'zod';
-import { evaluate } from '../../lib/expression.js';
-import { createConfigHandler } from '../../lib/handler.js';
-import { configure, defineConfig, secret } from '../../lib/index.js';
-import { configError, folder, load, localSsm } from '../support/fixtures.js';
+import { evaluate } from '../../../lib/expression.js';
+import { createConfigHandler } from '../../../lib/handler.js';
+import { configure, defineConfig, secret } from '../../../lib/index.js';
+import { configError, folder, load, localSsm } from '../../support/fixtures.js';
 
 const MARKER = 'MARKERx9-long-enough-to-be-cut';
 const expectClean = (...outputs) =>
@@ -178,4 +178,69 @@ test('logs hide secrets, old and new', async () => {
   }
   expect(warn).toHaveBeenCalledTimes(2);
   expectClean(warn.mock.calls);
+});
+
+const isMasked = (environment, name) => environment.explain(name).winner.secret;
+
+test('what a placeholder puts into a secret field is secret, however deep, and even if the field cannot be resolved', async () => {
+  const yaml = 'app.url: pg://${login}@${UNSET}/${UNSET_TOO:${SPARE}}\nlogin: u:${DB_PASSWORD}\nDB_PASSWORD: old';
+  const environment = await load(yaml, { env: { DB_PASSWORD: MARKER, SPARE: MARKER, OTHER: 'x' } });
+  await configError(() => environment.bind('app', z.object({ url: secret() })));
+  for (const name of ['login', 'DB_PASSWORD', 'SPARE']) expectClean(environment.explain(name));
+  expect(environment.explain('DB_PASSWORD').shadowed[0].value).toBe('[secret]');
+  expect(isMasked(environment, 'OTHER')).toBe(false);
+});
+
+test.each([
+  ['before', ['plain', 'hidden']],
+  ['after', ['hidden', 'plain']],
+])('a part of a secret stays plain if a field that is not secret reads it, bound %s', async (_, order) => {
+  const yaml = `
+hidden.url: pg://u:\${DB_PASSWORD}@\${plain.host}:\${PORT}
+plain: { host: h, link: 'http://h:\${PORT}', banner: 'using \${hidden.url}' }`;
+  const environment = await load(yaml, { env: { DB_PASSWORD: MARKER, PORT: '1' } });
+  const schemas = {
+    hidden: z.object({ url: secret() }),
+    plain: z.object({ host: z.string(), link: z.string(), banner: z.string() }),
+  };
+  for (const prefix of order) environment.bind(prefix, schemas[prefix]);
+  const names = ['plain.host', 'plain.link', 'PORT', 'plain.banner', 'DB_PASSWORD'];
+  expect(names.filter((name) => isMasked(environment, name))).toEqual(['plain.banner', 'DB_PASSWORD']);
+});
+
+test('defined configs say which parts are plain without being bound, and a loose object says nothing', async () => {
+  defineConfig('db', z.looseObject({ url: secret() }));
+  defineConfig('db.host', z.string());
+  const environment = await load(`db: { url: 'pg://u:\${db.pass}@\${db.host}', pass: ${MARKER}, host: h }`);
+  expect([isMasked(environment, 'db.pass'), isMasked(environment, 'db.host')]).toEqual([true, false]);
+});
+
+const login = z.object({ pw: secret() });
+const parsed = z.string().transform((text) => JSON.parse(text));
+const JSON_TEXT = { PIPED: `{"pw":"${MARKER}"}` };
+
+test.each([
+  ['a transform', parsed.pipe(login), JSON_TEXT],
+  ['a later transform too', parsed.pipe(login).transform(({ pw }) => pw.reveal()), JSON_TEXT],
+  ['a union', z.union([z.int(), parsed.pipe(login).optional()]), JSON_TEXT],
+  ['preprocess', z.preprocess((text) => JSON.parse(String(text)), login), JSON_TEXT],
+  ['a map', z.record(z.string(), parsed.pipe(login)), { PIPED_A_B: JSON_TEXT.PIPED }],
+  [
+    'renaming',
+    z
+      .object({ a: z.string() })
+      .transform(({ a }) => ({ pw: a }))
+      .pipe(login),
+    { PIPED_A: MARKER },
+  ],
+])('input that reaches a secret() through %s is secret', async (_, schema, env) => {
+  const options = { dir: folder(), env };
+  configure(options);
+  const response = await createConfigHandler({ piped: defineConfig('piped', schema) })({ explain: true });
+  expectClean(response, (await load({}, options)).explain(Object.keys(env)[0].replaceAll('_', '.')));
+});
+
+test('a schema may pipe into itself', async () => {
+  const nested = z.lazy(() => parsed.pipe(z.object({ next: nested.optional() })));
+  expect((await load(`v: '{}'`)).get('v', nested)).toEqual({});
 });

@@ -1,0 +1,61 @@
+import type { Chain } from '../chain/chain.js';
+import { type Cursor, child, moveTo, type Place } from '../chain/cursor.js';
+import { attempt } from '../chain/mentions.js';
+import type { Node } from '../chain/tree.js';
+import type { Property } from '../formats/property.js';
+import { containsSecret, isSecretField, partsOf, type Shape } from './shape.js';
+
+export interface SecretValues {
+  /** The values of secret fields. */
+  readonly whole: Set<Property>;
+  /** Texts that stand for a collection with a secret field somewhere in it. */
+  readonly holders: Set<Property>;
+}
+
+/** All that any source holds for the secret fields of a shape, whether it wins or is shadowed. */
+export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): SecretValues {
+  const found: SecretValues = { whole: new Set(), holders: new Set() };
+  const visited = new Map<Node, Set<Shape>>();
+
+  const visit = (place: Place, shape: Shape): void => {
+    const { node } = place;
+    const shapes = visited.get(node) ?? new Set();
+    if (shapes.has(shape) || !containsSecret(shape)) return;
+    visited.set(node, shapes.add(shape));
+    if (node.property?.text) (isSecretField(shape) ? found.whole : found.holders).add(node.property);
+    for (const target of attempt(() => chain.resolver.target(place)) ?? []) visit(target, shape);
+    if (isSecretField(shape)) visitSecretField(place, shape);
+    for (const later of shape.pipedInto ?? []) visit(place, later);
+    visitParts(place, shape);
+  };
+
+  const visitSecretField = (place: Place, shape: Shape): void => {
+    // Below a variable's name lie longer names: APP_KEY_ID is no part of APP_KEY.
+    if (place.source.variableNames && (shape.kind === 'scalar' || shape.kind === 'union')) return;
+    for (const node of place.node.children?.values() ?? []) visit(moveTo(place, node), shape);
+  };
+
+  const visitParts = (place: Place, shape: Shape): void => {
+    if (shape.kind === 'union') {
+      for (const option of shape.options) visit(place, option);
+    } else if (shape.kind === 'object') {
+      for (const field of shape.fields) {
+        for (const next of field.key.split('.').reduce(child, [place])) visit(next, field.shape());
+      }
+      if (shape.rest) visitEntries(place, shape.rest());
+    } else {
+      for (const part of partsOf(shape)) visitEntries(place, part);
+    }
+  };
+
+  // A map's key may be dotted, so its values may sit at any depth.
+  const visitEntries = (place: Place, shape: Shape, level = 0): void => {
+    for (const node of place.node.children?.values() ?? []) {
+      if (level === 0 || isSecretField(shape) || !node.property) visit(moveTo(place, node), shape);
+      visitEntries(moveTo(place, node), shape, level + 1);
+    }
+  };
+
+  for (const place of cursor) visit(place, root);
+  return found;
+}

@@ -12,7 +12,7 @@ import type { Stage } from '../deployment/stage.js';
 import { referenceRows } from '../reference/rows.js';
 
 export interface CheckWarning extends Omit<ConfigIssue, 'code'> {
-  readonly code: 'unread-key' | 'exposed-secret' | 'ignored-file' | 'unchecked' | 'unknown-stage';
+  readonly code: 'unread-key' | 'exposed-secret' | 'ignored-file' | 'unchecked' | 'unknown-stage' | 'mirror-behind';
 }
 
 // Each suggestion scans every name in the schemas.
@@ -105,6 +105,7 @@ function exposedSecrets({ chain, secrecy }: Snapshot): CheckWarning[] {
 
 /** Someone's own overrides would otherwise be deployed for everyone. */
 function ignoredFiles({ deployment: { root }, filePaths }: Stage): CheckWarning[] {
+  if (filePaths.length === 0) return [];
   const input = filePaths.map((path) => `${relative(root, path)}\0`).join('');
   const { stdout } = spawnSync('git', ['check-ignore', '--stdin', '-z'], { cwd: root, input, encoding: 'utf8' });
   return (stdout ?? '')

@@ -1,13 +1,5 @@
-import * as z from 'zod';
 import { containsSecret, type Shape } from '../../lib/binding/shape.js';
 import { type Json, jsonForm } from '../../lib/serving/json-form.js';
-
-export function descriptionOf({ layers = [] }: Shape): string | undefined {
-  const described = layers.map(
-    (layer) => (layer as { description?: string }).description ?? z.globalRegistry.get(layer as z.ZodType)?.description,
-  );
-  return described.find(Boolean);
-}
 
 /** A default that may be shown. */
 export function defaultOf(shape: Shape): Json | undefined {

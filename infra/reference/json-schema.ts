@@ -3,7 +3,8 @@ import { isSecretField, type ScalarShape, type Shape } from '../../lib/binding/s
 import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { isWord, kebabCase, parseName } from '../../lib/names/property-name.js';
-import { constraintsOf, defaultOf, descriptionOf, isRecursive } from './facts.js';
+import { descriptionOf } from './description.js';
+import { constraintsOf, defaultOf, isRecursive } from './facts.js';
 
 interface JsonSchema {
   properties?: Record<string, JsonSchema>;

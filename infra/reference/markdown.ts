@@ -1,4 +1,5 @@
 import { parameterName, variableName } from '../../lib/names/property-name.js';
+import { descriptionOf } from './description.js';
 import type { Row } from './rows.js';
 
 export interface ReferenceContext {
@@ -8,7 +9,7 @@ export interface ReferenceContext {
 }
 
 export function markdownReference(rows: readonly Row[], { title, ssmPath, envPrefix }: ReferenceContext): string {
-  const lines = rows.map(({ name, type, required, default: fallback, description = '' }) => {
+  const lines = rows.map(({ name, type, required, default: fallback, shape }) => {
     const variable =
       envPrefix +
       name
@@ -19,7 +20,7 @@ export function markdownReference(rows: readonly Row[], { title, ssmPath, envPre
       code(name),
       text(type),
       fallback === undefined ? (required ? 'required' : '') : code(JSON.stringify(fallback)),
-      text(description),
+      text(descriptionOf(shape) ?? ''),
       code(variable),
       ssmPath ? code(parameterName(name, ssmPath)) : '',
     ];

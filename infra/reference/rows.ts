@@ -4,7 +4,7 @@ import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { canonicalName } from '../../lib/names/property-name.js';
 import type { Json } from '../../lib/serving/json-form.js';
-import { constraintsOf, defaultOf, descriptionOf, isRecursive } from './facts.js';
+import { constraintsOf, defaultOf, isRecursive } from './facts.js';
 
 /** One property that can be set. `[0]` in its name stands for any index, and `<key>` for any key. */
 export interface Row {
@@ -12,7 +12,7 @@ export interface Row {
   readonly type: string;
   readonly required: boolean;
   readonly default: Json | undefined;
-  readonly description: string | undefined;
+  readonly shape: Shape;
 }
 
 export function referenceRows(definitions: ReadonlyMap<string, Declaration>): Row[] {
@@ -24,7 +24,7 @@ export function referenceRows(definitions: ReadonlyMap<string, Declaration>): Ro
       const required = ![shape, ...ancestors].some(
         (each) => each.optional || each.nullable || each.lenient || (each !== shape && each.kind !== 'object'),
       );
-      rows.set(name, { name, type, required, default: defaultOf(shape), description: descriptionOf(shape) });
+      rows.set(name, { name, type, required, default: defaultOf(shape), shape });
     }
     for (const [partName, part] of parts) visit(partName, part, [...ancestors, shape]);
   };

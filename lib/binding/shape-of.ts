@@ -1,5 +1,4 @@
-import { fail } from '../errors/config-error.js';
-import { isSchema, type Mark, type Schema } from '../schemas/schema.js';
+import { checkSchema, type Mark, type Schema } from '../schemas/schema.js';
 import { ANY, type Field, type Literal, type Scalar, type Shape, type ShapeRef } from './shape.js';
 
 /** The members of `_zod.def` that we read. Which are present depends on `type`. */
@@ -29,7 +28,7 @@ const shapes = new WeakMap<Schema, Shape>();
 export function shapeOf(schema: Schema): Shape {
   let shape = shapes.get(schema);
   if (shape) return shape;
-  if (!isSchema(schema)) fail({ code: 'option', name: 'schema', message: 'must be a zod 4 schema' });
+  checkSchema(schema, 'schema');
   const def = schema._zod.def as Def;
   const inner = describe(def);
   shape = { ...inner, schema, layers: [schema, ...(inner.layers ?? [])] };
@@ -132,7 +131,7 @@ function literalShape(values: Def['values']): Shape {
 
 function objectShape({ shape, catchall }: Def): Shape {
   const fields = Object.keys(shape).map((key): Field => ({ key, shape: () => shapeOf(shape[key] as Schema) }));
-  const strict = catchall?._zod.def.type === 'never';
+  const strict = catchall?._zod?.def.type === 'never';
   return { kind: 'object', fields, strict, rest: catchall && !strict ? ref(catchall) : undefined };
 }
 

@@ -1,4 +1,4 @@
-import * as z from 'zod/mini';
+import * as z from 'zod/v4-mini';
 import { isSecret } from './secret-value.js';
 
 type Params = string | z.core.$ZodCustomParams;

@@ -1,7 +1,7 @@
-import * as z from 'zod/mini';
+import * as z from 'zod/v4-mini';
 import { fail } from '../errors/config-error.js';
 import { type Chainable, chainable } from './chainable.js';
-import type { Mark } from './schema.js';
+import { checkSchema, type Mark } from './schema.js';
 import { hide, isSecret, type Secret } from './secret-value.js';
 import {
   A_DATA_SIZE,
@@ -48,6 +48,7 @@ export function dataSize({ unit = 'B' }: { unit?: DataSizeUnit } = {}): AmountSc
  * z.object({ password: secret(), webhook: secret(z.url()).optional() })
  */
 export function secret(text: z.core.$ZodType<string, string> = z.string()): SecretSchema {
+  checkSchema(text, 'the argument of secret()');
   const revealed = z.transform((value: Secret | string) => (isSecret(value) ? value.reveal() : value));
   const schema: z.ZodMiniType<Secret, Secret | string> = z.pipe(z.pipe(revealed, text), z.transform(hide));
   return chainable(marked(schema, { type: 'secret' }), true);
@@ -63,6 +64,7 @@ export function list<Item extends z.core.$ZodType>(
   item: Item,
   { separator = ',' }: { separator?: string | RegExp } = {},
 ): ListSchema<Item> {
+  checkSchema(item, 'the item of list()');
   if (separator === '') fail({ code: 'option', name: 'list', message: 'separator must not be empty' });
   return chainable(marked(z.array(item), { type: 'list', separator }));
 }

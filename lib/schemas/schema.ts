@@ -1,3 +1,4 @@
+import { fail } from '../errors/config-error.js';
 import type { Secret } from './secret-value.js';
 import type { DataSizeUnit, DurationUnit } from './units.js';
 
@@ -39,4 +40,12 @@ export type Mark =
 
 export function isSchema(value: unknown): value is Schema {
   return typeof (value as Partial<Schema> | undefined)?._zod?.def?.type === 'string';
+}
+
+/** Throws unless `value` is a schema that can be bound. `name` is the function or argument that was given it. */
+export function checkSchema(value: unknown, name: string): void {
+  if (isSchema(value)) return;
+  const isZod3 = typeof (value as { _def?: { typeName?: unknown } } | undefined)?._def?.typeName === 'string';
+  if (!isZod3) fail({ code: 'option', name, message: 'must be a zod 4 schema' });
+  fail({ code: 'option', name, message: 'is a zod 3 schema', hints: ["write: import * as z from 'zod/v4'"] });
 }

@@ -7,10 +7,14 @@ const PACKED_VERSION = 1;
 
 export type PackedValue = readonly [path: readonly Segment[], text: string];
 
-/** `{"stagebind":1,"values":[[["app","hosts",0],"a"]]}` */
-export function serializePacked(values: readonly PackedValue[]): string {
-  // SSM refuses a value that contains `{{`; here that can only be inside a string.
-  return JSON.stringify({ stagebind: PACKED_VERSION, values }).replace(/(?<=\{)\{/g, '\\u007b');
+/** `{"stagebind":1,"values":[[["app","hosts",0],"a"]]}`. Readers ignore the members that `notes` adds. */
+export function serializePacked(values: readonly PackedValue[], notes?: object): string {
+  return storableJson({ stagebind: PACKED_VERSION, values, ...notes });
+}
+
+/** JSON without `{{`, which SSM refuses. In JSON that can only be inside a string, where it may be escaped. */
+export function storableJson(value: unknown): string {
+  return JSON.stringify(value).replace(/(?<=\{)\{/g, '\\u007b');
 }
 
 export function parsePacked(text: string, name: string): PackedValue[] {

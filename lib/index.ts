@@ -1,8 +1,9 @@
 export type { PropertySource, SourceContext } from './environment/custom-source.js';
 export type { Candidate, Environment, Explanation, PlaceholderTrace } from './environment/environment.js';
-export type { Duration, EnvironmentOptions, SsmOptions } from './environment/options.js';
+export type { Duration, EnvironmentOptions } from './environment/options.js';
 export { ConfigError, type ConfigIssue, type IssueCode } from './errors/config-error.js';
 export type { Values } from './formats/object.js';
+export type { SsmOptions } from './remote/remote-reader.js';
 export { type Config, configure, defineConfig } from './runtime/config.js';
 export { loadEnvironment } from './runtime/load-environment.js';
 export type { Logger, RuntimeOptions, Warning } from './runtime/settings.js';

@@ -1,2 +1,2 @@
-export { sdkFault } from '../../lib/remote/ssm/sdk-fault.js';
-export { isDenial, isRetryable, isThrottling } from '../../lib/remote/ssm/transport.js';
+export { isDenial, isRetryable, isThrottling } from '../../lib/remote/aws/fault.js';
+export { sdkFault } from '../../lib/remote/aws/sdk-fault.js';

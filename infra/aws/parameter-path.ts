@@ -1,18 +1,24 @@
 import { toTimeout } from '../../lib/environment/options.js';
+import type { Transport } from '../../lib/remote/aws/transport.js';
 import { Deadline } from '../../lib/remote/deadline.js';
+import type { Session } from '../../lib/remote/session.js';
 import { fetchParameters, type Parameter } from '../../lib/remote/ssm/fetch.js';
 import { pathLocation } from '../../lib/remote/ssm/location.js';
-import type { Transport } from '../../lib/remote/ssm/transport.js';
 
 export type { Parameter, Transport };
 
 // A laptop is further from SSM than a function is, and nobody pays for the wait.
 export const TOOL_TIMEOUT = '20s';
 
-export async function readPath(path: string, transport: Transport): Promise<Parameter[]> {
+export function readPath(path: string, transport: Transport): Promise<Parameter[]> {
+  return inToolSession(transport, (session) => fetchParameters(pathLocation(path), session));
+}
+
+/** Runs reads as a tool should: with no config to fall back on, and with time to spare. */
+export async function inToolSession<T>(transport: Transport, read: (session: Session) => Promise<T>): Promise<T> {
   const deadline = new Deadline(toTimeout(process.env.STAGEBIND_TIMEOUT || TOOL_TIMEOUT, 'STAGEBIND_TIMEOUT'));
   try {
-    return await fetchParameters(pathLocation(path), { transport, deadline, hasFallback: false });
+    return await read({ transport, deadline, hasFallback: false, warn: () => {} });
   } finally {
     deadline.end();
   }
@@ -20,6 +26,11 @@ export async function readPath(path: string, transport: Transport): Promise<Para
 
 /** Answers for `path` with these parameters, so that a state can be checked before it is stored. */
 export function asIfHolding(transport: Transport, path: string, parameters: readonly Parameter[]): Transport {
-  return async (action, input, signal) =>
-    Object(input).Path === path ? { Parameters: parameters } : transport(action, input, signal);
+  return async (request, signal) => {
+    const { Path, Names = [] } = request.input as { Path?: string; Names?: string[] };
+    // An import may name a part of the path: a path below it, or one parameter.
+    if (Path?.startsWith(path)) return { Parameters: parameters.filter(({ Name }) => Name.startsWith(Path)) };
+    if (Names[0]?.startsWith(path)) return { Parameters: parameters.filter(({ Name }) => Names.includes(Name)) };
+    return transport(request, signal);
+  };
 }

@@ -1,5 +1,6 @@
 import type { SSMClient, SSMClientConfig } from '@aws-sdk/client-ssm';
-import type { Transport } from '../../lib/remote/ssm/transport.js';
+import { Connection } from '../../lib/remote/aws/connection.js';
+import type { Transport } from '../../lib/remote/aws/transport.js';
 
 export interface SsmAccess {
   readonly client: SSMClient;
@@ -12,18 +13,21 @@ export interface SsmAccess {
 }
 
 export async function connectSsm(config: SSMClientConfig): Promise<SsmAccess> {
-  const [{ SSMClient }, { sdkTransport }] = await Promise.all([
-    import('@aws-sdk/client-ssm'),
-    import('../../lib/remote/ssm/sdk-transport.js'),
-  ]);
+  const { SSMClient } = await import('@aws-sdk/client-ssm');
   const client = new SSMClient({ ...config, retryStrategy: undefined, maxAttempts: 1 });
-  const send = sdkTransport(client);
+  // One search for credentials serves all clients, so that a profile asks for its MFA code once.
+  const { send } = new Connection({ config: { ...config, credentials: client.config.credentials } });
+  return { client, clientConfig: config, liveTransport: send, transport: remembering(send) };
+}
+
+function remembering(send: Transport): Transport {
   const replies = new Map<string, unknown>();
-  const transport: Transport = async (action, input, signal) => {
-    const key = JSON.stringify([action, input]);
-    const reply = replies.get(key) ?? (await send(action, input, signal));
-    if (Array.isArray(Object(reply).Parameters)) replies.set(key, reply);
+  return async (request, signal) => {
+    const key = JSON.stringify([request.region, request.action, request.input]);
+    const reply = replies.get(key) ?? (await send(request, signal));
+    // A malformed reply is asked for again, and so must not be kept.
+    const { Parameters, SecretString } = Object(reply);
+    if (Array.isArray(Parameters) || typeof SecretString === 'string') replies.set(key, reply);
     return reply;
   };
-  return { client, clientConfig: config, liveTransport: send, transport };
 }

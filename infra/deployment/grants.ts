@@ -1,5 +1,7 @@
 import { isImport } from '../../lib/files/file-set.js';
-import { normalizePath, SECRETS_MANAGER } from '../../lib/remote/ssm/location.js';
+import { grantsFor } from '../../lib/remote/grants.js';
+import type { Grant, RemoteLocation } from '../../lib/remote/remote-source.js';
+import { meaningsOf, pathLocation } from '../../lib/remote/ssm/location.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
 import { type Consumer, splitVariables } from './deployment.js';
 import type { Stage } from './stage.js';
@@ -10,48 +12,57 @@ export interface Statement {
   readonly Resource: unknown[];
 }
 
-// Names were checked against SSM's character set, so none holds `${` or `*`.
-const arn = (service: string, resource: string) => ({
-  'Fn::Sub': `arn:\${AWS::Partition}:${service}:\${AWS::Region}:\${AWS::AccountId}:${resource}`,
-});
-
-/** Every path that these functions read, `STAGEBIND_SSM_PATHS` included. */
-export function pathsRead(stage: Stage, consumers: readonly Consumer[]): string[] {
-  const paths = consumers.flatMap(({ environment }) => {
+/** All that these functions read from AWS, `STAGEBIND_SSM_PATHS` included. */
+export function locationsRead(stage: Stage, consumers: readonly Consumer[]): RemoteLocation[] {
+  const imports = stage.manifest.files.entries.filter(isImport);
+  const locations = consumers.flatMap(({ environment }) => {
     const { ssm } = settingsOf({ ...stage.options, env: splitVariables(environment).known }, stage.manifest).loader;
-    return ssm ? [...(ssm.paths ?? []).map((path) => normalizePath(path)), ...importsOf(stage, 'path')] : [];
+    return ssm ? [...(ssm.paths ?? []).map(pathLocation), ...imports] : [];
   });
-  return [...new Set(paths)];
+  return withoutRepeats(locations);
 }
 
-function importsOf({ manifest }: Stage, kind: 'path' | 'secret'): string[] {
-  return manifest.files.entries.filter(isImport).flatMap((entry) => (entry.kind === kind ? entry.name : []));
+/** Every SSM path that these functions list. */
+export function pathsRead(stage: Stage, consumers: readonly Consumer[]): string[] {
+  const inParameterStore = locationsRead(stage, consumers).filter(({ kind }) => kind === 'path');
+  return withoutRepeats(inParameterStore.flatMap(({ name }) => meaningsOf(name).path ?? []));
 }
 
 /** The least that lets these functions load their config. */
 export function statementsFor(stage: Stage, consumers: readonly Consumer[]): Statement[] {
   if (consumers.length === 0) return [];
-  const secrets = stage.manifest.paths === false ? [] : importsOf(stage, 'secret');
-  const { kmsKey } = stage.deployment.settings;
-  const grants: [string, unknown[]][] = [
-    // IAM checks the path as the caller spells it, with or without the last slash.
-    [
-      'ssm:GetParametersByPath',
-      pathsRead(stage, consumers).flatMap((path) => [
-        arn('ssm', `parameter${path.slice(0, -1)}`),
-        arn('ssm', `parameter${path}*`),
-      ]),
-    ],
-    ['ssm:GetParameters', secrets.map((name) => arn('ssm', `parameter${SECRETS_MANAGER}${name}`))],
-    // A secret's ARN ends in six random characters.
-    ['secretsmanager:GetSecretValue', secrets.map((name) => arn('secretsmanager', `secret:${name}-??????`))],
-    ['kms:Decrypt', kmsKey ? [keyArn(kmsKey)] : []],
-  ];
-  return grants.flatMap(([action, Resource]) =>
-    Resource.length > 0 ? { Effect: 'Allow' as const, Action: [action], Resource } : [],
-  );
+  return statementsToRead(locationsRead(stage, consumers), stage.deployment.settings.kmsKey);
 }
 
-function keyArn(key: string | object): unknown {
-  return typeof key === 'string' && !key.startsWith('arn:') ? arn('kms', `key/${key}`) : key;
+/** One statement for each action. A key is an ARN, an id, or a CloudFormation function that gives the ARN. */
+export function statementsToRead(
+  locations: readonly RemoteLocation[],
+  kmsKey: string | object | readonly (string | object)[] | undefined,
+): Statement[] {
+  const resources = new Map<string, unknown[]>();
+  const allow = (action: string, arn: unknown) => resources.set(action, [...(resources.get(action) ?? []), arn]);
+  for (const { action, resource } of locations.flatMap(grantsFor)) allow(action, arnOf(resource));
+  for (const key of [kmsKey ?? []].flat()) allow('kms:Decrypt', keyArn(key));
+  return [...resources].map(([action, arns]) => ({
+    Effect: 'Allow',
+    Action: [action],
+    Resource: withoutRepeats(arns),
+  }));
+}
+
+export function keyArn(key: string | object): unknown {
+  const isId = typeof key === 'string' && !key.startsWith('arn:');
+  return isId ? arnOf({ service: 'kms', id: `key/${key}` }) : key;
+}
+
+// Names were checked against their service's character set, so none holds `${` or a wildcard of the user's.
+function arnOf(resource: Grant['resource']): unknown {
+  if (typeof resource === 'string') return resource;
+  const { service, id, isPublic } = resource;
+  const account = isPublic ? '' : '${AWS::AccountId}';
+  return { 'Fn::Sub': `arn:\${AWS::Partition}:${service}:\${AWS::Region}:${account}:${id}` };
+}
+
+function withoutRepeats<T>(items: readonly T[]): T[] {
+  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
 }

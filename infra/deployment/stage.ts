@@ -71,7 +71,9 @@ export async function snapshotOf(
   const { known: env, deferred } = splitVariables({ ...declared, ...shell });
   const options = { ...stage.options, env, overrides: { ...stage.options.overrides, ...overrides } };
   const { loader } = settingsOf(options, { ...stage.manifest, timeout: TOOL_TIMEOUT });
+  // Tools judge what SSM holds, never the mirror's copy of it.
+  const ssm = loader.ssm && { ...loader.ssm, mirror: undefined };
   const offline = transport ? {} : { ssm: false as const, sources: [] };
   const timeout = shell?.STAGEBIND_TIMEOUT ? loader.timeout : TOOL_TIMEOUT;
-  return new Loader({ ...loader, ...offline, timeout, transport, deferredVariables: deferred }).load();
+  return new Loader({ ...loader, ssm, ...offline, timeout, transport, deferredVariables: deferred }).load();
 }

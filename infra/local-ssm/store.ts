@@ -1,4 +1,4 @@
-import { SECRETS_MANAGER } from '../../lib/remote/ssm/location.js';
+import { SSM_REFERENCE as SECRETS_MANAGER } from '../../lib/remote/secrets-manager/location.js';
 import { ADVANCED_BYTES, nameFault, STANDARD_BYTES, valueFault } from '../parameters/rules.js';
 
 export type ParameterType = 'String' | 'StringList' | 'SecureString';

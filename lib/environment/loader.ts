@@ -1,141 +1,121 @@
 import { Chain, type RandomValues } from '../chain/chain.js';
-import { ConfigError, fail, issuesOf } from '../errors/config-error.js';
+import { ConfigError, type ConfigIssue, issuesOf } from '../errors/config-error.js';
 import { type FileSet, isImport } from '../files/file-set.js';
 import { Deadline } from '../remote/deadline.js';
-import { connect } from '../remote/ssm/connect.js';
-import { fetchParameters } from '../remote/ssm/fetch.js';
-import { pathLocation, type SsmLocation } from '../remote/ssm/location.js';
-import { sourcesOf } from '../remote/ssm/parameters.js';
-import type { Transport } from '../remote/ssm/transport.js';
+import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
+import type { RemoteLocation } from '../remote/remote-source.js';
+import type { RemoteWarning } from '../remote/session.js';
+import type { Holdings } from '../remote/stand-in.js';
 import { RANDOM_SOURCE } from '../sources/random.js';
 import type { Source } from '../sources/source.js';
 import { normalizeEnvPrefix } from '../sources/variables.js';
 import { loadCustomSource } from './custom-source.js';
 import { type LocalOptions, type LocalSources, localSources } from './local-sources.js';
-import { DEFAULT_TIMEOUT, type EnvironmentOptions, toTimeout, toTransport } from './options.js';
+import { DEFAULT_TIMEOUT, type EnvironmentOptions, toTimeout } from './options.js';
 import { Snapshot } from './snapshot.js';
 import { whileWaiting } from './while-waiting.js';
 
-export interface LoaderOptions extends EnvironmentOptions, LocalOptions {
+export interface LoaderOptions extends EnvironmentOptions, LocalOptions, RemoteOptions {
   /** Files that are parsed already. */
   readonly files?: FileSet | undefined;
-  /** Stands in for the connection to SSM, so that tools can share one read or try out a change. */
-  readonly transport?: Transport | undefined;
 }
 
-/** What each SSM location held. */
-export type RemoteSources = ReadonlyMap<SsmLocation, readonly Source[]>;
+/** What the caller of one load knows. */
+export interface LoadRequest {
+  /** There is a last good config, so the load may give up sooner. */
+  readonly hasFallback?: boolean;
+  /** A value is known to have changed. */
+  readonly isUrgent?: boolean;
+  readonly warn?: (warning: RemoteWarning) => void;
+  /** Why the caller's configs do not bind from a snapshot. A stand-in asks, so that it can step aside. */
+  readonly problemsOf?: (snapshot: Snapshot) => readonly ConfigIssue[];
+  /** Gets the chain without its remote sources, while the first request is on its way. */
+  readonly rehearse?: ((snapshot: Snapshot) => void) | undefined;
+}
 
-// A deadline this far overdue means that the process was frozen, not that SSM was slow.
+/** The part of a chain that needs no request. */
+interface Base extends LocalSources {
+  readonly files: FileSet;
+}
+
+// A deadline this far overdue means that the process was frozen, not that AWS was slow.
 const FROZEN_AFTER = 250;
 
-/** Builds snapshots from one set of options. Files are read once; SSM and the user's sources every time. */
+/** Builds snapshots from one set of options. Files are read once; remote sources and the user's own every time. */
 export class Loader {
   readonly #options: LoaderOptions;
-  readonly #paths: readonly SsmLocation[];
+  readonly #remote: RemoteReader;
   readonly #timeout: number;
   readonly #random: RandomValues = new Map();
   #files: FileSet | undefined;
-  #transport: Transport | undefined;
 
   constructor(options: LoaderOptions) {
     this.#options = options;
     this.#files = options.files;
-    this.#transport = options.transport;
-    this.#paths = [...new Set(options.ssm ? options.ssm.paths?.toReversed() : [])].map(pathLocation);
+    this.#remote = new RemoteReader(options);
     this.#timeout = toTimeout(options.timeout ?? DEFAULT_TIMEOUT, 'timeout');
   }
 
-  /** `rehearse` gets the chain without its remote sources while the first request is on its way. */
-  async load(hasFallback = false, rehearse?: (snapshot: Snapshot) => void): Promise<Snapshot> {
-    let cancelRehearsal: (() => void) | undefined;
+  async load(request: LoadRequest = {}): Promise<Snapshot> {
     try {
-      const { dir, name, profiles = [], ssm } = this.#options;
-      const local = localSources(this.#options);
-      this.#files ??= await (await import('../files/load-files.js')).loadFiles({
-        dir,
-        name,
-        profiles,
-        ...local,
-      });
-      const files = this.#files;
-      const locations = this.#locations(files);
-      if (locations.length === 0 && !this.#options.sources?.length) return this.#assemble(files, local, new Map(), []);
-      // Loading the SDK is slow in a small function, and must not eat into the deadline.
-      if (ssm && locations.length > 0)
-        this.#transport ??= await connect(toTransport(ssm.transport, 'ssm.transport'), ssm.client);
-      if (rehearse) cancelRehearsal = whileWaiting(() => rehearse(this.#assemble(files, local, new Map(), [])));
-      return await this.#underDeadline((deadline) => this.#loadRemote(files, local, locations, deadline, hasFallback));
+      return await this.#loadOnto(await this.#base(), request);
     } catch (error) {
       throw new ConfigError(issuesOf(error), this.#files?.stage ?? this.#options.profiles?.at(-1));
+    }
+  }
+
+  async #base(): Promise<Base> {
+    const { dir, name, profiles = [] } = this.#options;
+    const local = localSources(this.#options);
+    this.#files ??= await (await import('../files/load-files.js')).loadFiles({ dir, name, profiles, ...local });
+    return { ...local, files: this.#files };
+  }
+
+  async #loadOnto(base: Base, request: LoadRequest): Promise<Snapshot> {
+    const { hasFallback = false, isUrgent = false, warn = () => {}, problemsOf = () => [], rehearse } = request;
+    const { entries, profiles } = base.files;
+    const locations = this.#remote.locationsWith(entries.filter(isImport));
+    if (locations.length === 0 && !this.#options.sources?.length) return this.#assemble(base);
+
+    // Loading the SDK is slow in a small function, and must not eat into the deadline.
+    await this.#remote.prepare(locations, profiles);
+    const cancelRehearsal = rehearse && whileWaiting(() => rehearse(this.#assemble(base)));
+    const assemble = (holdings: Holdings, deadline: Deadline) => this.#withCustomSources(base, holdings, deadline);
+    const load = { locations, profiles, hasFallback, isUrgent, warn, problemsOf, assemble };
+    try {
+      return await this.#underDeadline((deadline) => this.#remote.load({ ...load, deadline }));
     } finally {
       cancelRehearsal?.();
     }
   }
 
-  #locations({ entries }: FileSet): SsmLocation[] {
-    const imports = entries.filter(isImport);
-    const { ssm } = this.#options;
-    const needed = ssm === undefined ? imports.find(({ optional }) => !optional) : undefined;
-    if (needed) {
-      const hints = ['pass the option `ssm: {}` to read it, or `ssm: false` to go without'];
-      fail({
-        code: 'import',
-        name: needed.name,
-        message: 'is imported from AWS, but SSM is not turned on',
-        origin: needed.origin,
-        hints,
-      });
-    }
-    return ssm ? [...this.#paths, ...imports] : [];
-  }
-
-  /** A load that was frozen is started over: its sockets are dead, or what they delivered is old. */
+  /** A load that was frozen is started over, once: its sockets are dead, or what they delivered is old. */
   async #underDeadline(task: (deadline: Deadline) => Promise<Snapshot>): Promise<Snapshot> {
-    for (let isFirst = true; ; isFirst = false) {
-      const deadline = new Deadline(this.#timeout);
-      const attempt = task(deadline).finally(() => deadline.end());
-      await attempt.catch(() => {});
-      if (!isFirst || deadline.remaining > -FROZEN_AFTER) return attempt;
-    }
+    const run = (deadline: Deadline) => task(deadline).finally(() => deadline.end());
+    const deadline = new Deadline(this.#timeout);
+    const first = run(deadline);
+    await first.catch(() => {});
+    const wasFrozen = deadline.remaining <= -FROZEN_AFTER;
+    return wasFrozen ? run(new Deadline(this.#timeout)) : first;
   }
 
-  async #loadRemote(
-    files: FileSet,
-    local: LocalSources,
-    locations: readonly SsmLocation[],
-    deadline: Deadline,
-    hasFallback: boolean,
-  ): Promise<Snapshot> {
-    const transport = this.#transport;
-    const read = async (location: SsmLocation) => {
-      const parameters = transport ? await fetchParameters(location, { transport, deadline, hasFallback }) : [];
-      return [location, await sourcesOf(location, parameters, files.profiles)] as const;
-    };
-    const remote = new Map(await Promise.all(locations.map(read)));
-    const base = this.#assemble(files, local, remote, []);
+  /** The user's own sources load last, since they may read the rest of the chain. */
+  async #withCustomSources(base: Base, holdings: Holdings, deadline: Deadline): Promise<Snapshot> {
+    const rest = this.#assemble(base, holdings);
     const { sources = [] } = this.#options;
-    if (sources.length === 0) return base;
-    const scrub = (message: string) => base.secrecy.scrubber()(message);
-    return this.#assemble(
-      files,
-      local,
-      remote,
-      await Promise.all(sources.map((source) => loadCustomSource(source, base, deadline, scrub))),
-    );
+    if (sources.length === 0) return rest;
+    const scrub = (message: string) => rest.secrecy.scrubber()(message);
+    const custom = await Promise.all(sources.map((source) => loadCustomSource(source, rest, deadline, scrub)));
+    return this.#assemble(base, holdings, custom);
   }
 
-  #assemble(
-    files: FileSet,
-    { above, below }: LocalSources,
-    remote: RemoteSources,
-    custom: readonly Source[],
-  ): Snapshot {
-    const expand = (entry: Source | SsmLocation) => (isImport(entry) ? (remote.get(entry) ?? []) : entry);
+  #assemble({ above, files, below }: Base, holdings: Holdings = new Map(), custom: readonly Source[] = []): Snapshot {
+    const { configured } = this.#remote;
+    const expand = (entry: Source | RemoteLocation) => (isImport(entry) ? (holdings.get(entry) ?? []) : entry);
     const sources = [
       ...above,
       ...custom.toReversed(),
-      ...this.#paths.flatMap(expand),
+      ...configured.flatMap(expand),
       RANDOM_SOURCE,
       ...files.entries.flatMap(expand),
       ...below,
@@ -143,7 +123,7 @@ export class Loader {
     return new Snapshot(new Chain(sources, this.#random), {
       profiles: files.profiles,
       stage: files.stage,
-      ssmPath: this.#paths[0]?.name,
+      ssmPath: configured[0]?.name,
       envPrefix: normalizeEnvPrefix(this.#options.envPrefix),
     });
   }

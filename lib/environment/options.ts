@@ -1,21 +1,14 @@
 import { fail } from '../errors/config-error.js';
 import { isPlainObject, type Values } from '../formats/object.js';
 import { nearest } from '../names/nearest.js';
-import type { SsmClient, TransportName } from '../remote/ssm/transport.js';
+import type { TransportName } from '../remote/aws/connection.js';
+import type { SsmOptions } from '../remote/remote-reader.js';
 import { parseDuration } from '../schemas/units.js';
 import type { Variables } from '../sources/variables.js';
 import type { PropertySource } from './custom-source.js';
 
 /** Milliseconds, or text such as `30s`. */
 export type Duration = number | string;
-
-export interface SsmOptions {
-  /** Read recursively; the last path wins. In a layer, the default is the layer's paths. */
-  readonly paths?: readonly string[] | undefined;
-  readonly client?: SsmClient | undefined;
-  /** `lean` does without the SDK wherever Lambda's own credentials are enough. */
-  readonly transport?: TransportName | undefined;
-}
 
 export interface EnvironmentOptions {
   /** The folder of the files. Default: the layer's files, or else `config`. */
@@ -71,6 +64,7 @@ const SSM_OPTIONS: Record<keyof SsmOptions, Check> = {
   paths: TEXTS,
   client: withMethod('send'),
   transport: CHECKED_LATER,
+  mirror: TEXT,
 };
 
 /** JavaScript callers have no compiler to catch a misspelled option. */

@@ -1,7 +1,8 @@
 import { fail } from '../errors/config-error.js';
 import { type Format, formatOf, isFormat } from '../formats/formats.js';
 import type { Setting } from '../profiles/control-keys.js';
-import { isParameterName, normalizePath, type SsmLocation } from '../remote/ssm/location.js';
+import { kindOfScheme, parseRemoteTarget, REMOTE_SCHEMES } from '../remote/parse-location.js';
+import type { RemoteLocation } from '../remote/remote-source.js';
 
 export interface FileLocation {
   readonly kind: 'file';
@@ -14,29 +15,35 @@ export interface FileLocation {
   readonly origin: string | undefined;
 }
 
-export type Location = FileLocation | SsmLocation;
+export type Location = FileLocation | RemoteLocation;
+
+/** One location as it is written: `optional:` `classpath:` `db.yml`. */
+interface Spelling {
+  readonly optional: boolean;
+  readonly scheme: string;
+  readonly target: string;
+}
+
+const BASES = new Map<string, FileLocation['base']>([
+  ['', 'importer'],
+  ['classpath:', 'config'],
+  ['file:', 'project'],
+]);
 
 /** The locations that one item of `config.import` names. `a;b` names several. */
 export function parseImport({ text, origin }: Setting): Location[] {
-  const [, outerOptional, outerScheme = '', group = ''] = /^(optional:)?(aws-\w+:)?(.*)$/s.exec(text) ?? [];
-  return group.split(';').flatMap((part) => {
-    const [, ownOptional, ownScheme, target = ''] = /^(optional:)?([a-z][\w*-]+:)?(.*)$/s.exec(part.trim()) ?? [];
-    const optional = Boolean(ownOptional ?? (outerScheme || group.startsWith(part) ? outerOptional : undefined));
-    const reject = (message: string) => fail({ code: 'import', name: text, message, origin });
-    const scheme = ownScheme === 'arn:' ? outerScheme : (ownScheme ?? outerScheme);
-    if (ownScheme === 'arn:') return reject('import by name; an ARN cannot be read through SSM');
-    if (scheme === 'aws-parameterstore:' || scheme === 'aws-secretsmanager:') {
-      return parseSsmImport(scheme === 'aws-parameterstore:' ? 'path' : 'secret', target, { optional, origin }, reject);
-    }
-    const base = { '': 'importer', 'classpath:': 'config', 'file:': 'project' }[scheme] as
-      | FileLocation['base']
-      | undefined;
+  const reject = (message: string) => fail({ code: 'import', name: text, message, origin });
+  return spellingsIn(text).flatMap(({ optional, scheme, target }): Location | [] => {
+    const kind = kindOfScheme(scheme);
+    if (kind) return { ...parseRemoteTarget(kind, target, reject), optional, origin };
+    if (target.startsWith('arn:')) return reject(`put ${REMOTE_SCHEMES.join(' or ')} before an ARN`);
+
+    const base = BASES.get(scheme);
     if (!base || target.includes('*')) {
-      return optional ? [] : reject('only files, folders, aws-parameterstore: and aws-secretsmanager: can be imported');
+      return optional ? [] : reject(`only files, folders, ${REMOTE_SCHEMES.join(' and ')} can be imported`);
     }
     if (target === '') return [];
-    const [, path = '', hint] = /^(.*?)(?:\[(?:\.|extension=\.?)(\w+)\])?$/s.exec(target) ?? [];
-    const format = hint === undefined ? formatOf(path) : isFormat(hint) ? hint : undefined;
+    const { path, format } = parseFileTarget(target);
     if (!format && !path.endsWith('/')) {
       return optional ? [] : reject('has no known format: end a folder with /, or add a hint such as [.yml]');
     }
@@ -44,25 +51,21 @@ export function parseImport({ text, origin }: Setting): Location[] {
   });
 }
 
-function parseSsmImport(
-  kind: SsmLocation['kind'],
-  target: string,
-  common: Pick<SsmLocation, 'optional' | 'origin'>,
-  reject: (message: string) => never,
-): SsmLocation {
-  const [name = '', ...options] = target.split(/[?&]/);
-  let prefix: string | undefined;
-  let format: Format | undefined;
-  for (const option of options) {
-    const [, key, value = ''] =
-      /^(prefix|extension)=(.*)$/.exec(option) ?? reject('takes only ?prefix= and ?extension=');
-    const extension = value.toLowerCase();
-    if (key === 'prefix') prefix = value;
-    else
-      format =
-        isFormat(extension) && extension !== 'env' ? extension : reject('?extension= must be yaml, json or properties');
-  }
-  if (kind === 'path') return { kind, name: normalizePath(name, common.origin), prefix, format, ...common };
-  if (!isParameterName(name.replace(/[+=@!]/g, '-'))) reject('is not the name of a secret');
-  return { kind, name, prefix, format, ...common };
+/** An AWS scheme at the start, and an `optional:` before it, hold for all the parts. Otherwise each has its own. */
+function spellingsIn(text: string): Spelling[] {
+  const [, leadingOptional, sharedScheme = '', parts = ''] = /^(optional:)?(aws-\w+:)?(.*)$/s.exec(text) ?? [];
+  return parts.split(';').map((part, index) => {
+    const [, ownOptional, ownScheme, target = ''] =
+      /^(optional:)?((?!arn:)[a-z][\w*-]+:)?(.*)$/s.exec(part.trim()) ?? [];
+    const followsLeadingOptional = leadingOptional && (sharedScheme || index === 0);
+    return { optional: Boolean(ownOptional || followsLeadingOptional), scheme: ownScheme ?? sharedScheme, target };
+  });
+}
+
+/** `settings[.yml]` and `settings[extension=yml]` give a format that the name does not. */
+function parseFileTarget(target: string): Pick<FileLocation, 'path' | 'format'> {
+  const [, path = '', hint] = /^(.*?)(?:\[(?:\.|extension=\.?)(\w+)\])?$/s.exec(target) ?? [];
+  const extension = hint?.toLowerCase();
+  if (extension === undefined) return { path, format: formatOf(path) };
+  return { path, format: isFormat(extension) ? extension : undefined };
 }

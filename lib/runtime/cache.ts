@@ -83,10 +83,11 @@ export class Cache {
     try {
       // On a cold start, reading the files while SSM answers indexes them and compiles the binder.
       const rehearse = this.#state ? undefined : (partial: Snapshot) => wanted.map((config) => partial.read(config));
-      const snapshot = await this.#loader.load(
-        previous !== undefined && Date.now() < this.#usableUntil(previous),
+      const snapshot = await this.#loader.load({
+        hasFallback: previous !== undefined && Date.now() < this.#usableUntil(previous),
         rehearse,
-      );
+        warn: (warning) => this.warn(warning),
+      });
       const bindings = bindAll(snapshot, previous?.bindings.keys() ?? [], previous?.bindings, this.#latest);
       next = { snapshot, bindings, loadedAt: Date.now() };
     } catch (error) {

@@ -1,10 +1,8 @@
 import type { Environment } from '../environment/environment.js';
 import { Loader } from '../environment/loader.js';
-import { checkOptions, ENVIRONMENT_OPTIONS, type EnvironmentOptions, toTransport } from '../environment/options.js';
-import { withLayer } from './settings.js';
+import { checkOptions, ENVIRONMENT_OPTIONS, type EnvironmentOptions } from '../environment/options.js';
+import { CONSOLE, transportOf, withLayer } from './settings.js';
 import { sharedRuntime } from './shared.js';
-
-const TRANSPORT = 'STAGEBIND_SSM_TRANSPORT';
 
 /**
  * Loads the chain once, apart from the shared runtime and its cache.
@@ -19,10 +17,8 @@ export async function loadEnvironment(options: EnvironmentOptions = {}): Promise
   const ssm = given && {
     ...given,
     paths: given.paths ?? (layer?.paths || []),
-    transport:
-      given.transport ??
-      toTransport((options.env ?? process.env)[TRANSPORT] || undefined, TRANSPORT) ??
-      layer?.transport,
+    transport: transportOf(given, options.env ?? process.env, layer),
   };
-  return new Loader({ ...withLayer(options, layer), ssm }).load();
+  const loader = new Loader({ ...withLayer(options, layer), ssm });
+  return loader.load({ warn: (warning) => CONSOLE.warn({ level: 'WARN', ...warning }) });
 }

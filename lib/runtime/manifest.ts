@@ -1,5 +1,5 @@
 import type { FileSet } from '../files/file-set.js';
-import type { TransportName } from '../remote/ssm/transport.js';
+import type { TransportName } from '../remote/aws/connection.js';
 
 export const MANIFEST_VERSION = 1;
 

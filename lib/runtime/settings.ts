@@ -13,11 +13,14 @@ import {
   withMethod,
 } from '../environment/options.js';
 import { type ConfigIssue, fail } from '../errors/config-error.js';
+import type { SsmOptions } from '../remote/remote-reader.js';
+import type { RemoteWarning } from '../remote/session.js';
+import type { Variables } from '../sources/variables.js';
 import type { Manifest } from './manifest.js';
 
 export interface Warning {
   readonly level: 'WARN';
-  readonly event: 'stagebind.refresh-failed' | 'stagebind.listener-failed';
+  readonly event: 'stagebind.refresh-failed' | 'stagebind.listener-failed' | RemoteWarning['event'];
   readonly message: string;
   readonly stage?: string | undefined;
   /** The age of the config that is still being served. */
@@ -47,7 +50,7 @@ export interface Settings {
 }
 
 const DEFAULT_TTL = 60_000;
-const CONSOLE: Logger = { warn: (warning) => console.warn(JSON.stringify(warning)) };
+export const CONSOLE: Logger = { warn: (warning) => console.warn(JSON.stringify(warning)) };
 
 export function checkRuntimeOptions(options: RuntimeOptions): void {
   checkOptions(options, {
@@ -60,30 +63,49 @@ export function checkRuntimeOptions(options: RuntimeOptions): void {
 
 /** An option wins over its `STAGEBIND_*` variable, and that over the layer's setting. */
 export function settingsOf(options: RuntimeOptions, layer: Manifest | undefined): Settings {
-  const env = options.env ?? process.env;
-  const setting = <T>(key: string, option: T | undefined, built: T | undefined): [T | string | undefined, string] => {
-    const variable = `STAGEBIND_${key.replace('.', '_').toUpperCase()}`;
-    return option === undefined && env[variable] ? [env[variable], variable] : [option ?? built, key];
-  };
-  const [ttl = DEFAULT_TTL, ttlName] = setting('ttl', options.ttl, layer?.ttl);
-  const [timeout = DEFAULT_TIMEOUT, timeoutName] = setting('timeout', options.timeout, layer?.timeout);
-  const given = options.ssm || undefined;
-  const transport = toTransport(...setting('ssm.transport', given?.transport, layer?.transport));
-  const paths =
-    given?.paths ??
-    env.STAGEBIND_SSM_PATHS?.match(/[^,\s]+/g) ??
-    (env.STAGEBIND_SSM_PATHS === undefined ? layer?.paths : []);
-  const ssm =
-    options.ssm === false || (paths === false && !given)
-      ? false
-      : (given ?? paths) && { ...given, paths: paths || [], transport };
-  const { maxStale = layer?.maxStale ?? Infinity, logger = CONSOLE } = options;
+  const { env = process.env, maxStale = layer?.maxStale ?? Infinity, logger = CONSOLE } = options;
+  const ttl = choose('ttl', options.ttl, env, layer?.ttl);
+  const timeout = choose('timeout', options.timeout, env, layer?.timeout);
   return {
-    loader: { ...withLayer(options, layer), ssm, timeout: toTimeout(timeout, timeoutName) },
-    ttl: toTtl(ttl, ttlName),
+    loader: {
+      ...withLayer(options, layer),
+      ssm: ssmOf(options.ssm, env, layer),
+      timeout: toTimeout(timeout.value ?? DEFAULT_TIMEOUT, timeout.name),
+    },
+    ttl: toTtl(ttl.value ?? DEFAULT_TTL, ttl.name),
     maxStale: toMilliseconds(maxStale, 'maxStale'),
     logger,
   };
+}
+
+/** A setting's value, and the name by which an error should call it. */
+function choose<T>(name: string, option: T | undefined, env: Variables, built: T | undefined) {
+  if (option !== undefined) return { value: option, name };
+  const variable = `STAGEBIND_${name.replace('.', '_').toUpperCase()}`;
+  return env[variable] ? { value: env[variable], name: variable } : { value: built, name };
+}
+
+/** `false` if SSM was turned off, and nothing if it was never turned on. */
+function ssmOf(given: RuntimeOptions['ssm'], env: Variables, layer: Manifest | undefined): RuntimeOptions['ssm'] {
+  if (given === false) return false;
+  const paths = given?.paths ?? pathsIn(env.STAGEBIND_SSM_PATHS) ?? layer?.paths;
+  if (!given && !paths) return paths;
+  return {
+    ...given,
+    paths: paths || [],
+    transport: transportOf(given, env, layer),
+    mirror: given?.mirror ?? (env.STAGEBIND_MIRROR || undefined),
+  };
+}
+
+/** A variable that is set but empty means no paths. */
+function pathsIn(variable: string | undefined): string[] | undefined {
+  return variable?.split(/[,\s]+/).filter(Boolean);
+}
+
+export function transportOf(given: SsmOptions | undefined, env: Variables, layer: Manifest | undefined) {
+  const { value, name } = choose('ssm.transport', given?.transport, env, layer?.transport);
+  return toTransport(value, name);
 }
 
 /** A layer's files stand in for a folder that nobody named. */

@@ -68,7 +68,7 @@ test("another service's layer binds files, 25 parameters and a variable in order
       password: '[secret]',
     },
     shared: true,
-    loaded: ['index.cjs', 'index.cjs', 'expression.cjs', 'middy.cjs', 'sdk-transport.cjs'],
+    loaded: ['index.cjs', 'index.cjs', 'expression.cjs', 'middy.cjs', 'ssm-sdk.cjs'],
     caught: true,
     wait: 4000,
   });

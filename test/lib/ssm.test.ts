@@ -5,7 +5,8 @@ import { SignatureV4 } from '@smithy/signature-v4';
 import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { secret } from '../../lib/index.js';
-import { leanSettings } from '../../lib/remote/ssm/lean-settings.js';
+import { leanSettings } from '../../lib/remote/aws/lean-settings.js';
+import { SSM } from '../../lib/remote/ssm/service.js';
 import { configError, load, localSsm } from '../support/fixtures.js';
 
 const numbered = (count) =>
@@ -204,7 +205,7 @@ test("the lean signature is the SDK signer's", async () => {
 const LAMBDA = { AWS_REGION: 'eu-west-1', AWS_ACCESS_KEY_ID: 'a', AWS_SECRET_ACCESS_KEY: 'b' };
 
 test("the lean transport knows the region's endpoint", () => {
-  expect(leanSettings(LAMBDA).url.href).toBe('https://ssm.eu-west-1.amazonaws.com/');
+  expect(leanSettings(LAMBDA, { service: SSM }).url.href).toBe('https://ssm.eu-west-1.amazonaws.com/');
 });
 
 test.each([
@@ -217,7 +218,7 @@ test.each([
   { AWS_REGION: 'us-iso-east-1' },
   { AWS_REGION: 'eusc-de-east-1' },
 ])('it leaves %j to the SDK', (variables) => {
-  expect(leanSettings({ ...LAMBDA, ...variables })).toBeUndefined();
+  expect(leanSettings({ ...LAMBDA, ...variables }, { service: SSM })).toBeUndefined();
 });
 
 test('the SDK takes over by itself', async () => {

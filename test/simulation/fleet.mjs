@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { Cache } from '../../dist/esm/lib/runtime/cache.js';
 import { settingsOf } from '../../dist/esm/lib/runtime/settings.js';
-import { inVirtualTime } from './virtual-time..js';
+import { inVirtualTime } from './virtual-time.mjs';
 
 const INSTANCES = 1000;
 const START_WINDOW = 10_000;
@@ -15,7 +15,7 @@ const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mil
 /** A token bucket that holds one second of the quota. A throttled request takes no token. */
 function parameterStore(quota, pages, counts) {
   let [tokens, filledAt] = [quota, 0];
-  return async (_action, { NextToken = '0' }) => {
+  return async ({ input: { NextToken = '0' } }) => {
     counts.requests++;
     tokens = Math.min(quota, tokens + ((Date.now() - filledAt) * quota) / 1000);
     filledAt = Date.now();

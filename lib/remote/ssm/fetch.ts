@@ -1,7 +1,12 @@
-import { type ConfigIssue, fail } from '../../errors/config-error.js';
-import { type Deadline, TIMED_OUT } from '../deadline.js';
-import { SECRETS_MANAGER, type SsmLocation } from './location.js';
-import { isDenial, isRetryable, isThrottling, MALFORMED, type SsmFault, type Transport } from './transport.js';
+import { ConfigError, fail } from '../../errors/config-error.js';
+import { arnForHint, isArn, regionOf } from '../aws/arn.js';
+import { MALFORMED } from '../aws/fault.js';
+import { faultIssue } from '../aws/fault-issue.js';
+import { type Read, send } from '../aws/send.js';
+import type { RemoteLocation } from '../remote-source.js';
+import type { Session } from '../session.js';
+import { isPublic, meaningsOf, resourceOf } from './location.js';
+import { SSM } from './service.js';
 
 export interface Parameter {
   readonly Name: string;
@@ -12,106 +17,93 @@ export interface Parameter {
   readonly LastModifiedDate?: number | Date;
 }
 
-export interface Session {
-  readonly transport: Transport;
-  readonly deadline: Deadline;
-  /** With a last good config to fall back on, a load gives up sooner. */
-  readonly hasFallback: boolean;
-}
-
 interface Page {
   readonly Parameters: readonly Parameter[];
   readonly NextToken?: string;
 }
 
-const FIRST_PAUSE = 50;
-const LONGEST_PAUSE = 1000;
-const ATTEMPTS_WITH_FALLBACK = 3;
-// Throttling passes; a refused connection or a 500 that outlasts this many tries rarely does within one deadline.
-const ATTEMPTS_WITHOUT_THROTTLING = 6;
+/** Every parameter at a location. */
+export function fetchParameters(location: RemoteLocation, session: Session): Promise<Parameter[]> {
+  const { path, parameter } = meaningsOf(location.name);
+  if (path && parameter) return fetchPathOrParameter(path, location, session);
+  return path ? fetchPath(path, location, session) : fetchParameter(location, session);
+}
 
-/** Every parameter at a location. A page may be empty and still be followed by another. */
-export async function fetchParameters(location: SsmLocation, session: Session): Promise<Parameter[]> {
+/** The path if it holds anything, and otherwise the parameter. A hand-written role may be allowed only one of them. */
+async function fetchPathOrParameter(path: string, location: RemoteLocation, session: Session): Promise<Parameter[]> {
+  const listed = await orDenial(fetchPath(path, location, session));
+  if (Array.isArray(listed) && listed.length > 0) return listed;
+  const single = await orDenial(fetchParameter(location, session));
+  if (Array.isArray(single) && single.length > 0) return single;
+
+  if (listed instanceof ConfigError) {
+    throw single instanceof ConfigError ? new ConfigError([...listed.issues, ...single.issues]) : listed;
+  }
+  if (single instanceof ConfigError) {
+    if (!location.optional) throw single;
+    const message = `${path} is empty, and a parameter ${location.name} may not be read; if the import means the path, end it with /`;
+    session.warn({ event: 'stagebind.import-skipped', message, issues: single.issues });
+  }
+  return [];
+}
+
+/** Gives a denial of access as a result. Any other fault is thrown. */
+function orDenial(pending: Promise<Parameter[]>): Promise<Parameter[] | ConfigError> {
+  return pending.catch((error) => {
+    if (error instanceof ConfigError && error.issues[0]?.code === 'denied') return error;
+    throw error;
+  });
+}
+
+/** A page may be empty and still be followed by another. */
+async function fetchPath(path: string, { origin }: RemoteLocation, session: Session): Promise<Parameter[]> {
   const parameters: Parameter[] = [];
-  const tokens = new Set<string>();
-  let NextToken: string | undefined;
+  const tokensSeen = new Set<string>();
+  let token: string | undefined;
   do {
-    const page = await fetchPage(location, NextToken, session);
+    const read = pageRead(path, token, origin);
+    const page = await send(read, session);
     parameters.push(...page.Parameters);
-    NextToken = page.NextToken || undefined;
-    if (NextToken && tokens.has(NextToken)) fail(faultIssue(location, MALFORMED));
-    if (NextToken) tokens.add(NextToken);
-  } while (NextToken);
+    token = page.NextToken || undefined;
+    if (token && tokensSeen.has(token)) fail(faultIssue(read, MALFORMED));
+    if (token) tokensSeen.add(token);
+  } while (token);
   return parameters;
 }
 
-async function fetchPage(
-  location: SsmLocation,
-  NextToken: string | undefined,
-  { transport, deadline, hasFallback }: Session,
-): Promise<Page> {
-  const send = (signal: AbortSignal) =>
-    location.kind === 'secret'
-      ? transport('GetParameters', { Names: [SECRETS_MANAGER + location.name], WithDecryption: true }, signal)
-      : transport(
-          'GetParametersByPath',
-          { Path: location.name, Recursive: true, WithDecryption: true, MaxResults: 10, NextToken },
-          signal,
-        );
-  // Under throttling, a listing that has begun goes first: if it gave up, its earlier pages would be quota wasted.
-  const longestPause = Math.min(NextToken ? FIRST_PAUSE * 2 : LONGEST_PAUSE, deadline.timeout / 4);
-  let last: SsmFault | undefined;
-  for (let attempt = 1; ; attempt++) {
-    try {
-      if (last) await deadline.sleep(Math.random() * Math.min(longestPause, FIRST_PAUSE * 2 ** (attempt - 1)));
-      const page = await deadline.run(send);
-      if (!isPage(page, location)) throw MALFORMED;
-      return page;
-    } catch (error) {
-      if (error === TIMED_OUT) fail(faultIssue(location, last, deadline.timeout));
-      last = error as SsmFault;
-      const most = hasFallback ? ATTEMPTS_WITH_FALLBACK : isThrottling(last) ? Infinity : ATTEMPTS_WITHOUT_THROTTLING;
-      if (!isRetryable(last) || attempt >= most) fail(faultIssue(location, last));
-    }
-  }
+function pageRead(path: string, NextToken: string | undefined, origin: string | undefined): Read<Page> {
+  const input = { Path: path, Recursive: true, WithDecryption: true, MaxResults: 10, NextToken };
+  const arn = arnOf(path).replace(/\/$/, '');
+  const isUnderPath = ({ Name }: Parameter) => path === '/' || Name.startsWith(path);
+  return {
+    request: { service: SSM, action: 'GetParametersByPath', input },
+    name: path,
+    origin,
+    permission: `ssm:GetParametersByPath on ${arn} and ${arn}/*`,
+    isReply: (reply): reply is Page => isPage(reply) && reply.Parameters.every(isUnderPath),
+    isUnderWay: NextToken !== undefined,
+  };
+}
+
+async function fetchParameter({ name, origin }: RemoteLocation, session: Session): Promise<Parameter[]> {
+  const input = { Names: [name], WithDecryption: true };
+  const request = { service: SSM, region: regionOf(name), action: 'GetParameters', input };
+  const permission = `ssm:GetParameters on ${arnOf(name)}`;
+  const { Parameters } = await send({ request, name, origin, permission, isReply: isPage }, session);
+  // Under the name that was asked for, since SSM may answer an ARN with the plain name.
+  return Parameters.map((parameter) => ({ ...parameter, Name: name }));
+}
+
+function arnOf(name: string): string {
+  return isArn(name) ? name : arnForHint('ssm', resourceOf(name), isPublic(name) ? '' : undefined);
 }
 
 /** A reply without its list must not pass for an empty path: that would fall back to the files in silence. */
-function isPage(reply: unknown, { kind, name }: SsmLocation): reply is Page {
+function isPage(reply: unknown): reply is Page {
   const { Parameters, NextToken } = (reply ?? {}) as Partial<Page>;
-  const isParameter = (item: Partial<Parameter> | null) =>
-    typeof item?.Name === 'string' &&
-    typeof item.Value === 'string' &&
-    typeof item.Type === 'string' &&
-    (kind === 'secret' || name === '/' || item.Name.startsWith(name));
   return Array.isArray(Parameters) && Parameters.every(isParameter) && typeof (NextToken ?? '') === 'string';
 }
 
-function faultIssue({ kind, name, origin }: SsmLocation, fault: SsmFault | undefined, timeout?: number): ConfigIssue {
-  const path = kind === 'secret' ? SECRETS_MANAGER + name : name;
-  if (fault && isDenial(fault)) {
-    const arn = `arn:aws:ssm:${process.env.AWS_REGION ?? '<region>'}:<account>:parameter${path.replace(/\/$/, '')}`;
-    const needed =
-      kind === 'secret'
-        ? `ssm:GetParameters on ${arn}, and secretsmanager:GetSecretValue on the secret`
-        : `ssm:GetParametersByPath on ${arn} and ${arn}/*`;
-    const hints = [`allow ${needed}`];
-    if (/kms/i.test(fault.detail ?? ''))
-      hints.unshift('allow kms:Decrypt on the key that encrypts the parameters (custom.stagebind.kmsKey)');
-    return { code: 'denied', name: path, message: `SSM denied access (${fault.code})`, origin, hints };
-  }
-  // Only our own words are shown: a server's may echo anything.
-  const cause = fault && (fault.status === undefined && fault.detail ? fault.detail : fault.code);
-  const message =
-    timeout === undefined
-      ? `SSM could not be read: ${cause}`
-      : `SSM timed out after ${timeout} ms${cause ? `; the last error was ${cause}` : ''}`;
-  return { code: 'unavailable', name: path, message, origin, hints: [adviceFor(fault)] };
-}
-
-function adviceFor(fault: SsmFault | undefined): string {
-  if (fault && isThrottling(fault))
-    return "turn on Parameter Store's higher throughput, or store the values with `push --packed`";
-  if (fault && !isRetryable(fault)) return 'check the AWS credentials and region';
-  return 'check that SSM can be reached (a VPC needs an endpoint or a NAT gateway), or raise the timeout';
+function isParameter(item: Partial<Parameter> | null): boolean {
+  return typeof item?.Name === 'string' && typeof item.Value === 'string' && typeof item.Type === 'string';
 }

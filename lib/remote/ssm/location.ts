@@ -1,38 +1,50 @@
 import { fail } from '../../errors/config-error.js';
-import type { Format } from '../../formats/formats.js';
+import { isArn } from '../aws/arn.js';
+import type { RemoteLocation } from '../remote-source.js';
 
-/** Something to read through SSM: every parameter under a path, or one Secrets Manager secret. */
-export interface SsmLocation {
-  readonly kind: 'path' | 'secret';
-  readonly name: string;
-  readonly optional: boolean;
-  /** Goes before each name, as it is: `app.db.`. */
-  readonly prefix?: string | undefined;
-  /** Each value is a whole document in this format. */
-  readonly format?: Format | undefined;
-  /** Where it was imported. */
-  readonly origin?: string | undefined;
-}
+/** @deprecated Use RemoteLocation. */
+export type SsmLocation = RemoteLocation;
 
-export const SECRETS_MANAGER = '/aws/reference/secretsmanager/';
+const NOT_A_PATH = 'is not an SSM path: start with /, and use only letters, digits and _ . - /';
+const PARAMETER_ARN = /^arn:aws[a-z-]*:ssm:[a-z\d-]+:(\d{12})?:parameter(\/[\w.-]+)+$/;
 
 export function isParameterName(name: string): boolean {
   return /^[\w./-]+$/.test(name);
 }
+
+const isPath = (name: string): boolean => name.startsWith('/') && isParameterName(name) && !name.includes('//');
 
 export function defaultPath(service: string, stage: string): string {
   return `/config/${service}/${stage}/`;
 }
 
 /** A path with a slash at each end. */
-export function normalizePath(path: string, origin?: string): string {
-  if (typeof path !== 'string' || !path.startsWith('/') || !isParameterName(path) || path.includes('//')) {
-    const message = 'is not an SSM path: start with /, and use only letters, digits and _ . - /';
-    fail({ code: 'option', name: String(path), message, origin });
-  }
+export function normalizePath(path: string): string {
+  if (typeof path !== 'string' || !isPath(path)) fail({ code: 'option', name: String(path), message: NOT_A_PATH });
   return path.endsWith('/') ? path : `${path}/`;
 }
 
-export function pathLocation(path: string): SsmLocation {
+export function pathLocation(path: string): RemoteLocation {
   return { kind: 'path', name: normalizePath(path), optional: true };
+}
+
+/** What a name may mean. `/a/` is a path; `a` and an ARN are one parameter; `/a` may be either. */
+export function meaningsOf(name: string): { path?: string; parameter?: string } {
+  if (!name.startsWith('/')) return { parameter: name };
+  return name.endsWith('/') ? { path: name } : { path: `${name}/`, parameter: name };
+}
+
+/** AWS's own parameters, such as image ids, belong to no account. */
+export const isPublic = (name: string): boolean => /^\/aws\/service(\/|$)/.test(name);
+
+/** The last field of the ARN of a parameter or path. */
+export const resourceOf = (name: string): string => `parameter/${name.replace(/^\//, '')}`;
+
+export function faultOfName(name: string): string | undefined {
+  if (isArn(name)) {
+    if (PARAMETER_ARN.test(name)) return undefined;
+    return 'is not the ARN of one parameter (arn:aws:ssm:REGION:ACCOUNT:parameter/NAME); SSM cannot list a path by ARN';
+  }
+  const isOutsideAnyPath = isParameterName(name) && !name.includes('/');
+  return isPath(name) || isOutsideAnyPath ? undefined : NOT_A_PATH;
 }

@@ -1,4 +1,4 @@
-import { MALFORMED, type SsmFault } from './transport.js';
+import { type Fault, MALFORMED } from './fault.js';
 
 interface SdkError {
   name?: string;
@@ -8,7 +8,7 @@ interface SdkError {
   $metadata?: { httpStatusCode?: number };
 }
 
-export function sdkFault(error: unknown): SsmFault {
+export function sdkFault(error: unknown): Fault {
   const { name = 'Error', code, message = '', $fault, $metadata } = (error ?? {}) as SdkError;
   const status = $metadata?.httpStatusCode;
   if ($fault || name.endsWith('Exception')) return { code: name, status: status ?? 400, detail: message };

@@ -1,0 +1,34 @@
+import type { Variables } from '../../sources/variables.js';
+import type { Endpoint, Target } from './transport.js';
+
+export interface LeanSettings extends Endpoint {
+  readonly credentials: { accessKeyId: string; secretAccessKey: string; sessionToken?: string };
+}
+
+const SDK_ONLY_SWITCHES = [
+  'AWS_USE_FIPS_ENDPOINT',
+  'AWS_USE_DUALSTACK_ENDPOINT',
+  'AWS_IGNORE_CONFIGURED_ENDPOINT_URLS',
+];
+
+// China, GovCloud and the isolated and sovereign clouds have other hosts.
+const COMMERCIAL_REGION = /^(us|eu|ap|sa|ca|me|af|il|mx)-[a-z]+-\d+$/;
+
+/** What the lean transport needs, or nothing where only the SDK would get it right. */
+export function leanSettings(env: Variables, { service, region = env.AWS_REGION }: Target): LeanSettings | undefined {
+  const { AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey } = env;
+  if (!accessKeyId || !secretAccessKey || env.AWS_PROFILE) return undefined;
+  if (!region || !COMMERCIAL_REGION.test(region)) return undefined;
+  if (SDK_ONLY_SWITCHES.some((name) => env[name] && env[name] !== 'false')) return undefined;
+  const override = env[service.endpointVariable] || env.AWS_ENDPOINT_URL;
+  // A config file may choose another endpoint.
+  if (env.AWS_CONFIG_FILE && !override) return undefined;
+  const endpoint = override || `https://${service.id}.${region}.amazonaws.com`;
+  if (!/^https?:/.test(endpoint) || !URL.canParse(endpoint)) return undefined;
+  return {
+    url: new URL(endpoint),
+    region,
+    isCustom: Boolean(override),
+    credentials: { accessKeyId, secretAccessKey, sessionToken: env.AWS_SESSION_TOKEN },
+  };
+}

@@ -1,0 +1,61 @@
+import { fail } from '../errors/config-error.js';
+import { type Format, parseDocuments } from '../formats/formats.js';
+import type { Property } from '../formats/property.js';
+import type { Segment } from '../names/property-name.js';
+import type { Source } from '../sources/source.js';
+import type { RemoteLocation } from './remote-source.js';
+
+/** One stored text: a parameter or a secret. */
+export interface RemoteValue {
+  readonly text: string;
+  readonly origin: string;
+  readonly secret: boolean;
+  readonly revision: string | undefined;
+}
+
+/** A property that is, or was cut from, a stored text. It has that text's secrecy and revision. */
+export function propertyOf(
+  part: Omit<Property, 'origin'> & { origin?: string },
+  { origin, secret, revision }: RemoteValue,
+  { prefix }: RemoteLocation,
+): Property {
+  return { origin, ...part, path: withPrefix(part.path, prefix), secret, literal: secret, revision };
+}
+
+function withPrefix(path: readonly Segment[], prefix: string | undefined): readonly Segment[] {
+  if (!prefix) return path;
+  const [first = '', ...rest] = path;
+  return [typeof first === 'number' ? `${prefix.replace(/\.$/, '')}[${first}]` : prefix + first, ...rest];
+}
+
+/** The documents in a stored text that apply to these profiles, highest first. */
+export async function documentsIn(
+  value: RemoteValue,
+  format: Format,
+  location: RemoteLocation,
+  profiles: readonly string[],
+): Promise<Source[]> {
+  const documents: Source[] = [];
+  for (const parts of await parseDocuments(value.text, format, value.origin)) {
+    if (!(await applies({ kind: 'ssm', properties: parts }, profiles))) continue;
+    documents.unshift({ kind: 'ssm', properties: parts.map((part) => propertyOf(part, value, location)) });
+  }
+  return documents;
+}
+
+async function applies(document: Source, profiles: readonly string[]): Promise<boolean> {
+  const hasControlKeys = document.properties.some(({ path }) => /^(stagebind|spring)\b/i.test(String(path[0])));
+  return !hasControlKeys || (await import('../profiles/activation.js')).isActive(document, profiles);
+}
+
+/** `prod/db` gives `db`. */
+export function lastPartOf(name: string): string {
+  return name.slice(name.lastIndexOf('/') + 1);
+}
+
+/** Fails for an import that found nothing, unless it is optional. */
+export function allowAbsence({ name, optional, origin }: RemoteLocation, finding: string): void {
+  if (optional) return;
+  const hints = ['create it, or put optional: before the import'];
+  fail({ code: 'import', name, message: `is imported, but ${finding}`, origin, hints });
+}

@@ -1,0 +1,77 @@
+import { fail } from '../../errors/config-error.js';
+import { arnForHint, isArn, regionOf } from '../aws/arn.js';
+import type { Fault } from '../aws/fault.js';
+import { KMS_HINT } from '../aws/fault-issue.js';
+import { send } from '../aws/send.js';
+import type { RemoteLocation } from '../remote-source.js';
+import type { Session } from '../session.js';
+import { SSM } from '../ssm/service.js';
+import { SSM_REFERENCE } from './location.js';
+import { SECRETS_MANAGER } from './service.js';
+
+export interface StoredSecret {
+  readonly Name: string;
+  /** Absent if the secret is binary. */
+  readonly SecretString?: string | undefined;
+  readonly VersionId?: string | undefined;
+}
+
+/** Asks Secrets Manager itself. Gives `null` if there is no such secret. */
+export function fetchSecret({ name, origin }: RemoteLocation, session: Session): Promise<StoredSecret | null> {
+  const input = { SecretId: name };
+  const recover = ({ code, detail = '' }: Fault) => {
+    const isBeingDeleted = code === 'InvalidRequestException' && /delet/i.test(detail);
+    return code === 'ResourceNotFoundException' || isBeingDeleted ? null : undefined;
+  };
+  const request = { service: SECRETS_MANAGER, region: regionOf(name), action: 'GetSecretValue', input };
+  const permission = `secretsmanager:GetSecretValue on ${arnOf(name)}`;
+  return send<StoredSecret | null>({ request, name, origin, permission, isReply: isSecret, recover }, session);
+}
+
+function isSecret(reply: unknown): reply is StoredSecret {
+  const { Name, SecretString, SecretBinary } = Object(reply);
+  return typeof Name === 'string' && (typeof SecretString === 'string' || SecretBinary !== undefined);
+}
+
+interface References {
+  readonly Parameters: readonly { readonly Value?: string; readonly SourceResult?: string }[];
+}
+
+/** Asks SSM, which asks Secrets Manager on the caller's behalf. Gives `null` if there is no such secret. */
+export async function fetchSecretThroughSsm(location: RemoteLocation, session: Session): Promise<StoredSecret | null> {
+  const { name, origin } = location;
+  const reference = SSM_REFERENCE + name;
+  const request = { service: SSM, action: 'GetParameters', input: { Names: [reference], WithDecryption: true } };
+  const onReference = `ssm:GetParameters on ${arnForHint('ssm', `parameter${reference}`)}`;
+  const permission = `${onReference}, and secretsmanager:GetSecretValue on the secret`;
+  const recover = (fault: Fault) => (isRefusalPassedOn(fault) ? failAsUnreadable(location) : undefined);
+  const reply = await send({ request, name: reference, origin, permission, isReply: isReferences, recover }, session);
+  const [found] = reply.Parameters;
+  return found ? { Name: name, SecretString: found.Value, VersionId: versionIn(found.SourceResult) } : null;
+}
+
+function isReferences(reply: unknown): reply is References {
+  const { Parameters } = Object(reply);
+  const isReference = (item: Record<string, unknown> | null) =>
+    typeof item?.Name === 'string' && typeof item.Type === 'string' && typeof (item.Value ?? '') === 'string';
+  return Array.isArray(Parameters) && Parameters.every(isReference);
+}
+
+/** When Secrets Manager refuses the caller, SSM says only that a service which it depends on has failed. */
+function isRefusalPassedOn({ code, detail = '' }: Fault): boolean {
+  return code === 'ValidationException' && /dependency service/i.test(detail);
+}
+
+function failAsUnreadable({ name, origin }: RemoteLocation): never {
+  const hints = [`allow secretsmanager:GetSecretValue on ${arnOf(name)}`, `if it has a key of its own, ${KMS_HINT}`];
+  return fail({ code: 'denied', name, message: 'is a secret that this role may not read', origin, hints });
+}
+
+/** SSM passes on Secrets Manager's own reply, as JSON text. */
+function versionIn(sourceResult: string | undefined): string | undefined {
+  return /"versionId"\s*:\s*"([\w-]+)"/i.exec(sourceResult ?? '')?.[1];
+}
+
+function arnOf(name: string): string {
+  return isArn(name) ? name : arnForHint('secretsmanager', `secret:${name}-??????`);
+}

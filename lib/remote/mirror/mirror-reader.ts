@@ -1,0 +1,141 @@
+import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../errors/config-error.js';
+import type { send } from '../aws/send.js';
+import type { RemoteLocation } from '../remote-source.js';
+import { type Session, withinShare } from '../session.js';
+import type { fetchParameters } from '../ssm/fetch.js';
+import type { sourcesOf } from '../ssm/parameters.js';
+import type { StandIn, StandInLoad } from '../stand-in.js';
+import { parseMirrorUrl } from './address.js';
+import { ageOf, type Listings, type MirrorState, STALE_AFTER } from './format.js';
+import { MirrorObject } from './mirror-object.js';
+import { S3 } from './s3.js';
+
+/** Handed in, because a layer bundles this file apart from the runtime, and would load a second copy of an import. */
+export interface RuntimeParts {
+  readonly send: typeof send;
+  readonly fetchParameters: typeof fetchParameters;
+  readonly sourcesOf: typeof sourcesOf;
+}
+
+/** How a step went. It may have a value and issues: a chain that does not bind. */
+interface Outcome<T> {
+  readonly value?: T;
+  readonly issues: readonly ConfigIssue[];
+}
+
+// A step that has another to fall back on gets this much of the time that is left.
+const SHARE = 0.5;
+
+export const openMirror = (url: string, parts: RuntimeParts): StandIn => new MirrorReader(url, parts);
+
+/** Reads the mirror in place of Parameter Store, and decides when SSM is the better choice after all. */
+class MirrorReader implements StandIn {
+  readonly service = S3;
+  readonly #url: string;
+  readonly #parts: RuntimeParts;
+  readonly #object: MirrorObject;
+  /** What SSM held when it was last preferred. A mirror that lags behind must not bring an older password back. */
+  #seenInSsm: Pick<MirrorState, 'listings' | 'confirmedAt'> | undefined;
+
+  constructor(url: string, parts: RuntimeParts) {
+    this.#url = url;
+    this.#parts = parts;
+    this.#object = new MirrorObject(parseMirrorUrl(url, 'STAGEBIND_MIRROR'), parts.send);
+  }
+
+  covers({ kind }: RemoteLocation): boolean {
+    return kind === 'path';
+  }
+
+  async load<Chain>(load: StandInLoad<Chain>): Promise<Chain> {
+    const { value: state, issues } = await attempt(() => this.#readObject(load));
+    if (!state) {
+      this.#warnOfSkip(load, 'cannot be used', issues);
+      return load.build(new Map(), load.session);
+    }
+    const isStale = ageOf(state) > STALE_AFTER;
+    if (isStale) {
+      const minutes = Math.round(ageOf(state) / 60_000);
+      const message = `The mirror ${this.#url} was last confirmed ${minutes} minutes ago, so SSM is tried first; run \`stagebind check\``;
+      load.session.warn({ event: 'stagebind.mirror-stale', message });
+    }
+    return isStale || load.isUrgent ? this.#ssmThenMirror(load, state) : this.#mirrorThenSsm(load, state);
+  }
+
+  async #mirrorThenSsm<Chain>(load: StandInLoad<Chain>, state: MirrorState): Promise<Chain> {
+    const mirrored = await this.#bind(load, this.#newestListings(state));
+    if (succeeded(mirrored)) return mirrored.value;
+    // A secret or a source of the user's could not be reached, and SSM would not help with that.
+    if (mirrored.issues.every(({ code }) => code === 'unavailable' || code === 'denied')) failWith(mirrored);
+    this.#warnOfSkip(load, 'does not give this function a valid config', mirrored.issues);
+    const direct = await attempt(() => load.build(new Map(), load.session));
+    // Without SSM, the configs that do bind from the mirror can still be served.
+    return direct.value ?? mirrored.value ?? failWith(direct);
+  }
+
+  async #ssmThenMirror<Chain>(load: StandInLoad<Chain>, state: MirrorState): Promise<Chain> {
+    const confirmedAt = Date.now();
+    const read = await attempt(() => this.#readSsm(load));
+    const direct = read.value ? await this.#bind(load, read.value) : { issues: read.issues };
+    if (read.value && succeeded(direct)) {
+      this.#seenInSsm = { listings: read.value, confirmedAt };
+      return direct.value;
+    }
+    const message = `SSM gave no valid config, so the mirror ${this.#url} is used, though it may be out of date`;
+    load.session.warn({ event: 'stagebind.mirror-stale', message, issues: direct.issues });
+    const mirrored = await this.#bind(load, this.#newestListings(state));
+    return mirrored.value ?? direct.value ?? failWith(direct);
+  }
+
+  async #readObject({ locations, session }: StandInLoad<unknown>): Promise<MirrorState> {
+    const state = await withinShare(session, SHARE, (share) => this.#object.read(share));
+    const missing = locations.find(({ name }) => !Object.hasOwn(state.listings, name));
+    if (missing) fail({ code: 'import', name: this.#url, message: `is for other paths: it lacks ${missing.name}` });
+    return state;
+  }
+
+  #readSsm({ locations, session }: StandInLoad<unknown>): Promise<Listings> {
+    const readAll = async (share: Session) => {
+      const entryOf = async (location: RemoteLocation) =>
+        [location.name, await this.#parts.fetchParameters(location, share)] as const;
+      return Object.fromEntries(await Promise.all(locations.map(entryOf)));
+    };
+    return withinShare({ ...session, hasFallback: true }, SHARE, readAll);
+  }
+
+  #newestListings(state: MirrorState): Listings {
+    if (this.#seenInSsm && this.#seenInSsm.confirmedAt < state.confirmedAt) this.#seenInSsm = undefined;
+    return (this.#seenInSsm ?? state).listings;
+  }
+
+  async #bind<Chain>(load: StandInLoad<Chain>, listings: Listings): Promise<Outcome<Chain>> {
+    const entryOf = async (location: RemoteLocation) =>
+      [location, await this.#parts.sourcesOf(location, listings[location.name] ?? [], load.profiles)] as const;
+    const built = await attempt(async () => {
+      const held = new Map(await Promise.all(load.locations.map(entryOf)));
+      return load.build(held, load.session);
+    });
+    return built.value ? { value: built.value, issues: load.problemsOf(built.value) } : built;
+  }
+
+  #warnOfSkip({ session }: StandInLoad<unknown>, reason: string, issues: readonly ConfigIssue[]): void {
+    const message = `The mirror ${this.#url} ${reason}, so SSM is read`;
+    session.warn({ event: 'stagebind.mirror-skipped', message, issues });
+  }
+}
+
+async function attempt<T>(step: () => Promise<T>): Promise<Outcome<T>> {
+  try {
+    return { value: await step(), issues: [] };
+  } catch (error) {
+    return { issues: issuesOf(error) };
+  }
+}
+
+function succeeded<T>(outcome: Outcome<T>): outcome is Outcome<T> & { value: T } {
+  return outcome.value !== undefined && outcome.issues.length === 0;
+}
+
+function failWith({ issues }: Outcome<unknown>): never {
+  throw new ConfigError(issues);
+}

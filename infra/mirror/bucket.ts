@@ -1,0 +1,111 @@
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  ListObjectVersionsCommand,
+  PutObjectCommand,
+  S3Client,
+  type S3ClientConfig,
+} from '@aws-sdk/client-s3';
+import { fail } from '../../lib/errors/config-error.js';
+import type { MirrorAddress } from '../../lib/remote/mirror/address.js';
+import { sdkFault } from '../aws/faults.js';
+
+/** One version of one object. An unversioned bucket gives no ids. */
+export interface ObjectVersion {
+  readonly key: string;
+  readonly id: string | undefined;
+  readonly etag: string | undefined;
+  readonly isDeleteMarker?: boolean;
+}
+
+export interface StoredObject extends ObjectVersion {
+  readonly text: string;
+}
+
+const REQUEST_TIMEOUT = 20_000;
+// NoSuchKey answers a conditional write to an object that has been deleted since.
+const LOST_RACE = ['PreconditionFailed', 'ConditionalRequestConflict', 'NoSuchKey'];
+
+/** The S3 operations that keep a mirror. Each fails with a ConfigError that names the permission it needs. */
+export class MirrorBucket {
+  readonly address: MirrorAddress;
+  readonly #client: S3Client;
+
+  constructor(address: MirrorAddress, clientConfig: object) {
+    this.address = address;
+    // A stand-in for S3 has no host name for each bucket.
+    const forcePathStyle = Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
+    this.#client = new S3Client({ forcePathStyle, ...(clientConfig as S3ClientConfig) });
+  }
+
+  /** The mirror's object, or one of its versions; nothing if there is none. */
+  async get(VersionId?: string): Promise<StoredObject | undefined> {
+    const { bucket: Bucket, key } = this.address;
+    try {
+      const reply = await this.#client.send(new GetObjectCommand({ Bucket, Key: key, VersionId }), inTime());
+      return { key, id: reply.VersionId, etag: reply.ETag, text: (await reply.Body?.transformToString()) ?? '' };
+    } catch (error) {
+      if (['NoSuchKey', 'NoSuchVersion'].includes(sdkFault(error).code)) return undefined;
+      return this.#fail(error, `${VersionId ? 's3:GetObjectVersion' : 's3:GetObject, s3:ListBucket'} and kms:Decrypt`);
+    }
+  }
+
+  /** Writes only if the object is still `replaced`, or still absent. Gives nothing if someone else was quicker. */
+  async put(Body: string, replaced: ObjectVersion | undefined): Promise<{ usesKms: boolean } | undefined> {
+    const { bucket: Bucket, key: Key } = this.address;
+    const condition = replaced ? { IfMatch: replaced.etag } : { IfNoneMatch: '*' };
+    try {
+      const command = new PutObjectCommand({ Bucket, Key, Body, ContentType: 'application/json', ...condition });
+      const { ServerSideEncryption } = await this.#client.send(command, inTime());
+      return { usesKms: ServerSideEncryption?.startsWith('aws:kms') ?? false };
+    } catch (error) {
+      if (LOST_RACE.includes(sdkFault(error).code)) return undefined;
+      return this.#fail(error, 's3:PutObject and kms:GenerateDataKey');
+    }
+  }
+
+  /** Every version in the bucket whose key starts so. The versions of one key come newest first. */
+  async versions(Prefix = ''): Promise<ObjectVersion[]> {
+    const versions: ObjectVersion[] = [];
+    let markers: { KeyMarker?: string; VersionIdMarker?: string } | undefined = {};
+    try {
+      while (markers) {
+        const command: ListObjectVersionsCommand = new ListObjectVersionsCommand({
+          Bucket: this.address.bucket,
+          Prefix,
+          ...markers,
+        });
+        const page = await this.#client.send(command, inTime());
+        for (const { Key: key = '', VersionId: id, ETag: etag } of page.Versions ?? [])
+          versions.push({ key, id, etag });
+        for (const { Key: key = '', VersionId: id } of page.DeleteMarkers ?? [])
+          versions.push({ key, id, etag: undefined, isDeleteMarker: true });
+        markers = page.IsTruncated
+          ? { KeyMarker: page.NextKeyMarker, VersionIdMarker: page.NextVersionIdMarker }
+          : undefined;
+      }
+    } catch (error) {
+      this.#fail(error, 's3:ListBucketVersions');
+    }
+    return versions;
+  }
+
+  async delete({ key: Key, id: VersionId }: ObjectVersion): Promise<void> {
+    const command = new DeleteObjectCommand({ Bucket: this.address.bucket, Key, VersionId });
+    await this.#client.send(command, inTime()).catch((error) => this.#fail(error, 's3:DeleteObjectVersion'));
+  }
+
+  #fail(error: unknown, permission: string): never {
+    const name = this.address.url;
+    const { code, status, detail } = sdkFault(error);
+    if (code === 'NoSuchBucket') fail({ code: 'import', name, message: 'is in a bucket that does not exist' });
+    if (code === 'AccessDenied' || code.startsWith('KMS.'))
+      fail({ code: 'denied', name, message: `S3 denied access (${code})`, hints: [`allow ${permission}`] });
+    // Only our own words are shown: a server's may echo anything.
+    const cause = status === undefined && detail ? detail : code;
+    const hints = ['check the AWS credentials, and that the bucket is in the region of the stage'];
+    return fail({ code: 'unavailable', name, message: `S3 could not be reached or refused: ${cause}`, hints });
+  }
+}
+
+const inTime = () => ({ abortSignal: AbortSignal.timeout(REQUEST_TIMEOUT) });

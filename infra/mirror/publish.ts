@@ -1,0 +1,136 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ConfigError } from '../../lib/errors/config-error.js';
+import { ageOf, type MirrorState, serializeMirror } from '../../lib/remote/mirror/format.js';
+import type { Transport } from '../aws/parameter-path.js';
+import type { Stage } from '../deployment/stage.js';
+import type { MirrorBucket } from './bucket.js';
+import { changesBetween } from './changes.js';
+import { type Current, demandReplaceable, readCurrent } from './current.js';
+import { demandOwnState, readHistory } from './history.js';
+import { lagsBehind, readSsmState, type SsmState, sameListings, stoppedPushIssue } from './ssm-state.js';
+import type { Validate } from './validate.js';
+
+export interface Publishing {
+  readonly stage: Stage;
+  readonly bucket: MirrorBucket;
+  /** It must send every read, and remember none. */
+  readonly transport: Transport;
+  readonly validate: Validate;
+  /** How long SSM must stay the same before a change counts as settled. */
+  readonly quietTime: number;
+  /** How long to keep trying while SSM has not settled. */
+  readonly patience: number;
+  /** The stack's own publisher replaces whatever is in its bucket. */
+  readonly ownsBucket?: boolean;
+}
+
+export type Publication =
+  /** A new version, the same one with a later date, or no write at all. */
+  | {
+      readonly result: 'published' | 'confirmed' | 'unchanged';
+      readonly state: MirrorState;
+      readonly usesKms?: boolean;
+    }
+  | { readonly result: 'unsettled'; readonly reason: string };
+
+/** Tools that know nothing of a push's lock write several parameters with shorter pauses than this. */
+export const QUIET_TIME = 2000;
+
+// A little less than the schedule's five minutes, so that each of its runs confirms.
+const CONFIRM_AFTER = 4 * 60_000;
+const MOST_WRITES = 5;
+const LOST_RACE = 'lost the race';
+
+/**
+ * Makes the mirror hold what SSM holds, if that is valid and settled. Throws a ConfigError if it is not valid.
+ *
+ * Each round reads the object, then SSM, and then writes only if the object is still the same. So whoever writes read
+ * SSM after the last writer did, and an older state never replaces a newer one.
+ */
+export async function publish(publishing: Publishing): Promise<Publication> {
+  const giveUpAt = Date.now() + publishing.patience;
+  let published: Publication | undefined;
+  for (let writes = 0; writes < MOST_WRITES; ) {
+    const outcome = await publishOnce(publishing);
+    if (outcome === LOST_RACE) {
+      writes++;
+    } else if (outcome.result === 'published') {
+      // One more round: had SSM gone back meanwhile, the run which that set off would have found nothing to do.
+      published = outcome;
+      writes++;
+    } else if (outcome.result === 'unsettled' && !published && Date.now() < giveUpAt) {
+      await sleep(publishing.quietTime);
+    } else {
+      return published ?? outcome;
+    }
+  }
+  return published ?? { result: 'unsettled', reason: 'others keep writing the mirror' };
+}
+
+async function publishOnce(publishing: Publishing): Promise<Publication | typeof LOST_RACE> {
+  const { stage, bucket, transport, validate } = publishing;
+  const current = await readCurrent(bucket);
+  if (!publishing.ownsBucket) {
+    demandReplaceable(current);
+    if (current.state) demandOwnState(stage.deployment, current.state, bucket.address.url);
+  }
+
+  const ssm = await readSsmState(stage, transport);
+  const isSame = current.state !== undefined && sameListings(current.state.listings, ssm.listings);
+  const reason = isSame ? undefined : await whyUnsettled(ssm, current, publishing);
+  if (reason) return { result: 'unsettled', reason };
+
+  const issues = await validate(ssm.listings, current.state?.listings);
+  if (issues.length > 0) throw new ConfigError(issues, stage.deployment.stage);
+  if (isSame && ageOf(current.state) < CONFIRM_AFTER) return { result: 'unchanged', state: current.state };
+  return write(ssm, current, publishing);
+}
+
+/** A listing of several pages is not one moment's, so a change counts once a second listing agrees with the first. */
+async function whyUnsettled(
+  first: SsmState,
+  { state }: Current,
+  { stage, transport, quietTime }: Publishing,
+): Promise<string | undefined> {
+  if (!first.push) await sleep(quietTime);
+  const { push, listings } = first.push ? first : await readSsmState(stage, transport);
+  if (push?.state === 'stopped') throw new ConfigError([stoppedPushIssue(push)], stage.deployment.stage);
+  if (push) return `a push to ${push.path} is under way`;
+  if (!sameListings(first.listings, listings)) return 'SSM is still being changed';
+  return state && lagsBehind(listings, state.listings) ? 'SSM gives older values than the mirror holds' : undefined;
+}
+
+async function write(ssm: SsmState, current: Current, publishing: Publishing): Promise<Publication | typeof LOST_RACE> {
+  const { bucket } = publishing;
+  const state = await nextState(ssm, current, publishing);
+  const written = await bucket.put(serializeMirror(state), current.object);
+  if (!written) return LOST_RACE;
+  if (state.version !== current.state?.version) return { result: 'published', state, ...written };
+  await dropEarlierConfirmation(current, bucket);
+  return { result: 'confirmed', state, ...written };
+}
+
+async function nextState(
+  { listings, readAt }: SsmState,
+  current: Current,
+  publishing: Publishing,
+): Promise<MirrorState> {
+  // Where the object was deleted or damaged, its history says how to go on counting.
+  const previous = current.state ?? (await readHistory(publishing.bucket)).states[0];
+  const changes = changesBetween(previous?.listings ?? {}, listings);
+  const { service, stage } = publishing.stage.deployment;
+  const seen = { service, stage, confirmedAt: readAt, listings };
+  if (current.state && changes.length === 0) return { ...current.state, ...seen };
+  return { version: (previous?.version ?? 0) + 1, publishedAt: readAt, changes, ...seen };
+}
+
+/**
+ * Otherwise the bucket would gain a version every five minutes. A state's first version stays, because S3 counts the
+ * days of the state before it from the date of that version.
+ */
+async function dropEarlierConfirmation({ object, state }: Current, bucket: MirrorBucket): Promise<void> {
+  // Without versioning there is no id, or the id "null", and deleting it would delete what was just written.
+  if (!object?.id || object.id === 'null' || state?.confirmedAt === state?.publishedAt) return;
+  // A version that is left behind does no harm, and expires.
+  await bucket.delete(object).catch(() => {});
+}

@@ -1,0 +1,41 @@
+import type { RemoteLocation } from '../../lib/remote/remote-source.js';
+import type { Consumer, Deployment } from '../deployment/deployment.js';
+import { locationsRead } from '../deployment/grants.js';
+import type { Stage } from '../deployment/stage.js';
+
+/** In the publisher's zip: the functions that it checks a state for. */
+export const DEPLOYMENT_FILE = 'deployment.json';
+
+/** The SSM parameter that tells commands, and other services, where a stage's mirror is. */
+export const urlParameter = ({ service, stage }: Deployment): string => `/stagebind/${service}/${stage}/mirror`;
+
+/** A function with no variables of its own. The mirror holds what it reads. */
+export const plainConsumer = ({ environment }: Deployment): Consumer => ({ name: '', environment });
+
+/** The locations in Parameter Store that the mirror holds: the stage's paths and imports. */
+export function mirroredLocations(stage: Stage): RemoteLocation[] {
+  return locationsOf(stage, plainConsumer(stage.deployment));
+}
+
+/**
+ * The functions that get the mirror. One with paths of its own does not, since the object is read whole: it would see
+ * secrets that are not its own. Nor does one that spells out a STAGEBIND_MIRROR of its own, or an empty one.
+ */
+export function mirrorReaders(stage: Stage): Consumer[] {
+  return stage.deployment.consumers.filter(
+    (consumer) => typeof consumer.environment.STAGEBIND_MIRROR !== 'string' && readsMirroredLocations(stage, consumer),
+  );
+}
+
+export function readsMirroredLocations(stage: Stage, consumer: Consumer): boolean {
+  const pathsAreUnknown = typeof consumer.environment.STAGEBIND_SSM_PATHS === 'object';
+  return !pathsAreUnknown && namesOf(locationsOf(stage, consumer)) === namesOf(mirroredLocations(stage));
+}
+
+function locationsOf(stage: Stage, consumer: Consumer): RemoteLocation[] {
+  const inParameterStore = locationsRead(stage, [consumer]).filter(({ kind }) => kind === 'path');
+  const byName = new Map(inParameterStore.map((location) => [location.name, location]));
+  return [...byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+const namesOf = (locations: readonly RemoteLocation[]) => locations.map(({ name }) => name).join();

@@ -7,8 +7,9 @@ import { ConfigError, fail, messageOf } from '../../lib/errors/config-error.js';
 import { type Definition, definitionsOf } from '../../lib/runtime/definition.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import { sharedRuntime } from '../../lib/runtime/shared.js';
-import { bundle } from '../bundling/esbuild.js';
+import { loadFault } from '../bundling/load-fault.js';
 import { libModule } from '../bundling/package-root.js';
+import { UserBundle } from '../bundling/user-bundle.js';
 import { configDir, type Deployment } from './deployment.js';
 
 export interface Configs {
@@ -51,13 +52,22 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
   );
   if (!path)
     return fail({ code: 'option', name, message: 'does not exist', hints: ['run `stagebind init`, or pass --dir'] });
-  const code = await bundle({ entryPoints: [path], absWorkingDir: deployment.root, plugins: [THIS_STAGEBIND] });
+  const bundled = await UserBundle.of({
+    entryPoints: [path],
+    absWorkingDir: deployment.root,
+    plugins: [THIS_STAGEBIND],
+  });
   const module = { exports: {} };
   const runtime = sharedRuntime();
   const before = runtime.options;
+  const { stackTraceLimit } = Error;
   try {
+    // The user's own line may lie far below a package's frames.
+    Error.stackTraceLimit = 100;
     runtime.replaceOptions({});
-    const run = compileFunction(code, ['module', 'exports', 'require', '__filename', '__dirname'], { filename: path });
+    const run = compileFunction(bundled.code, ['module', 'exports', 'require', '__filename', '__dirname'], {
+      filename: path,
+    });
     run(module, module.exports, createRequire(path), path, dirname(path));
     const { options } = runtime;
     return {
@@ -68,8 +78,10 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
     };
   } catch (error) {
     if (error instanceof ConfigError) throw error;
-    return fail({ code: 'option', name, message: `threw as it loaded: ${messageOf(error)}` });
+    const origins = bundled.originsOf(String(Object(error).stack), path);
+    return fail(loadFault(name, `threw as it loaded: ${messageOf(error)}`, origins));
   } finally {
+    Error.stackTraceLimit = stackTraceLimit;
     runtime.replaceOptions(before);
   }
 }

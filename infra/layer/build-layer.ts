@@ -7,24 +7,28 @@ import { declarationsOf } from './declarations.js';
 import { LAYER_MODULES, type LayerFiles } from './layer-files.js';
 import { CORE_EXPORTS, HELPER_EXPORTS, runtimeBundles, SUBPATH_EXPORTS } from './runtime-bundles.js';
 import { schemaBundle } from './schema-bundle.js';
+import { type LayerWarning, tryLayer } from './trial.js';
 
-/** All code in a layer is CommonJS, so that `import` and `require` share one copy of it. */
+/** Builds a layer, and proves that it loads. All its code is CommonJS, so that `import` and `require` share one copy. */
 export async function buildLayer(
   deployment: Deployment,
   schema: SchemaModule,
   manifest: Manifest,
+  warn?: (warnings: readonly LayerWarning[]) => void,
 ): Promise<LayerFiles> {
   const name = moduleName(deployment);
   const [runtime, schemaCode] = await Promise.all([
     runtimeBundles(manifest),
     schemaBundle(schema.path, deployment.root, name),
   ]);
-  const packages = { stagebind: runtimePackage(runtime), [name]: schemaPackage(name, schema, schemaCode) };
+  const packages = { stagebind: runtimePackage(runtime), [name]: schemaPackage(name, schema, schemaCode.code) };
   const files = Object.fromEntries(
     Object.entries(packages).flatMap(([folder, contents]) =>
       Object.entries(contents).map(([file, text]) => [`${LAYER_MODULES}/${folder}/${file}`, Buffer.from(text)]),
     ),
   );
+  const warnings = await tryLayer(files, deployment, schema.path, schemaCode);
+  warn?.(warnings);
   const { compileCache } = deployment.settings;
   return compileCache
     ? withCompileCache(files, name, compileCache === true ? process.execPath : resolve(deployment.root, compileCache))

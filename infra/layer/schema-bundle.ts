@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Plugin } from 'esbuild';
-import { bundle } from '../bundling/esbuild.js';
 import { libModule } from '../bundling/package-root.js';
+import { UserBundle } from '../bundling/user-bundle.js';
 import { CORE_EXPORTS, FOR_LAMBDA } from './runtime-bundles.js';
 
 /** `stagebind` stays outside, so that all share one runtime; its helpers come inside, to share the schema's zod. */
@@ -21,7 +21,10 @@ const sharedRuntime = (module: string): Plugin => ({
   },
 });
 
-const NAMED_Z = /^import\s+(?:\{\s*z\s*,?\s*\}|z)\s+from\s+(['"]zod(?:\/v4)?(?:\/mini)?['"])/gm;
+const NAMED_Z = /^import\s+(?:\{\s*z\s*,?\s*\}|z)\s+from\s+(['"]zod(?:\/v4)?(?:[/-]mini)?['"])/gm;
+
+/** As many lines as the statement had, so that errors below it name the right one. */
+const asNamespace = (statement: string, from: string) => `import * as z from ${from}${statement.replace(/[^\n]/g, '')}`;
 
 /** `import { z }` defeats tree shaking, and brings in every locale of zod: five times the code. */
 const shakeableZod: Plugin = {
@@ -30,18 +33,17 @@ const shakeableZod: Plugin = {
     build.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, async ({ path }) => {
       if (/[/\\]node_modules[/\\]/.test(path)) return undefined;
       const source = await readFile(path, 'utf8');
-      const contents = source.replace(NAMED_Z, 'import * as z from $1');
+      const contents = source.replace(NAMED_Z, asNamespace);
       return contents === source ? undefined : { contents, loader: extname(path).endsWith('ts') ? 'ts' : 'js' };
     });
   },
 };
 
-export function schemaBundle(path: string, root: string, module: string): Promise<string> {
-  return bundle({
+export function schemaBundle(path: string, root: string, module: string): Promise<UserBundle> {
+  return UserBundle.of({
     ...FOR_LAMBDA,
     entryPoints: [path],
     absWorkingDir: root,
-
     plugins: [sharedRuntime(module), shakeableZod],
   });
 }

@@ -22,7 +22,7 @@ export async function build(
   if (issues.length > 0) throw new ConfigError(issues, deployment.stage);
 
   const settings = { ...deployment.settings, compileCache: compileCache ?? deployment.settings.compileCache };
-  const files = await buildLayer({ ...deployment, settings }, await context.schema(deployment), stage.manifest);
+  const files = await buildLayer({ ...deployment, settings }, await context.schema(deployment), stage.manifest, warn);
   const bytes = zipLayer(files);
   const dir = out ?? join('.stagebind', deployment.stage);
   const [layer, zip] = [join(dir, 'layer'), join(dir, 'layer.zip')];

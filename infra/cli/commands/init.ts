@@ -1,81 +1,86 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { configDir, type Deployment, moduleName } from '../../deployment/deployment.js';
 import { findSchema } from '../../deployment/schema-module.js';
+import { Changes, slashed } from '../../init/changes.js';
+import { ignoreInGit } from '../../init/gitignore.js';
+import { PLUGIN, withPlugin } from '../../init/plugin-entry.js';
+import { otherToolOf, serviceNameOf, zodImportOf } from '../../init/project.js';
+import * as starter from '../../init/starter-files.js';
+import { placeForSchema, setUpTypes } from '../../init/types.js';
+import { withSetting } from '../../init/yaml-setting.js';
 import { findDeployment } from '../../project/find-deployment.js';
 import { findServerlessFile, parseServerlessFile } from '../../project/serverless-file.js';
 import type { Context, Exit } from '../context.js';
 import { print, printJson, say, table } from '../output.js';
-import { PLUGIN, withPlugin } from '../plugin-entry.js';
-import * as starter from '../starter-files.js';
+
+const SETTINGS_FILE = 'stagebind.yml';
 
 export async function init({ flags }: Context): Exit {
   const root = process.cwd();
   const deployment = findDeployment(root, flags);
-  const name = deployment.service || nameFromProject(root);
-  const result = { created: [] as string[], updated: [] as string[], kept: [] as string[] };
-  const create = (path: string, text: string) => {
-    const exists = existsSync(path);
-    (exists ? result.kept : result.created).push(relative(root, path) || path);
-    if (exists) return;
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text, { flag: 'wx' });
+  const [dir, module] = [configDir(deployment), moduleName(deployment)];
+  const service = deployment.service || serviceNameOf(root);
+  const knownSchema = findSchema(deployment) ?? deployment.settings.schema;
+  const schema = resolve(root, knownSchema ?? placeForSchema(root, dir, module));
+  const settings: Record<string, string> = {
+    ...(flags.dir && { dir: flags.dir }),
+    ...(!knownSchema && dirname(schema) !== dir && { schema: slashed(root, schema) }),
   };
+  const serverlessFile = findServerlessFile(root, ['yml', 'yaml', 'json', 'js', 'cjs', 'mjs', 'ts']);
+  const tool = serverlessFile ? undefined : otherToolOf(root);
 
-  createConfig(deployment, name, create);
-  const existing = findServerlessFile(root, ['yml', 'yaml', 'json', 'js', 'cjs', 'mjs', 'ts']);
-  if (existing) {
-    const outcome = addPlugin(root, existing);
-    result[outcome === 'updated' ? outcome : 'kept'].push(existing);
-    if (outcome === 'manual') say(`Add ${PLUGIN} to the plugins in ${existing}.`);
-    if (flags.dir) say(`Set custom.stagebind.dir to ${JSON.stringify(flags.dir)} in ${existing}.`);
+  const changes = new Changes(root);
+  createConfig(changes, deployment, schema, service);
+  if (serverlessFile) {
+    addPlugin(changes, serverlessFile);
+    addSettings(changes, serverlessFile, ['custom', 'stagebind'], settings);
+  } else if (tool) {
+    changes.create(SETTINGS_FILE, starter.settingsFile({ service, ...settings }));
+    addSettings(changes, SETTINGS_FILE, [], settings);
   } else {
-    create(join(root, 'serverless.yml'), starter.serverlessFile(name, flags.dir));
-    create(join(root, starter.HANDLER_PATH), starter.handler(moduleName(deployment)));
+    changes.create('serverless.yml', starter.serverlessFile(service, settings));
+    changes.create(starter.HANDLER_PATH, starter.handler(module));
   }
-  if (flags.json) printJson(result);
+  setUpTypes(changes, module, schema);
+  ignoreInGit(changes, dir, tool ? ['.stagebind'] : ['.stagebind', '.serverless']);
+
+  const { result, todo } = changes;
+  if (flags.json) printJson({ ...result, todo });
   else print(table(Object.entries(result).flatMap(([action, paths]) => paths.map((path) => [action, path]))));
+  for (const step of todo) say(step);
   say('Next: npx stagebind invoke --stage dev --offline');
+  if (tool) say(starter.HOW_TO_DEPLOY[tool]);
   return 0;
 }
 
-function createConfig(deployment: Deployment, name: string, create: (path: string, text: string) => void): void {
+function createConfig(changes: Changes, deployment: Deployment, schema: string, service: string): void {
   const dir = configDir(deployment);
-  const schema = findSchema(deployment);
-  const files = existsSync(dir)
-    ? readdirSync(dir).filter((file) => /^application.*\.(ya?ml|properties|json)$/.test(file))
-    : [];
+  const isConfigFile = (name: string) => /^application.*\.(ya?ml|properties|json)$/.test(name);
+  const files = existsSync(dir) ? readdirSync(dir).filter(isConfigFile) : [];
   // Starter values must not outrank the user's own, nor a starter schema demand keys that their files lack.
-  const isNew = !schema && files.length === 0;
-  create(
-    schema ?? (deployment.settings.schema ? join(deployment.root, deployment.settings.schema) : join(dir, 'schema.ts')),
-    starter.schema(isNew),
-  );
-  for (const file of files) create(join(dir, file), '');
-  if (files.length === 0)
-    create(join(dir, 'application.yml'), isNew ? starter.baseFile(name) : '# Values for every stage.\n');
-  for (const [stage, text] of isNew ? Object.entries(starter.STAGE_FILES) : [])
-    create(join(dir, `application-${stage}.yml`), text);
+  const isNew = !existsSync(schema) && files.length === 0;
+  changes.create(schema, starter.schema(isNew, zodImportOf(deployment.root)));
+  for (const file of files) changes.keep(join(dir, file));
+  if (files.length > 0) return;
+  const starters = isNew ? starter.configFiles(service) : { 'application.yml': '# Values for every stage.\n' };
+  for (const [name, text] of Object.entries(starters)) changes.create(join(dir, name), text);
 }
 
-function addPlugin(root: string, file: string): 'updated' | 'present' | 'manual' {
-  if (!/\.(ya?ml|json)$/.test(file)) return 'manual';
-  const { text, document } = parseServerlessFile(root, file);
-  const next = withPlugin(text, document);
-  if (next === text) return 'present';
-  // Only UTF-8 can be written back with every other byte the same.
-  if (next === undefined || !readFileSync(join(root, file)).equals(Buffer.from(text))) return 'manual';
-  writeFileSync(join(root, file), next);
-  return 'updated';
+function addPlugin(changes: Changes, file: string): void {
+  const isData = /\.(ya?ml|json)$/.test(file);
+  const change = () => {
+    if (!isData) return undefined;
+    const { text, document } = parseServerlessFile(changes.root, file);
+    return withPlugin(text, document);
+  };
+  changes.edit(file, change, `Add ${PLUGIN} to the plugins in ${file}.`);
 }
 
-function nameFromProject(root: string): string {
-  const manifest = join(root, 'package.json');
-  const name: unknown = existsSync(manifest)
-    ? JSON.parse(readFileSync(manifest, 'utf8').replace(/^\ufeff/, '')).name
-    : undefined;
-  const words = basename(typeof name === 'string' ? name : root).replace(/[^a-zA-Z\d]+/g, '-');
-  const candidate = words.replace(/^[^a-zA-Z]+|-$/g, '');
-  // Serverless wants a letter first, and at least one more letter, digit or hyphen.
-  return candidate.length > 1 ? candidate : 'service';
+function addSettings(changes: Changes, file: string, parent: string[], settings: Record<string, string>): void {
+  for (const [key, value] of Object.entries(settings)) {
+    const path = [...parent, key];
+    const change = (text: string) => (/\.ya?ml$/.test(file) ? withSetting(text, path, value) : undefined);
+    changes.edit(file, change, `Set ${path.join('.')} to ${JSON.stringify(value)} in ${file}.`);
+  }
 }

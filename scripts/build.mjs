@@ -1,8 +1,8 @@
 // Builds dist/esm, dist/cjs and dist/functions. Lambda turns require(esm) off, so CommonJS needs a build of its own.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -35,4 +35,27 @@ await Promise.all([
     external: ['app-config', 'stagebind', 'stagebind/*'],
   }),
 ]);
+
+// The project's zod may be any version, so the tooling's one user of zod gets a copy of its own.
+const onlyZod = {
+  name: 'only-zod',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /./ }, ({ path, kind, importer }) => {
+      const isZod = path === 'zod' || /[/\\]zod[/\\]/.test(relative('.', importer));
+      return kind === 'entry-point' || isZod ? undefined : { external: true };
+    }),
+};
+await Promise.all(
+  ['esm', 'cjs'].map((format) =>
+    build({
+      ...common,
+      entryPoints: ['infra/deployment/settings.ts'],
+      format,
+      outdir: `dist/${format}`,
+      bundle: true,
+      plugins: [onlyZod],
+      footer: { js: `/*! This file includes zod.\n\n${readFileSync('node_modules/zod/LICENSE', 'utf8')}*/` },
+    }),
+  ),
+);
 chmodSync('dist/esm/infra/cli/main.js', 0o755);

@@ -19,4 +19,5 @@ export function install(dir, { runScripts = false, env = process.env } = {}) {
   });
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) install(fileURLToPath(new URL('..', import.meta.url)));
+if (process.argv[1] === fileURLToPath(import.meta.url))
+  install(join(fileURLToPath(new URL('..', import.meta.url)), process.argv[2] ?? ''));

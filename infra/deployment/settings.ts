@@ -4,6 +4,8 @@ import { ConfigError } from '../../lib/errors/config-error.js';
 
 const time = z.union([z.string(), z.number().nonnegative()]);
 const names = z.array(z.string());
+// A key's ARN or id, or a CloudFormation function that gives the ARN. IAM cannot grant by alias.
+const key = z.union([z.string().regex(/^(arn:[\w-]+:kms:[\w-]+:\d+:key\/)?[\w-]+$/), z.looseObject({})]);
 
 const SETTINGS = z.strictObject({
   dir: z.string().optional(),
@@ -21,8 +23,7 @@ const SETTINGS = z.strictObject({
       z.strictObject({ paths: names.optional(), transport: z.enum(['sdk', 'lean']).optional() }),
     ])
     .optional(),
-  // A key's ARN or id, or a CloudFormation function that gives the ARN. IAM cannot grant by alias.
-  kmsKey: z.union([z.string().regex(/^(arn:[\w-]+:kms:[\w-]+:\d+:key\/)?[\w-]+$/), z.looseObject({})]).optional(),
+  kmsKey: z.union([key, z.array(key).min(1)]).optional(),
   // Serverless coerces to the first option that it can, and would turn 0 into false.
   ttl: z.union([time, z.literal(false)]).optional(),
   timeout: time.optional(),

@@ -3,6 +3,7 @@ import type { RuntimeOptions } from '../lib/runtime/settings.js';
 import { sharedRuntime } from '../lib/runtime/shared.js';
 
 export type { Fault } from './local-ssm/faults.js';
+export type { SecretOptions } from './local-ssm/secrets.js';
 export { type LocalSsm, type LocalSsmOptions, type SsmRequest, startLocalSsm } from './local-ssm/server.js';
 export type { ParameterType, StoredParameter } from './local-ssm/store.js';
 

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { ServiceError } from './store.js';
+import { JSON_HEADERS, ServiceError } from './protocol.js';
 
 export interface Fault {
   /**
@@ -7,7 +7,7 @@ export interface Fault {
    * through a reply. `reset` drops the connection. `malformed` answers 200 with `body`.
    */
   readonly kind: 'throttle' | 'denied' | 'error' | 'hang' | 'stall' | 'reset' | 'malformed';
-  /** Only this operation, such as `PutParameter`. */
+  /** Only this operation, such as `PutParameter`, `GetSecretValue` or `GetObject`. */
   readonly action?: string;
   /** Only this page of a listing, counting from 1. */
   readonly page?: number;
@@ -43,6 +43,8 @@ export class Faults {
       const turn = entry.seen++ - (fault.after ?? 0);
       if (turn >= 0 && turn < (fault.times ?? Infinity)) return fault;
     }
+    // The quota is SSM's own.
+    if (!action.includes('Parameter')) return undefined;
     const now = Date.now();
     this.#recent = this.#recent.filter((time) => time > now - 1000);
     if (this.#recent.length >= this.quota) return { kind: 'throttle' };
@@ -50,8 +52,6 @@ export class Faults {
     return undefined;
   }
 }
-
-export const JSON_HEADERS = { 'content-type': 'application/x-amz-json-1.1' };
 
 export function applyFault({ kind, body, type }: Fault, action: string, response: ServerResponse): void {
   if (kind === 'throttle') throw new ServiceError(type ?? 'ThrottlingException', body ?? 'Rate exceeded');

@@ -3,8 +3,12 @@ import { createServer, type IncomingHttpHeaders, type IncomingMessage, type Serv
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { applyFault, type Fault, Faults, JSON_HEADERS } from './faults.js';
-import { type Input, type ParameterType, pageOf, ServiceError, Store, type StoredParameter } from './store.js';
+import { asksForCallerIdentity, sendCallerIdentity } from './caller-identity.js';
+import { applyFault, type Fault, Faults } from './faults.js';
+import { getObjectInput, Objects, sendS3Error } from './objects.js';
+import { type Input, JSON_HEADERS, REGION, ServiceError } from './protocol.js';
+import type { SecretOptions } from './secrets.js';
+import { type ParameterType, pageOf, Store, type StoredParameter } from './store.js';
 
 export interface LocalSsmOptions {
   /** Default: any free port. */
@@ -33,8 +37,12 @@ export interface LocalSsm {
   readonly pending: number;
   put(name: string, value: string, type?: ParameterType): void;
   delete(name: string): void;
-  /** A Secrets Manager secret, read as `/aws/reference/secretsmanager/<name>`. */
-  putSecret(name: string, value: string): void;
+  /** A Secrets Manager secret, by name or full ARN. Bytes make a binary secret. */
+  putSecret(name: string, value: string | Uint8Array, options?: SecretOptions): void;
+  deleteSecret(name: string): void;
+  /** An S3 object, such as the mirror. It can only be read. */
+  putObject(bucket: string, key: string, body: string | Uint8Array, headers?: Readonly<Record<string, string>>): void;
+  deleteObject(bucket: string, key: string): void;
   inject(fault: Fault): void;
   setLatency(milliseconds: number): void;
   setQuota(requestsPerSecond: number): void;
@@ -44,7 +52,8 @@ export interface LocalSsm {
 }
 
 /**
- * Starts a Parameter Store on loopback that speaks the real wire protocol. It checks no signatures.
+ * Starts a Parameter Store on loopback that speaks the real wire protocol. It also answers reads of Secrets Manager and
+ * S3. It checks no signatures.
  *
  * @example
  * const ssm = await startLocalSsm({ parameters: { '/config/shop/dev/app/port': '8080' } });
@@ -57,6 +66,7 @@ export async function startLocalSsm({
 }: LocalSsmOptions = {}): Promise<LocalSsm> {
   const store = Object.assign(new Store(), { emptyPages });
   const faults = new Faults();
+  const objects = new Objects();
   const requests: SsmRequest[] = [];
   let [latency, pending] = [0, 0];
   const put = (Name: string, Value: string, type?: ParameterType) =>
@@ -72,22 +82,20 @@ export async function startLocalSsm({
 
   const serve = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     const body = await text(request);
-    const action = String(request.headers['x-amz-target']).replace(/^AmazonSSM\./, '');
-    const input = parseInput(body);
+    if (asksForCallerIdentity(body)) return sendCallerIdentity(response);
+    const { action, input } = parseRequest(request, body);
     requests.push({ action, input, headers: request.headers, body });
     const fault = faults.next(action, pageOf(input));
     if (latency > 0) await sleep(latency);
     if (fault) return applyFault(fault, action, response);
+    if (action === 'GetObject') return objects.get(input, response);
     const reply = JSON.stringify(store.run(action, input));
     response.writeHead(200, JSON_HEADERS).end(reply);
   };
   const server = createServer((request, response) => {
     pending++;
     response.once('close', () => pending--);
-    serve(request, response).catch((error: Partial<ServiceError>) => {
-      const body = JSON.stringify({ __type: error.type ?? 'InternalServerError', message: error.message || undefined });
-      response.writeHead(error.status ?? 500, JSON_HEADERS).end(body);
-    });
+    serve(request, response).catch((error) => sendError(error, request, response));
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
 
@@ -96,9 +104,10 @@ export async function startLocalSsm({
     endpoint,
     env: {
       AWS_ENDPOINT_URL: endpoint,
-      // It would win over the line above, if the shell had one.
+      // These would win over the line above, if the shell had them.
       AWS_ENDPOINT_URL_SSM: endpoint,
-      AWS_REGION: 'us-east-1',
+      AWS_ENDPOINT_URL_SECRETS_MANAGER: endpoint,
+      AWS_REGION: REGION,
       AWS_ACCESS_KEY_ID: 'local',
       AWS_SECRET_ACCESS_KEY: 'local-secret-key',
       AWS_EC2_METADATA_DISABLED: 'true',
@@ -110,7 +119,10 @@ export async function startLocalSsm({
     },
     put,
     delete: (name) => void store.parameters.delete(name),
-    putSecret: (name, value) => void store.secrets.set(name, value),
+    putSecret: (...secret) => store.secrets.put(...secret),
+    deleteSecret: (name) => store.secrets.delete(name),
+    putObject: (...object) => objects.put(...object),
+    deleteObject: (bucket, key) => objects.delete(bucket, key),
     inject: (fault) => faults.add(fault),
     setLatency(milliseconds) {
       latency = milliseconds;
@@ -128,6 +140,23 @@ export async function startLocalSsm({
         server.closeAllConnections();
       }),
   };
+}
+
+function parseRequest({ method, url = '/', headers }: IncomingMessage, body: string): { action: string; input: Input } {
+  if (method === 'GET') return { action: 'GetObject', input: getObjectInput(url, headers) };
+  return {
+    action: String(headers['x-amz-target']).replace(/^(AmazonSSM|secretsmanager)\./, ''),
+    input: parseInput(body),
+  };
+}
+
+function sendError(thrown: Error, request: IncomingMessage, response: ServerResponse): void {
+  const error = thrown instanceof ServiceError ? thrown : new ServiceError('InternalServerError', thrown.message, 500);
+  if (request.method === 'GET') sendS3Error(error, response);
+  else {
+    const body = JSON.stringify({ __type: error.type, message: error.message || undefined });
+    response.writeHead(error.status, JSON_HEADERS).end(body);
+  }
 }
 
 function parseInput(body: string): Input {

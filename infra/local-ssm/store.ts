@@ -1,5 +1,7 @@
-import { SSM_REFERENCE as SECRETS_MANAGER } from '../../lib/remote/secrets-manager/location.js';
+import { SSM_REFERENCE } from '../../lib/remote/secrets-manager/location.js';
 import { ADVANCED_BYTES, nameFault, STANDARD_BYTES, valueFault } from '../parameters/rules.js';
+import { ACCOUNT, type Input, invalid, REGION, ServiceError, textOf } from './protocol.js';
+import { Secrets } from './secrets.js';
 
 export type ParameterType = 'String' | 'StringList' | 'SecureString';
 
@@ -13,31 +15,14 @@ export interface StoredParameter {
   readonly LastModifiedDate: number;
 }
 
-/** An error in the shape that SSM gives it. */
-export class ServiceError extends Error {
-  readonly type: string;
-  readonly status: number;
-
-  constructor(type: string, message: string, status = 400) {
-    super(message);
-    this.type = type;
-    this.status = status;
-  }
-}
-
-export type Input = Readonly<Record<string, unknown>>;
-
 const PAGE_SIZE = 10;
+const ARN_START = /^arn:[\w-]+:ssm:[\w-]+:\d*:parameter/;
 const TYPES: readonly unknown[] = ['String', 'StringList', 'SecureString'];
-
-function invalid(message: string): never {
-  throw new ServiceError('ValidationException', message);
-}
 
 /** Parameter Store's operations, in memory. */
 export class Store {
   readonly parameters = new Map<string, StoredParameter>();
-  readonly secrets = new Map<string, string>();
+  readonly secrets = new Secrets();
   /** Precedes each page with an empty one, as SSM may. */
   emptyPages = false;
 
@@ -63,6 +48,8 @@ export class Store {
         const deleted = names.filter((name) => this.parameters.delete(name));
         return { DeletedParameters: deleted, InvalidParameters: names.filter((name) => !deleted.includes(name)) };
       }
+      case 'GetSecretValue':
+        return this.secrets.getSecretValue(input);
       default:
         throw new ServiceError('UnknownOperationException', `The local SSM server does not have ${action}`);
     }
@@ -98,13 +85,15 @@ export class Store {
   }
 
   #get(name: string, input: Input): object | undefined {
-    if (!name.startsWith(SECRETS_MANAGER)) {
-      const parameter = this.parameters.get(name);
-      return parameter && onTheWire(parameter, input);
-    }
-    if (!input.WithDecryption) invalid('WithDecryption must be true for a Secrets Manager secret');
-    const Value = this.secrets.get(name.slice(SECRETS_MANAGER.length));
-    return Value === undefined ? undefined : { Name: name, Value, Type: 'SecureString', Version: 0 };
+    if (name.startsWith(SSM_REFERENCE)) return this.secrets.asParameter(name, input);
+    const parameter = ARN_START.test(name) ? this.#findByArn(name) : this.parameters.get(name);
+    return parameter && onTheWire(parameter, input);
+  }
+
+  /** Any region and account finds it. `/a` and `a` have the same ARN. */
+  #findByArn(arn: string): StoredParameter | undefined {
+    const name = arn.replace(ARN_START, '');
+    return this.parameters.get(name) ?? this.parameters.get(name.slice(1));
   }
 
   #byPath(input: Input): object {
@@ -157,13 +146,8 @@ function onTheWire({ Tier: _tier, KeyId: _key, ...parameter }: StoredParameter, 
     ...parameter,
     Value,
     DataType: 'text',
-    ARN: `arn:aws:ssm:us-east-1:000000000000:parameter/${parameter.Name.replace(/^\//, '')}`,
+    ARN: `arn:aws:ssm:${REGION}:${ACCOUNT}:parameter/${parameter.Name.replace(/^\//, '')}`,
   };
-}
-
-function textOf(input: Input, member: string): string {
-  const value = input[member];
-  return typeof value === 'string' && value !== '' ? value : invalid(`${member} must be text of at least 1 character`);
 }
 
 function namesOf({ Names }: Input): string[] {

@@ -56,11 +56,19 @@ export class Loader {
     this.#timeout = toTimeout(options.timeout ?? DEFAULT_TIMEOUT, 'timeout');
   }
 
+  get stage(): string | undefined {
+    return this.#files?.stage ?? this.#options.profiles?.at(-1);
+  }
+
+  get hasStandIn(): boolean {
+    return this.#remote.hasStandIn;
+  }
+
   async load(request: LoadRequest = {}): Promise<Snapshot> {
     try {
       return await this.#loadOnto(await this.#base(), request);
     } catch (error) {
-      throw new ConfigError(issuesOf(error), this.#files?.stage ?? this.#options.profiles?.at(-1));
+      throw new ConfigError(issuesOf(error), this.stage);
     }
   }
 

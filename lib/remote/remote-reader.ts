@@ -57,6 +57,10 @@ export class RemoteReader {
     this.#standIn = options.standIn;
   }
 
+  get hasStandIn(): boolean {
+    return this.#standIn !== undefined;
+  }
+
   /** All that a load reads, given what the files import. */
   locationsWith(imports: readonly RemoteLocation[]): RemoteLocation[] {
     const { ssm } = this.#options;
@@ -108,7 +112,7 @@ export class RemoteReader {
   }
 
   #contextFor(profiles: readonly string[]): ReadContext {
-    return { profiles, avoidsSsm: this.#standIn !== undefined };
+    return { profiles, avoidsSsm: this.hasStandIn };
   }
 
   /** An absent path is no error, so without this a deleted one would give way to the files in silence. */

@@ -10,6 +10,7 @@ export interface RemoteWarning {
     | 'stagebind.mirror-skipped'
     | 'stagebind.mirror-stale';
   readonly message: string;
+  readonly ageMs?: number;
   readonly issues?: readonly ConfigIssue[];
 }
 

@@ -6,6 +6,7 @@ import type { Snapshot } from '../environment/snapshot.js';
 import type { ConfigIssue } from '../errors/config-error.js';
 
 export interface Binding {
+  readonly snapshot: Snapshot;
   readonly reading: Reading;
   readonly value: unknown;
   /** Made once, so that a warm `get()` allocates nothing. */
@@ -27,22 +28,32 @@ export function bindAll(
   const bindings: Bindings = new Map();
   const issues = new Map<string, ConfigIssue>();
   for (const config of configs) {
-    const reading = snapshot.read(config);
-    const previous = served?.get(config);
-    const unchanged = [previous, latest.get(config)].find((old) => old && sameValue(old.reading.value, reading.value));
-    if (unchanged && !hasProblems(reading)) {
-      bindings.set(config, { ...unchanged, reading });
-      continue;
+    const outcome = bindOne(snapshot, config, served?.get(config), latest.get(config));
+    if ('issues' in outcome) {
+      // Configs that overlap find the same problem.
+      for (const issue of outcome.issues) issues.set(JSON.stringify(issue), issue);
+    } else {
+      bindings.set(config, outcome);
+      latest.set(config, outcome);
     }
-    const { value: fresh, findings } = snapshot.validate(reading);
-    // Configs that overlap find the same problem.
-    for (const { issue } of findings) issues.set(JSON.stringify(issue), issue);
-    if (findings.length > 0) continue;
-    const value = deepFreeze(previous ? keepUnchanged(previous.value, fresh) : fresh);
-    const binding = { reading, value, promise: Promise.resolve(value) };
-    bindings.set(config, binding);
-    latest.set(config, binding);
   }
   if (issues.size > 0) throw snapshot.error([...issues.values()]);
   return bindings;
+}
+
+function bindOne(
+  snapshot: Snapshot,
+  config: Declaration,
+  served: Binding | undefined,
+  latest: Binding | undefined,
+): Binding | { issues: ConfigIssue[] } {
+  if (latest?.snapshot === snapshot) return latest;
+  const reading = snapshot.read(config);
+  const unchanged = [served, latest].find((old) => old && sameValue(old.reading.value, reading.value));
+  if (unchanged && !hasProblems(reading)) return { ...unchanged, snapshot, reading };
+
+  const { value: fresh, findings } = snapshot.validate(reading);
+  if (findings.length > 0) return { issues: findings.map(({ issue }) => issue) };
+  const value = deepFreeze(served ? keepUnchanged(served.value, fresh) : fresh);
+  return { snapshot, reading, value, promise: Promise.resolve(value) };
 }

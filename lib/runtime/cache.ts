@@ -2,7 +2,9 @@ import type { Declaration } from '../environment/declarations.js';
 import { Loader } from '../environment/loader.js';
 import type { Snapshot } from '../environment/snapshot.js';
 import { issuesOf } from '../errors/config-error.js';
-import { type Bindings, bindAll } from './bind-all.js';
+import type { Bindings } from './bind-all.js';
+import { Backoff, jittered, Pause } from './pause.js';
+import { type ChangeHandler, ServedConfigs } from './served-configs.js';
 import type { Settings, Warning } from './settings.js';
 
 /** One snapshot, and the configs in use bound from it. */
@@ -10,117 +12,195 @@ export interface State {
   readonly snapshot: Snapshot;
   readonly bindings: Bindings;
   readonly loadedAt: number;
+  /** The configs that the call which loaded it asked for. */
+  readonly loadedFor: readonly Declaration[];
 }
 
-export type ChangeHandler = (config: Declaration, next: unknown, previous: unknown, states: readonly State[]) => void;
-
-const JITTER = 0.1;
-const FIRST_BACKOFF = 5000;
-const MOST_DOUBLINGS = 4;
-
-const jittered = (time: number) => time * (1 + JITTER * (2 * Math.random() - 1));
+const FIRST_WAIT_WHILE_STALE = 5000;
+// Shorter, since calls fail for as long as it lasts.
+const FIRST_WAIT_WHILE_FAILING = 1000;
 
 /** Serves bound config, and refreshes it inside the call that finds it expired. It starts nothing by itself. */
 export class Cache {
   readonly #settings: Settings;
   readonly #loader: Loader;
-  readonly #onChange: ChangeHandler;
-  readonly #latest: Bindings = new Map();
-  /** Configs that the current snapshot could not bind. Asking for one again loads afresh. */
-  readonly #rejected = new Set<Declaration>();
+  readonly #served: ServedConfigs;
   #state: State | undefined;
   #loading: Promise<State> | undefined;
-  #refreshAt = 0;
-  #failures = 0;
+
+  /** While this holds the state is served as it is: for its TTL, or for a while after a refresh has failed. */
+  readonly #fresh = new Pause();
+  readonly #staleBackoff: Backoff;
+
+  /** Calls fail in two ways: the last load threw and left nothing to serve, or their config does not bind. */
+  #loadError: unknown;
+  readonly #invalid = new Set<Declaration>();
+  /** A call that failed is tried again at once. If that fails too, further ones do not load while this holds. */
+  readonly #retryPause = new Pause();
+  readonly #retryBackoff = new Backoff(FIRST_WAIT_WHILE_FAILING);
 
   constructor(settings: Settings, onChange: ChangeHandler) {
     this.#settings = settings;
     this.#loader = new Loader(settings.loader);
-    this.#onChange = onChange;
+    this.#served = new ServedConfigs(onChange);
+    this.#staleBackoff = new Backoff(Math.min(settings.ttl || Infinity, FIRST_WAIT_WHILE_STALE));
   }
 
   /** The config, if it can be served without loading or binding. */
   ready(config: Declaration): Promise<unknown> | undefined {
-    return this.#freshState()?.bindings.get(config)?.promise;
+    return this.#fresh.holds ? this.#state?.bindings.get(config)?.promise : undefined;
   }
 
   /** A state in which all these configs are bound. */
   async read(configs: readonly Declaration[]): Promise<State> {
-    const fresh = configs.some((config) => this.#rejected.has(config)) ? undefined : this.#freshState();
-    if (!fresh) this.#loading ??= this.#refresh(configs).finally(() => (this.#loading = undefined));
-    const state = fresh ?? ((await this.#loading) as State);
-    const unbound = configs.filter((config) => !state.bindings.has(config));
+    const state = await this.#stateFor(configs);
     try {
-      for (const [config, binding] of bindAll(state.snapshot, unbound, undefined, this.#latest)) {
-        state.bindings.set(config, binding);
-        this.#rejected.delete(config);
-      }
-      return state;
+      return this.#bindInto(state, configs);
     } catch (error) {
-      for (const config of unbound) this.#rejected.add(config);
-      throw error;
+      // A stand-in steps aside for a config that does not bind from it, but only if its load knew of that config.
+      const wasUnforeseen = configs.some((config) => !state.loadedFor.includes(config));
+      if (!this.#loader.hasStandIn || !wasUnforeseen) throw error;
+      return this.#bindInto(await this.#stateFor(configs), configs);
     }
+  }
+
+  /** Loads now, whatever the age of the state. */
+  async reload(wanted: readonly Declaration[]): Promise<void> {
+    // A load that is under way may have read a value just before it changed.
+    while (this.#loading) await this.#loading.catch(() => {});
+    await this.#load(wanted, { isUrgent: true });
+  }
+
+  /** As `read`, but it gives the outcome of the last load, however short the TTL, and starts no other. */
+  readLoaded(configs: readonly Declaration[]): State {
+    return this.#bindInto(this.#lastOutcome(), configs);
   }
 
   warn(warning: Omit<Warning, 'level'>): void {
     try {
-      this.#settings.logger.warn({ level: 'WARN', ...warning });
+      this.#settings.logger.warn({ level: 'WARN', stage: this.#loader.stage, ...warning });
     } catch {
       // A broken logger must not turn a survivable fault into a failed invocation.
     }
   }
 
-  #freshState(): State | undefined {
-    const now = Date.now();
-    // A clock that was set back must not stretch the TTL.
-    return this.#state && now < this.#refreshAt && now >= this.#state.loadedAt ? this.#state : undefined;
+  #stateFor(configs: readonly Declaration[]): State | Promise<State> {
+    const state = this.#state;
+    const wantsInvalid = configs.some((config) => this.#invalid.has(config));
+    if (state && this.#fresh.holds && !wantsInvalid) return state;
+    if (this.#loading) return this.#loading;
+    if (!this.#loadError && !wantsInvalid) return this.#load(configs);
+    return this.#retryPause.holds ? this.#lastOutcome() : this.#retry(configs);
   }
 
-  async #refresh(wanted: readonly Declaration[]): Promise<State> {
-    // A snapshot that never bound anything is no config to fall back on.
-    const previous = this.#state?.bindings.size ? this.#state : undefined;
-    let next: State;
+  #lastOutcome(): State {
+    if (this.#loadError || !this.#state) throw this.#loadError;
+    return this.#state;
+  }
+
+  async #retry(configs: readonly Declaration[]): Promise<State> {
     try {
-      // On a cold start, reading the files while SSM answers indexes them and compiles the binder.
-      const rehearse = this.#state ? undefined : (partial: Snapshot) => wanted.map((config) => partial.read(config));
-      const snapshot = await this.#loader.load({
-        hasFallback: previous !== undefined && Date.now() < this.#usableUntil(previous),
-        rehearse,
-        warn: (warning) => this.warn(warning),
-      });
-      const bindings = bindAll(snapshot, previous?.bindings.keys() ?? [], previous?.bindings, this.#latest);
-      next = { snapshot, bindings, loadedAt: Date.now() };
+      return await this.#load(configs);
+    } finally {
+      if (this.#isFailing()) this.#retryPause.start(this.#retryBackoff.next());
+    }
+  }
+
+  #isFailing(): boolean {
+    return this.#loadError !== undefined || this.#invalid.size > 0;
+  }
+
+  #bindInto(state: State, configs: readonly Declaration[]): State {
+    const unbound = configs.filter((config) => !state.bindings.has(config));
+    if (unbound.length === 0) return state;
+    try {
+      const bindings = this.#served.bind(state.snapshot, unbound);
+      for (const [config, binding] of bindings) state.bindings.set(config, binding);
+      this.#serve(bindings);
+      return state;
     } catch (error) {
-      if (!previous || Date.now() >= this.#usableUntil(previous)) throw error;
-      this.#backOff(previous, error);
-      return previous;
+      for (const config of unbound) this.#invalid.add(config);
+      throw error;
     }
+  }
+
+  #serve(bindings: Bindings): void {
+    for (const config of bindings.keys()) this.#invalid.delete(config);
+    if (!this.#isFailing()) {
+      this.#retryPause.start(0);
+      this.#retryBackoff.reset();
+    }
+    this.#served.serve(bindings);
+  }
+
+  #load(wanted: readonly Declaration[], { isUrgent = false } = {}): Promise<State> {
+    this.#loading = this.#nextState(wanted, isUrgent)
+      .then(
+        (next) => this.#adopt(next),
+        (error) => this.#fallBack(error),
+      )
+      .finally(() => (this.#loading = undefined));
+    return this.#loading;
+  }
+
+  async #nextState(wanted: readonly Declaration[], isUrgent: boolean): Promise<State> {
+    const snapshot = await this.#loader.load({
+      hasFallback: this.#fallback() !== undefined,
+      isUrgent,
+      warn: (warning) => this.warn(warning),
+      problemsOf: (candidate) => this.#served.problemsOf(candidate, [...this.#inUse(), ...wanted]),
+      // On a cold start, reading the files while AWS answers indexes them and compiles the binder.
+      rehearse: this.#state ? undefined : (partial) => wanted.map((config) => partial.read(config)),
+    });
+    // While there is a last good state, its configs move together or not at all. Without one, each stands alone.
+    const together = this.#served.bind(snapshot, this.#fallback() ? this.#inUse() : []);
+    const others = [...this.#served.all, ...this.#invalid].filter((config) => !together.has(config));
+    const bindings = new Map([...together, ...this.#served.bindValid(snapshot, others)]);
+    for (const config of others) if (!bindings.has(config)) this.#invalid.add(config);
+    return { snapshot, bindings, loadedAt: Date.now(), loadedFor: wanted };
+  }
+
+  #inUse(): Declaration[] {
+    return [...(this.#state?.bindings.keys() ?? [])];
+  }
+
+  #adopt(next: State): State {
     this.#state = next;
-    this.#failures = 0;
-    this.#refreshAt = next.loadedAt + jittered(this.#settings.ttl);
-    for (const [config, old] of previous?.bindings ?? []) {
-      const value = next.bindings.get(config)?.value;
-      if (value !== old.value) this.#onChange(config, value, old.value, [next, previous as State]);
-    }
+    this.#loadError = undefined;
+    this.#fresh.start(jittered(this.#settings.ttl));
+    this.#staleBackoff.reset();
+    this.#serve(next.bindings);
     return next;
   }
 
-  #usableUntil({ loadedAt }: State): number {
-    return loadedAt + this.#settings.ttl + this.#settings.maxStale;
+  /** The last good state, while it may still be served. A snapshot that never bound anything is none. */
+  #fallback(): State | undefined {
+    const state = this.#state;
+    return state?.bindings.size && this.#timeLeftFor(state) > 0 ? state : undefined;
   }
 
-  #backOff(stale: State, error: unknown): void {
-    const now = Date.now();
-    const first = Math.min(this.#settings.ttl || FIRST_BACKOFF, FIRST_BACKOFF);
-    const pause = jittered(first * 2 ** Math.min(this.#failures++, MOST_DOUBLINGS));
-    this.#refreshAt = Math.min(now + pause, this.#usableUntil(stale));
+  #timeLeftFor(state: State): number {
+    return this.#settings.ttl + this.#settings.maxStale - ageOf(state);
+  }
+
+  #fallBack(error: unknown): State {
+    const stale = this.#fallback();
+    this.#loadError = stale ? undefined : error;
+    if (!stale) throw error;
+    const wait = Math.min(this.#staleBackoff.next(), this.#timeLeftFor(stale));
+    this.#fresh.start(wait);
     this.warn({
       event: 'stagebind.refresh-failed',
       message: 'The config could not be refreshed; the last good one stays in use',
-      stage: stale.snapshot.stage,
-      ageMs: now - stale.loadedAt,
-      retryInMs: Math.round(this.#refreshAt - now),
+      ageMs: ageOf(stale),
+      retryInMs: Math.round(wait),
       issues: issuesOf(error),
     });
+    return stale;
   }
+}
+
+/** Never negative, even if the clock was set back. */
+function ageOf({ loadedAt }: State): number {
+  return Math.max(0, Date.now() - loadedAt);
 }

@@ -2,6 +2,7 @@ import { declarations } from '../environment/declarations.js';
 import { fail } from '../errors/config-error.js';
 import { type Bound, isSchema, type Schema } from '../schemas/schema.js';
 import { DEFINITION, type Definition } from './definition.js';
+import { refreshOlderRuntime } from './older-runtime.js';
 import type { Listener } from './runtime.js';
 import type { RuntimeOptions } from './settings.js';
 import { sharedRuntime } from './shared.js';
@@ -9,6 +10,14 @@ import { sharedRuntime } from './shared.js';
 export interface Config<T> {
   /** The bound config. It stays the same object until a value in it changes. */
   get(): Promise<T>;
+  /**
+   * Reloads now, and gives the config. Calls within a second of the last one give what that one loaded. If the reload
+   * fails, the last good config is given, with a warning.
+   *
+   * @example
+   * if (isBadPassword(error)) return connect(await database.refresh());
+   */
+  refresh(): Promise<T>;
   /** Calls `listener` when a refresh changes this config. Returns a function that unsubscribes. */
   onChange(listener: (next: T, previous: T) => unknown): () => void;
 }
@@ -28,9 +37,15 @@ export function defineConfig<S extends Schema>(prefix: string, schema: S): Confi
   declarations().push(definition);
   const config: Config<Bound<S>> = {
     get: () => sharedRuntime().get(definition) as Promise<Bound<S>>,
+    refresh: () => refresh(definition) as Promise<Bound<S>>,
     onChange: (listener) => sharedRuntime().onChange(definition, listener as Listener),
   };
   return Object.defineProperty(config, DEFINITION, { value: definition });
+}
+
+function refresh(definition: Definition): Promise<unknown> {
+  const runtime = sharedRuntime();
+  return typeof runtime.refresh === 'function' ? runtime.refresh(definition) : refreshOlderRuntime(runtime, definition);
 }
 
 /**

@@ -1,7 +1,9 @@
 import type { Declaration } from '../environment/declarations.js';
 import { messageOf } from '../errors/config-error.js';
+import type { Binding } from './bind-all.js';
 import { Cache, type State } from './cache.js';
 import type { Manifest } from './manifest.js';
+import { RefreshGate } from './refresh-gate.js';
 import { checkRuntimeOptions, type RuntimeOptions, settingsOf } from './settings.js';
 
 export type Listener<T = unknown> = (next: T, previous: T) => unknown;
@@ -12,6 +14,7 @@ export class Runtime {
   #options: RuntimeOptions = {};
   #layer: Manifest | undefined;
   #cache: Cache | undefined;
+  #refreshGate = new RefreshGate();
 
   get options(): RuntimeOptions {
     return this.#options;
@@ -36,6 +39,7 @@ export class Runtime {
   replaceOptions(options: RuntimeOptions): void {
     this.#options = options;
     this.#cache = undefined;
+    this.#refreshGate = new RefreshGate();
   }
 
   get(config: Declaration): Promise<unknown> {
@@ -43,8 +47,13 @@ export class Runtime {
   }
 
   async read(configs: readonly Declaration[]): Promise<State> {
-    this.#cache ??= new Cache(settingsOf(this.#options, this.#layer), (...change) => this.#notify(...change));
-    return this.#cache.read(configs);
+    return this.#openCache().read(configs);
+  }
+
+  async refresh(config: Declaration): Promise<unknown> {
+    const cache = this.#openCache();
+    await this.#refreshGate.pass(() => cache.reload([config]));
+    return cache.readLoaded([config]).bindings.get(config)?.value;
   }
 
   onChange(config: Declaration, listener: Listener): () => void {
@@ -53,21 +62,23 @@ export class Runtime {
     return () => void listeners.delete(listener);
   }
 
-  #notify(config: Declaration, next: unknown, previous: unknown, states: readonly State[]): void {
+  #openCache(): Cache {
+    this.#cache ??= new Cache(settingsOf(this.#options, this.#layer), (...change) => this.#notify(...change));
+    return this.#cache;
+  }
+
+  #notify(config: Declaration, next: Binding, previous: Binding): void {
     const report = (error: unknown) => {
       // The listener saw the old secrets as well as the new.
-      const cause = states.reduce(
-        (text, { snapshot, bindings }) => snapshot.secrecy.scrubber(bindings.get(config)?.reading)(text),
+      const cause = [next, previous].reduce(
+        (text, { snapshot, reading }) => snapshot.secrecy.scrubber(reading)(text),
         messageOf(error),
       );
-      this.#cache?.warn({
-        event: 'stagebind.listener-failed',
-        message: `A listener of ${config.prefix} failed: ${cause}`,
-        stage: states[0]?.snapshot.stage,
-      });
+      const message = `A listener of ${config.prefix} failed: ${cause}`;
+      this.#cache?.warn({ event: 'stagebind.listener-failed', message });
     };
     // Not awaited: a listener that calls get() would wait for the refresh that is waiting for it.
     for (const listener of [...(this.#listeners.get(config) ?? [])])
-      new Promise((resolve) => resolve(listener(next, previous))).catch(report);
+      new Promise((resolve) => resolve(listener(next.value, previous.value))).catch(report);
   }
 }

@@ -30,7 +30,15 @@ Promise.allSettled(Object.values(configs).map((config) => config?.onChange && co
 
 /** Adds V8's compiled code, as the Node binary `node` makes it, for the files that a cold start loads. */
 export async function withCompileCache(files: LayerFiles, module: string, node: string): Promise<LayerFiles> {
-  const bases = [`${module}/index`, 'stagebind/index', 'stagebind/lean-transport', 'stagebind/ssm-sdk'];
+  const bases = [
+    `${module}/index`,
+    'stagebind/index',
+    'stagebind/lean-transport',
+    'stagebind/ssm-sdk',
+    'stagebind/mirror-reader',
+    'stagebind/s3-sdk',
+    'stagebind/secrets-manager-sdk',
+  ];
   const result: LayerFiles = { ...files, [`${LAYER_MODULES}/stagebind/cached.cjs`]: Buffer.from(LOADER) };
   for (const base of bases) {
     const path = `${LAYER_MODULES}/${base}`;

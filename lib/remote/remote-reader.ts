@@ -2,6 +2,7 @@ import { type ConfigIssue, fail } from '../errors/config-error.js';
 import { Connection, type TransportName } from './aws/connection.js';
 import type { Transport } from './aws/transport.js';
 import type { Deadline } from './deadline.js';
+import { openStandIn } from './open-stand-in.js';
 import type { ReadContext, RemoteLocation } from './remote-source.js';
 import type { RemoteWarning, Session } from './session.js';
 import { REMOTE_SOURCES } from './sources.js';
@@ -74,6 +75,8 @@ export class RemoteReader {
 
   /** Loads the code that reading these locations will run. It sends nothing. */
   async prepare(locations: readonly RemoteLocation[], profiles: readonly string[]): Promise<void> {
+    const { mirror } = this.#options.ssm || {};
+    if (mirror) this.#standIn ??= await openStandIn(mirror);
     if (this.#options.transport) return;
     for (const location of locations) {
       const target = this.#standIn?.covers(location)

@@ -1,7 +1,7 @@
 import type { Environment } from '../environment/environment.js';
 import { Loader } from '../environment/loader.js';
 import { checkOptions, ENVIRONMENT_OPTIONS, type EnvironmentOptions } from '../environment/options.js';
-import { CONSOLE, transportOf, withLayer } from './settings.js';
+import { CONSOLE, routeOf, withLayer } from './settings.js';
 import { sharedRuntime } from './shared.js';
 
 /**
@@ -17,7 +17,7 @@ export async function loadEnvironment(options: EnvironmentOptions = {}): Promise
   const ssm = given && {
     ...given,
     paths: given.paths ?? (layer?.paths || []),
-    transport: transportOf(given, options.env ?? process.env, layer),
+    ...routeOf(given, options.env ?? process.env, layer),
   };
   const loader = new Loader({ ...withLayer(options, layer), ssm });
   return loader.load({ warn: (warning) => CONSOLE.warn({ level: 'WARN', ...warning }) });

@@ -90,12 +90,7 @@ function ssmOf(given: RuntimeOptions['ssm'], env: Variables, layer: Manifest | u
   if (given === false) return false;
   const paths = given?.paths ?? pathsIn(env.STAGEBIND_SSM_PATHS) ?? layer?.paths;
   if (!given && !paths) return paths;
-  return {
-    ...given,
-    paths: paths || [],
-    transport: transportOf(given, env, layer),
-    mirror: given?.mirror ?? (env.STAGEBIND_MIRROR || undefined),
-  };
+  return { ...given, paths: paths || [], ...routeOf(given, env, layer) };
 }
 
 /** A variable that is set but empty means no paths. */
@@ -103,9 +98,13 @@ function pathsIn(variable: string | undefined): string[] | undefined {
   return variable?.split(/[,\s]+/).filter(Boolean);
 }
 
-export function transportOf(given: SsmOptions | undefined, env: Variables, layer: Manifest | undefined) {
-  const { value, name } = choose('ssm.transport', given?.transport, env, layer?.transport);
-  return toTransport(value, name);
+/** How the values in SSM are reached. */
+export function routeOf(given: SsmOptions | undefined, env: Variables, layer: Manifest | undefined): SsmOptions {
+  const transport = choose('ssm.transport', given?.transport, env, layer?.transport);
+  return {
+    transport: toTransport(transport.value, transport.name),
+    mirror: choose('mirror', given?.mirror, env, undefined).value,
+  };
 }
 
 /** A layer's files stand in for a folder that nobody named. */

@@ -1,3 +1,4 @@
+import { loadAttachedLayer } from './find-layer.js';
 import type { Manifest } from './manifest.js';
 import { Runtime } from './runtime.js';
 
@@ -9,13 +10,15 @@ let layerRuntime: Runtime | undefined;
 
 export function sharedRuntime(): Runtime {
   if (layerRuntime) return layerRuntime;
+  if (!scope[KEY]) loadAttachedLayer();
   scope[KEY] ??= new Runtime();
   return scope[KEY];
 }
 
 /** Called by a built layer as it loads. A second layer in the same process keeps to a runtime of its own. */
 export function useLayer(manifest: Manifest): void {
-  layerRuntime = sharedRuntime().layer ? new Runtime() : sharedRuntime();
+  const existing = scope[KEY];
+  layerRuntime = existing && !existing.layer ? existing : new Runtime();
   layerRuntime.useLayer(manifest);
   scope[KEY] = layerRuntime;
 }

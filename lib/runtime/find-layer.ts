@@ -1,0 +1,35 @@
+import { fail } from '../errors/config-error.js';
+
+// Lambda unpacks every layer of a function here.
+const LAMBDA_LAYERS = '/opt';
+
+/** Whether this process is a deployed function. serverless-offline and `invoke local` imitate Lambda, and say so. */
+export function isLambda(): boolean {
+  const { AWS_LAMBDA_FUNCTION_NAME, IS_OFFLINE, IS_LOCAL } = process.env;
+  return Boolean(AWS_LAMBDA_FUNCTION_NAME) && !IS_OFFLINE && !IS_LOCAL;
+}
+
+/**
+ * Loads the layer that this process was given, if it has one. A bundler that was not told about the layer copies
+ * stagebind into the function, and that copy would otherwise run without the stage's files and SSM paths.
+ */
+export function loadAttachedLayer(): void {
+  // Neither `require` nor `import`, which a bundler would rewrite.
+  const { existsSync } = process.getBuiltinModule('node:fs');
+  const { createRequire } = process.getBuiltinModule('node:module');
+  const { delimiter, join, resolve } = process.getBuiltinModule('node:path');
+
+  const { STAGEBIND_LAYER, NODE_PATH = '' } = process.env;
+  const modulesOf = (layer: string) => join(layer, 'nodejs/node_modules');
+  const searched = NODE_PATH.split(delimiter).filter(Boolean);
+  if (isLambda()) searched.push(modulesOf(LAMBDA_LAYERS));
+
+  // The npm package has no such file, so this finds only layers.
+  const entryIn = (modules: string) => resolve(modules, 'stagebind/index.cjs');
+  const entry = STAGEBIND_LAYER ? entryIn(modulesOf(STAGEBIND_LAYER)) : searched.map(entryIn).find(existsSync);
+  if (!entry) return;
+  if (!existsSync(entry)) {
+    fail({ code: 'option', name: 'STAGEBIND_LAYER', message: `${STAGEBIND_LAYER} is not the folder of a layer` });
+  }
+  createRequire(entry)(entry);
+}

@@ -1,57 +1,107 @@
 import type { Snapshot } from '../../lib/environment/snapshot.js';
+import { printable } from '../../lib/errors/config-error.js';
 import type { Values } from '../../lib/formats/object.js';
 import { type Bindings, bindAll } from '../../lib/runtime/bind-all.js';
+import { asksForOffline } from '../../lib/runtime/local-run.js';
 import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
 import type { Deployment } from '../deployment/deployment.js';
-import { loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
+import { stageWarnings } from '../deployment/known-stages.js';
+import { describePlace, type Place, placeOf } from '../deployment/place.js';
+import { findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
 import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../deployment/stage.js';
+import { demandProfile } from '../project/aws-identity.js';
 import { type DeploymentFlags, findDeployment } from '../project/find-deployment.js';
+import { paint, say, warn } from './output.js';
 import { UsageError } from './usage-error.js';
 
 export interface Flags extends DeploymentFlags {
   readonly json?: boolean;
-  readonly offline?: boolean;
   readonly set?: Values;
 }
 
 /** A command's exit code. */
 export type Exit = Promise<number>;
 
-/** What the commands share: the service, its schema module, and one connection to SSM for each region. */
+/** What the commands share: each stage's deployment, its schema module, and its connection to AWS. */
 export class Context {
   readonly flags: Flags;
+  readonly #deployments = new Map<string | undefined, Deployment>();
+  readonly #schemas = new Map<string | undefined, Promise<SchemaModule>>();
   readonly #connections = new Map<string, Promise<SsmAccess>>();
-  #schema: Promise<SchemaModule> | undefined;
+  readonly #said = new Set<string>();
 
   constructor(flags: Flags) {
-    this.flags = flags;
+    this.flags = { ...flags, offline: flags.offline || asksForOffline(process.env) };
   }
 
   /** `needsName` is for commands whose result holds the service's name even offline. */
   deployment(stage = this.flags.stage, needsName = !this.flags.offline): Deployment {
-    const deployment = findDeployment(process.cwd(), { ...this.flags, stage });
+    const warnOnce = (message: string) => this.#once(message, () => sayWarning(message));
+    const deployment =
+      this.#deployments.get(stage) ?? findDeployment(process.cwd(), { ...this.flags, stage }, warnOnce);
+    this.#deployments.set(stage, deployment);
     if (deployment.service) return deployment;
-    if (needsName) throw new UsageError('There is no serverless.yml here to name the service; pass --service');
+    const { ssm } = deployment.settings;
+    const nameGivesPath = ssm !== false && !ssm?.paths;
+    if (needsName && nameGivesPath)
+      throw new UsageError('No serverless.yml or stagebind.yml here names the service; pass --service or --ssm-path');
     return { ...deployment, service: 'service' };
   }
 
   schema(deployment: Deployment): Promise<SchemaModule> {
-    this.#schema ??= loadSchemaModule(deployment);
-    return this.#schema;
+    // The settings of two stages may name different modules.
+    const path = findSchema(deployment);
+    const schema = this.#schemas.get(path) ?? loadSchemaModule(deployment);
+    this.#schemas.set(path, schema);
+    return schema;
   }
 
+  /** The stage's files, after a warning if its name looks like a slip. */
   async stage(deployment: Deployment): Promise<Stage> {
-    return loadStage(deployment, await this.schema(deployment), this.flags.set);
+    await this.warnOfUnknownStage(deployment);
+    return this.stageWithoutWarning(deployment);
   }
 
-  ssm({ region, awsProfile }: Deployment): Promise<SsmAccess> {
-    // As in Serverless, the shell's credentials win over provider.profile.
-    const profile = process.env.AWS_PROFILE || process.env.AWS_ACCESS_KEY_ID ? undefined : awsProfile;
-    const key = `${region} ${profile}`;
-    const connection = this.#connections.get(key) ?? connectSsm({ region, profile });
+  async warnOfUnknownStage(deployment: Deployment): Promise<void> {
+    const warnings = await stageWarnings(deployment);
+    this.#once(JSON.stringify(warnings), () => warn(warnings));
+  }
+
+  async stageWithoutWarning(deployment: Deployment): Promise<Stage> {
+    const schema = await this.schema(deployment);
+    const { ssm } = schema.options;
+    if (this.flags.ssmPath && (ssm === false || ssm?.paths))
+      throw new UsageError('--ssm-path has no effect, because the schema module sets `ssm` through configure()');
+    return loadStage(deployment, schema, this.flags.set);
+  }
+
+  ssm({ region, identity = {} }: Deployment): Promise<SsmAccess> {
+    demandProfile(identity);
+    const key = JSON.stringify([region, identity]);
+    const connection = this.#connections.get(key) ?? connectSsm({ region, ...identity });
     this.#connections.set(key, connection);
     return connection;
+  }
+
+  /** Says which paths, region and account a command that writes or lists the stage's own values is working on. */
+  async announce(deployment: Deployment): Promise<Place> {
+    const stage = await this.stageWithoutWarning(deployment);
+    const read = await placeOf(stage, await this.ssm(deployment));
+    const place = { ...read, paths: stage.manifest.paths || [] };
+    this.#sayPlace(place);
+    const written = place.paths.at(-1);
+    if (written && !read.paths.includes(written))
+      sayWarning(`no function reads ${written}, because STAGEBIND_SSM_PATHS is set in their environment`);
+    return place;
+  }
+
+  /** The same for a command that binds the stage, with the shell's variables. Offline there is no place. */
+  async announceRead(stage: Stage): Promise<Place | undefined> {
+    if (this.flags.offline || stage.manifest.paths === false) return undefined;
+    const place = await placeOf(stage, await this.ssm(stage.deployment), process.env);
+    this.#sayPlace(place);
+    return place;
   }
 
   async conditions(deployment: Deployment): Promise<Conditions> {
@@ -59,13 +109,26 @@ export class Context {
     return { transport, shell: process.env, overrides: this.flags.set };
   }
 
-  /** A stage's chain, with the variables that serverless.yml spells out and those of the shell. */
+  /** A stage's chain, with the variables that the project's file spells out and those of the shell. */
   async load(stageName?: string): Promise<{ stage: Stage; snapshot: Snapshot }> {
     const deployment = this.deployment(stageName);
     const stage = await this.stage(deployment);
+    await this.announceRead(stage);
     return { stage, snapshot: await snapshotOf(stage, localVariables(deployment), await this.conditions(deployment)) };
   }
+
+  #sayPlace(place: Place): void {
+    const line = describePlace(place);
+    this.#once(line, () => say(line));
+  }
+
+  #once(key: string, speak: () => void): void {
+    if (!this.#said.has(key)) speak();
+    this.#said.add(key);
+  }
 }
+
+const sayWarning = (message: string) => say(`${paint('yellow', 'warning:', process.stderr)} ${printable(message)}`);
 
 export function bindStage({ definitions }: Stage, snapshot: Snapshot): { bindings: Bindings; leaves: Leaf[] } {
   const bindings = bindAll(snapshot, new Set(definitions.values()), undefined, new Map());

@@ -1,15 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import type { Values } from '../../lib/formats/object.js';
 import { packageRoot } from '../bundling/package-root.js';
 import type { Context, Exit, Flags } from './context.js';
 
-function parseSet(assignment: string, earlier: Values = {}): Values {
+function parseAssignment(assignment: string, earlier: Record<string, string> = {}): Record<string, string> {
   const split = assignment.indexOf('=');
   if (split < 1) throw new InvalidArgumentError('Write it as name=value.');
   return { ...earlier, [assignment.slice(0, split)]: assignment.slice(split + 1) };
 }
+
+const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
 function parseName(name: string): string {
   if (!/^\w[\w.-]*$/.test(name)) throw new InvalidArgumentError('Use letters, digits, "-", "_" and ".".');
@@ -35,12 +36,16 @@ export function createProgram(onExit: (code: number) => void): Command {
       .option('-s, --stage <stage>', 'the stage (default: provider.stage, or dev)', parseName)
       .option('--dir <folder>', 'the folder of the schema and the files (default: config)')
       .option('--service <name>', "the service's name (default: from serverless.yml)", parseName)
-      .option('--region <region>', 'the AWS region (default: provider.region, or AWS_REGION)')
+      .option('-r, --region <region>', 'the AWS region (default: provider.region, or AWS_REGION)')
+      .option('--aws-profile <profile>', 'the AWS profile (default: the one that a deploy would use)')
+      .option('--ssm-path <path>', "an SSM path in place of the stage's; may be repeated", collect)
+      .option('-c, --config <file>', 'the serverless file or stagebind.yml to read')
+      .option('--param <name=value>', 'a value for ${param:name}; may be repeated', parseAssignment)
       .option('--profiles <names>', 'profiles to add after the stage, between commas', (names) =>
         names.split(',').map(parseName),
       )
-      .option('--set <name=value>', 'override a value; may be repeated', parseSet)
-      .option('--offline', 'do not read SSM')
+      .option('--set <name=value>', 'override a value; may be repeated', parseAssignment)
+      .option('--offline', 'leave AWS out (or set STAGEBIND_OFFLINE=true)')
       .option('--json', 'print the result as JSON')
       .action(async function (this: Command) {
         const { Context } = await import('./context.js');

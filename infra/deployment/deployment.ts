@@ -24,6 +24,12 @@ export interface Consumer {
   readonly configs?: readonly string[] | undefined;
 }
 
+/** A profile of `~/.aws`, or keys. With neither, the SDK finds the credentials. */
+export interface AwsIdentity {
+  readonly profile?: string;
+  readonly credentials?: { accessKeyId: string; secretAccessKey: string; sessionToken?: string | undefined };
+}
+
 /** One stage of a service and its place in AWS. Each front end builds one, and all else works from it. */
 export interface Deployment {
   /** The project's folder. */
@@ -31,8 +37,7 @@ export interface Deployment {
   readonly service: string;
   readonly stage: string;
   readonly region?: string | undefined;
-  /** The profile of `~/.aws` to use. Without one, the SDK finds the credentials. */
-  readonly awsProfile?: string | undefined;
+  readonly identity?: AwsIdentity | undefined;
   readonly settings: Settings;
   /** The variables that every function has. */
   readonly environment: DeclaredVariables;

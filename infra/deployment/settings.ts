@@ -15,6 +15,11 @@ const SETTINGS = z.strictObject({
     .regex(/^(?!stagebind$)(@[a-z0-9][\w.-]*\/)?[a-z0-9][\w.-]*$/)
     .optional(),
   stages: names.optional(),
+  // A name, a pattern such as `pr-*`, or `pattern: profile`.
+  knownStages: z
+    .array(z.union([z.string(), z.record(z.string(), z.union([z.string(), names]))]))
+    .min(1)
+    .optional(),
   profiles: names.optional(),
   envPrefix: z.string().optional(),
   ssm: z
@@ -46,20 +51,20 @@ export function settingsJsonSchema(): object {
 }
 
 /** Serverless can be told to only warn of invalid settings, and the command line reads them without it. */
-export function parseSettings(input: unknown): Settings {
+export function parseSettings(input: unknown, name = 'custom.stagebind'): Settings {
   const result = SETTINGS.safeParse(input ?? {});
   if (!result.success) {
     throw new ConfigError(
       result.error.issues.map(({ path, message }) => ({
         code: 'option',
-        name: ['custom.stagebind', ...path].join('.'),
+        name: [name, ...path].join('.'),
         message,
       })),
     );
   }
   const { ttl, timeout, maxStale } = result.data;
-  if (ttl !== undefined) toTtl(ttl, 'custom.stagebind.ttl');
-  if (timeout !== undefined) toTimeout(timeout, 'custom.stagebind.timeout');
-  if (maxStale !== undefined) toMilliseconds(maxStale, 'custom.stagebind.maxStale');
+  if (ttl !== undefined) toTtl(ttl, `${name}.ttl`);
+  if (timeout !== undefined) toTimeout(timeout, `${name}.timeout`);
+  if (maxStale !== undefined) toMilliseconds(maxStale, `${name}.maxStale`);
   return result.data;
 }

@@ -6,8 +6,10 @@ import { loadFiles } from '../../lib/files/load-files.js';
 import type { Values } from '../../lib/formats/object.js';
 import { MANIFEST_VERSION, type Manifest } from '../../lib/runtime/manifest.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
+import type { Source } from '../../lib/sources/source.js';
 import { TOOL_TIMEOUT, type Transport } from '../aws/parameter-path.js';
 import { addressesOf, type DeclaredVariables, type Deployment, splitVariables } from './deployment.js';
+import { profilesOfStage } from './known-stages.js';
 import { lambdaVariables } from './lambda-variables.js';
 import type { Configs } from './schema-module.js';
 
@@ -39,11 +41,13 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
   try {
     const { paths, envPrefix } = addressesOf(deployment, configs.options);
     const env = localVariables(deployment);
+    const local = localSources({ env, envPrefix, overrides, defaults: configs.options.defaults });
     const { paths: filePaths, ...files } = await loadFiles({
       root,
       dir,
       profiles: [stage, ...(settings.profiles ?? [])],
-      ...localSources({ env, envPrefix, overrides, defaults: configs.options.defaults }),
+      above: local.above,
+      below: [...local.below, including(profilesOfStage(deployment))],
     });
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
@@ -60,6 +64,13 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
   } catch (error) {
     throw new ConfigError(issuesOf(error), stage);
   }
+}
+
+/** Included profiles lose to the stage. From below the files, they still win over those that the files include. */
+function including(profiles: readonly string[]): Source {
+  const name = 'stagebind.profiles.include';
+  const properties = profiles.map((text, index) => ({ path: [name, index], text, origin: 'knownStages' }));
+  return { kind: 'code', properties };
 }
 
 /** The chain as a function with these variables would see it. */

@@ -1,84 +1,86 @@
+import { existsSync } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
-import { isPlainObject } from '../../lib/formats/object.js';
-import { consumersOf, type Deployment, type FunctionDefinition } from '../deployment/deployment.js';
+import { consumersOf, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
-import { findServerlessFile, readServerlessData } from './serverless-file.js';
-import { ServerlessVariables, Unresolved } from './serverless-variables.js';
+import { awsIdentityOf } from './aws-identity.js';
+import type { DeploymentFlags } from './flags.js';
+import type { ProjectFile } from './project-file.js';
+import { findServerlessFile } from './serverless-file.js';
+import { readServerlessService } from './serverless-service.js';
+import { Unresolved } from './serverless-variables.js';
+import { findSettingsFile, isSettingsFile, readSettingsFile } from './settings-file.js';
 
-export interface DeploymentFlags {
-  readonly stage?: string | undefined;
-  readonly dir?: string | undefined;
-  readonly service?: string | undefined;
-  readonly region?: string | undefined;
-  readonly profiles?: readonly string[] | undefined;
-}
+export type { DeploymentFlags };
 
-/** The service in a folder, from its serverless.yml if it has one. Flags win. The name is '' if nothing gives one. */
-export function findDeployment(root: string, flags: DeploymentFlags): Deployment {
-  const file = findServerlessFile(root);
-  const read = (name: string) => readServerlessData(root, name);
-  const variables = new ServerlessVariables(file ? read(file) : {}, flags, read);
-  const known = <T>(value: T, name: string, remedy: string): T => {
-    const unresolved = firstUnresolved(value);
-    if (!unresolved) return value;
-    return fail({
-      code: 'option',
-      name,
-      message: `${unresolved.source} cannot be resolved without Serverless`,
-      origin: file,
-      hints: [remedy],
-    });
-  };
-  const recordAt = (path: string) => asRecord(variables.at(path));
-  const textAt = (path: string) => [variables.at(path)].find((value) => typeof value === 'string');
+type Warn = (message: string) => void;
 
-  // All of `custom` may come from a script, and need not hold any setting of ours.
-  const custom = recordAt('custom').stagebind;
-  if (custom instanceof Unresolved) known(custom, 'custom.stagebind', 'write it in serverless.yml itself');
-  const { kmsKey, ...given } = asRecord(custom);
-  const settings = parseSettings({
-    ...known(
-      { ...given, dir: flags.dir ?? given.dir },
-      'custom.stagebind',
-      'write the value out, or use self:, opt:, env:, param: or file()',
-    ),
-    kmsKey: kmsKey instanceof Unresolved ? {} : kmsKey,
-    ...(flags.profiles && { profiles: flags.profiles }),
-  });
-  const functions = variables.at('functions');
-  const environment = recordAt('provider.environment');
-  const provider = { runtime: textAt('provider.runtime'), environment };
-  const region = variables.region();
+/** The deployment that a project's file and the flags describe. Its service is '' if nothing names one. */
+export function findDeployment(root: string, flags: DeploymentFlags, warn: Warn = () => {}): Deployment {
+  const file = readProjectFile(root, flags, warn);
+  const settings = parseSettings(settingsWithFlags(file, flags), file.settingsName);
   return {
     root,
-    service: String(
-      flags.service ??
-        known(variables.at('service.name') ?? variables.at('service'), 'service', 'pass --service') ??
-        '',
-    ),
-    stage: String(known(variables.stage(), 'provider.stage', 'pass --stage')),
-    region:
-      flags.region ??
-      textAt('provider.region') ??
-      process.env.AWS_REGION ??
-      (file && typeof region === 'string' ? region : undefined),
-    awsProfile: textAt('provider.profile'),
+    service: flags.service ?? file.service ?? '',
+    stage: file.stage,
+    region: flags.region ?? file.region ?? regionOfShell(file, flags.offline ? () => {} : warn),
+    identity: awsIdentityOf(file, flags.awsProfile),
     settings,
-    environment,
-    consumers:
-      isPlainObject(functions) && !Object.values(functions).some((each) => each instanceof Unresolved)
-        ? consumersOf(functions as Record<string, FunctionDefinition>, provider, settings)
-        : [],
+    environment: file.environment,
+    consumers: file.functions ? consumersOf(file.functions, file, settings) : [],
   };
 }
 
-function asRecord(value: unknown): Record<string, unknown> {
-  return isPlainObject(value) ? value : {};
+function readProjectFile(root: string, flags: DeploymentFlags, warn: Warn): ProjectFile {
+  const name = flags.config === undefined ? defaultFile(root) : chosenFile(root, flags.config);
+  if (name === undefined) {
+    const stage = flags.stage ?? 'dev';
+    return { name, stage, settings: {}, settingsName: 'flags', environment: {}, shell: process.env };
+  }
+  return isSettingsFile(name) ? readSettingsFile(root, name, flags) : readServerlessService(root, name, flags, warn);
 }
 
-function firstUnresolved(value: unknown): Unresolved | undefined {
-  if (value instanceof Unresolved) return value;
-  return typeof value === 'object' && value !== null
-    ? Object.values(value).map(firstUnresolved).find(Boolean)
-    : undefined;
+function defaultFile(root: string): string | undefined {
+  const serverless = findServerlessFile(root);
+  const settings = findSettingsFile(root);
+  if (!serverless || !settings) return serverless ?? settings;
+  return fail({
+    code: 'option',
+    name: settings,
+    message: `stands beside ${serverless}, and a Serverless deploy does not read it`,
+    hints: ['move its settings to custom.stagebind, or choose one file with --config'],
+  });
+}
+
+function chosenFile(root: string, config: string): string {
+  const path = resolve(root, config);
+  if (!existsSync(path)) fail({ code: 'option', name: config, message: 'does not exist' });
+  if (dirname(path) !== root) fail({ code: 'option', name: config, message: 'must be in the current folder' });
+  return relative(root, path);
+}
+
+function settingsWithFlags({ settings }: ProjectFile, { dir, profiles, ssmPath }: DeploymentFlags): object {
+  // An empty object stands for a key that only CloudFormation or AWS knows.
+  const keyOf = (key: unknown): unknown => {
+    if (Array.isArray(key)) return key.map(keyOf);
+    return key instanceof Unresolved ? {} : key;
+  };
+  return {
+    ...settings,
+    kmsKey: keyOf(settings.kmsKey),
+    ...(dir !== undefined && { dir }),
+    ...(profiles && { profiles }),
+    ...(ssmPath && { ssm: { ...Object(settings.ssm), paths: ssmPath } }),
+  };
+}
+
+function regionOfShell({ name, defaultRegion }: ProjectFile, warn: Warn): string | undefined {
+  const region = process.env.AWS_REGION || defaultRegion;
+  if (defaultRegion && region !== defaultRegion) {
+    warn(
+      `${name} sets no provider.region. This command uses ${region}, from AWS_REGION, but a deploy goes to ` +
+        `${defaultRegion}. Set provider.region, or pass --region to both.`,
+    );
+  }
+  return region;
 }

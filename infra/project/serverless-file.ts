@@ -6,16 +6,21 @@ import { decode } from '../../lib/formats/decode.js';
 import { explainYamlError } from '../../lib/formats/yaml-errors.js';
 import { Unresolved } from './serverless-variables.js';
 
-export function findServerlessFile(root: string, extensions = ['yml', 'yaml', 'json']): string | undefined {
+// In the order in which the framework looks.
+const EXTENSIONS = ['yml', 'yaml', 'json', 'js', 'mjs', 'cjs', 'ts'];
+
+export function findServerlessFile(root: string, extensions = EXTENSIONS): string | undefined {
   return extensions.map((extension) => `serverless.${extension}`).find((name) => existsSync(join(root, name)));
 }
+
+export const isScript = (file: string): boolean => /\.[cm]?[jt]s$/.test(file);
 
 export function parseServerlessFile(root: string, name: string): { document: Document.Parsed; text: string } {
   const text = decode(readFileSync(resolvePath(root, name)), name);
   const lineCounter = new LineCounter();
   // CloudFormation's short forms: !Ref, !GetAtt and the rest.
   const customTags = [...new Set(text.match(/![A-Z]\w+/g))].flatMap((tag) => {
-    const resolve = () => new Unresolved(tag);
+    const resolve = () => new Unresolved(tag, 'nobody');
     return [{ tag, resolve }, ...(['seq', 'map'] as const).map((collection) => ({ tag, collection, resolve }))];
   });
   const document = parseDocument(text, {

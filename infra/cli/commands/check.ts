@@ -1,9 +1,9 @@
 import type { Finding } from '../../../lib/binding/report.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/config-error.js';
-import { nearest } from '../../../lib/names/nearest.js';
 import { checkStage } from '../../check/check-stage.js';
 import type { CheckWarning } from '../../check/warnings.js';
-import { profileNames } from '../../deployment/stage-names.js';
+import { stagesToCheck, stageWarnings } from '../../deployment/known-stages.js';
+import type { Place } from '../../deployment/place.js';
 import type { Context, Exit } from '../context.js';
 import { count, paint, print, printJson, sayError, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
@@ -13,28 +13,20 @@ interface Result {
   readonly ok: boolean;
   readonly issues: readonly ConfigIssue[];
   readonly warnings: readonly CheckWarning[];
+  readonly place?: Place | undefined;
 }
 
 export async function check(context: Context, { all }: { all?: boolean }): Exit {
   const { stage: named, json } = context.flags;
   if (all && named) throw new UsageError('--all and --stage cannot be used together');
   const deployment = context.deployment();
-  const profiles = await profileNames(deployment);
-  const found = profiles.stages.length > 0 ? profiles.stages : [deployment.stage];
-  const stages = named ? [named] : (deployment.settings.stages ?? found);
+  const stages = named ? [named] : await stagesToCheck(deployment, context.flags.offline === true);
+  if (stages.length === 0) throw new UsageError('The settings name no stage to check; pass --stage');
 
   const results: Result[] = [];
   for (const stage of stages) {
-    const { issues, warnings } = await checkOne(context, stage);
-    const meant = profiles.all.includes(stage) ? undefined : nearest(stage, profiles.all, String);
-    if (meant)
-      warnings.push({
-        code: 'unknown-stage',
-        name: stage,
-        message: 'no file names this stage',
-        hints: [`did you mean ${meant}?`],
-      });
-    results.push({ stage, ok: issues.length === 0, issues, warnings });
+    const { issues, warnings, place } = await checkOne(context, stage);
+    results.push({ stage, ok: issues.length === 0, issues, warnings, place });
     if (json) continue;
     warn(warnings);
     if (issues.length > 0) sayError(new ConfigError(issues, stage));
@@ -48,16 +40,17 @@ export async function check(context: Context, { all }: { all?: boolean }): Exit 
   return ok ? 0 : 1;
 }
 
-async function checkOne(
-  context: Context,
-  name: string,
-): Promise<{ issues: readonly ConfigIssue[]; warnings: CheckWarning[] }> {
+async function checkOne(context: Context, name: string): Promise<Omit<Result, 'stage' | 'ok'>> {
+  let aboutName: CheckWarning[] = [];
   try {
     const deployment = context.deployment(name);
+    aboutName = await stageWarnings(deployment);
+    const stage = await context.stageWithoutWarning(deployment);
+    const place = await context.announceRead(stage);
     // Secrets belong in SSM, so offline their absence proves nothing.
     const excuses = ({ issue, open, reading }: Finding) =>
       Boolean(context.flags.offline && open && reading.shape.secret && issue.code !== 'invalid');
-    const { issues, warnings, excused } = await checkStage(await context.stage(deployment), {
+    const { issues, warnings, excused } = await checkStage(stage, {
       ...(await context.conditions(deployment)),
       excuses,
     });
@@ -68,8 +61,8 @@ async function checkOne(
         message: 'is required, and was not checked against SSM',
       }),
     );
-    return { issues, warnings: [...warnings, ...unchecked] };
+    return { issues, warnings: [...warnings, ...unchecked, ...aboutName], place };
   } catch (error) {
-    return { issues: issuesOf(error), warnings: [] };
+    return { issues: issuesOf(error), warnings: aboutName };
   }
 }

@@ -9,6 +9,7 @@ import { moduleName, splitVariables } from '../../deployment/deployment.js';
 import { localVariables } from '../../deployment/stage.js';
 import { buildLayer } from '../../layer/build-layer.js';
 import { unpackForNow } from '../../layer/layer-files.js';
+import { identityVariables } from '../../project/aws-identity.js';
 import type { Context, Exit } from '../context.js';
 import type { Invocation, Reply } from '../invoke-child.js';
 import { printJson } from '../output.js';
@@ -22,12 +23,11 @@ export async function invoke(context: Context, event: ConfigRequest): Exit {
   );
   const own =
     deployment.consumers.find(({ name }) => name === deployment.settings.configFunction?.name)?.environment ?? {};
-  const profile = deployment.awsProfile && !process.env.AWS_ACCESS_KEY_ID ? { AWS_PROFILE: deployment.awsProfile } : {};
   const env = {
-    ...profile,
     ...localVariables(deployment),
     ...splitVariables(own).known,
     ...process.env,
+    ...identityVariables(deployment.identity ?? {}),
     ...(deployment.region && { AWS_REGION: deployment.region }),
   };
 

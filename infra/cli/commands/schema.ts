@@ -8,6 +8,7 @@ import { print, printJson } from '../output.js';
 
 export async function schema(context: Context, { format }: { format: 'json' | 'markdown' }): Exit {
   const deployment = context.deployment(undefined, format === 'markdown');
+  if (context.flags.stage) await context.warnOfUnknownStage(deployment);
   const { definitions, options } = await context.schema(deployment);
   if (format === 'json') {
     printJson(editorSchema(definitions));

@@ -1,0 +1,43 @@
+import { settingsOf } from '../../lib/runtime/settings.js';
+import { accountOf } from '../aws/account.js';
+import type { SsmAccess } from '../aws/ssm-access.js';
+import { type DeclaredVariables, splitVariables } from './deployment.js';
+import type { Stage } from './stage.js';
+
+/** Where in AWS a stage's values are. */
+export interface Place {
+  readonly stage: string;
+  readonly region: string | undefined;
+  /** Absent if STS did not answer. */
+  readonly account: string | undefined;
+  readonly paths: readonly string[];
+}
+
+/** `shell` is for commands that read as a function with the shell's variables would. */
+export async function placeOf(stage: Stage, ssm: SsmAccess, shell: DeclaredVariables = {}): Promise<Place> {
+  // Without a region, the first read says so.
+  const region = await ssm.client.config.region().catch(() => undefined);
+  return {
+    stage: stage.deployment.stage,
+    region,
+    account: region && (await accountOf(ssm.clientConfig)),
+    paths: pathsOfFunctions(stage, shell),
+  };
+}
+
+/** The paths that the functions read. `STAGEBIND_SSM_PATHS` can give any of them others than the stage's. */
+export function pathsOfFunctions(stage: Stage, shell: DeclaredVariables = {}): string[] {
+  const { consumers, environment } = stage.deployment;
+  const environments = consumers.length > 0 ? consumers.map((consumer) => consumer.environment) : [environment];
+  const paths = environments.flatMap((declared) => {
+    const env = splitVariables({ ...declared, ...shell }).known;
+    const { ssm } = settingsOf({ ...stage.options, env }, stage.manifest).loader;
+    return ssm ? (ssm.paths ?? []) : [];
+  });
+  return [...new Set(paths.map((path) => (path.endsWith('/') ? path : `${path}/`)))];
+}
+
+export function describePlace({ stage, region, account, paths }: Place): string {
+  const where = `in ${region ?? 'no region'}, ${account ? `account ${account}` : 'account unknown'}`;
+  return `Stage ${stage}: ${paths.length > 0 ? `SSM ${paths.join(', ')}` : 'no SSM path'} ${where}`;
+}

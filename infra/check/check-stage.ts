@@ -3,7 +3,7 @@ import type { Finding } from '../../lib/binding/report.js';
 import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
 import type { Definition } from '../../lib/runtime/definition.js';
 import type { Consumer } from '../deployment/deployment.js';
-import { lambdaVariables } from '../deployment/lambda-variables.js';
+import { allLambdaVariables } from '../deployment/lambda-variables.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
 import { type CheckWarning, warningsFor } from './warnings.js';
 
@@ -39,7 +39,7 @@ export async function checkStage(stage: Stage, conditions: CheckConditions): Pro
       affected.set(key, entry);
     };
     try {
-      const snapshot = await snapshotOf(stage, { ...lambdaVariables(deployment), ...environment }, conditions);
+      const snapshot = await snapshotOf(stage, { ...allLambdaVariables(deployment), ...environment }, conditions);
       const readings = new Map<Definition, Reading>(
         [...stage.definitions.values()].map((definition) => [definition, snapshot.read(definition)]),
       );

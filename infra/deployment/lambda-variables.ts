@@ -1,3 +1,4 @@
+import { PLATFORM_VALUES } from '../../lib/sources/platform.js';
 import type { DeclaredVariables, Deployment } from './deployment.js';
 
 const LAMBDA_VARIABLES = [
@@ -14,6 +15,9 @@ const LAMBDA_VARIABLES = [
   'AWS_LAMBDA_LOG_GROUP_NAME',
   'AWS_LAMBDA_LOG_STREAM_NAME',
   'AWS_LAMBDA_RUNTIME_API',
+  'AWS_XRAY_DAEMON_ADDRESS',
+  'AWS_XRAY_CONTEXT_MISSING',
+  '_HANDLER',
   'LAMBDA_TASK_ROOT',
   'LAMBDA_RUNTIME_DIR',
 ];
@@ -21,4 +25,9 @@ const LAMBDA_VARIABLES = [
 /** The variables that Lambda sets. Only the region is known beforehand. */
 export function lambdaVariables({ region }: Deployment): DeclaredVariables {
   return Object.fromEntries(LAMBDA_VARIABLES.map((name) => [name, (name.endsWith('REGION') && region) || {}]));
+}
+
+/** Those, and `PATH`, `TZ` and the like. They are for checking only: no local process could run with them. */
+export function allLambdaVariables(deployment: Deployment): DeclaredVariables {
+  return { ...PLATFORM_VALUES, ...lambdaVariables(deployment) };
 }

@@ -2,7 +2,8 @@ import type { Chain } from '../chain/chain.js';
 import type { Property } from '../formats/property.js';
 import { nearest } from '../names/nearest.js';
 import { isVariableName, parameterName, variableName, writtenName } from '../names/property-name.js';
-import { everyReading, type Reading } from './reading.js';
+import type { Reading } from './reading.js';
+import { valuesRead } from './values-read.js';
 
 export interface Addresses {
   /** The SSM path in which a value would be set. */
@@ -43,7 +44,7 @@ export class Advisor {
 
   #unreadBy(root: Reading): { name: string; property: Property }[] {
     if (this.#unread) return this.#unread;
-    const read = new Set([...everyReading(root)].flatMap(({ cursor }) => cursor.map(({ node }) => node.property)));
+    const read = valuesRead(root);
     this.#unread = this.#chain.sources
       .flatMap((source) => (source.variableNames ? [] : source.properties))
       .filter((property) => !read.has(property))

@@ -1,8 +1,9 @@
 import type { Chain } from '../chain/chain.js';
-import { type Cursor, valuesAt } from '../chain/cursor.js';
-import { holdsCollection, PlaceholderError } from '../chain/resolver.js';
+import { type Cursor, type Place, valuesAt } from '../chain/cursor.js';
+import { PlaceholderError } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
 import { checkLimit, LIMITS } from '../errors/limits.js';
+import type { Data } from '../formats/data.js';
 import type { Property } from '../formats/property.js';
 import { readList } from './list-binder.js';
 import { readMap } from './map-binder.js';
@@ -31,7 +32,9 @@ export class ChainBinder implements Binder {
     this.#chain = chain;
   }
 
-  read(name: string, shape: Shape, cursor: Cursor, parent?: Reading): Reading {
+  read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
+    // A default ranks above the platform's variables.
+    const cursor = shape.fallback || shape.isPreset ? found.filter(({ isLookAlike }) => !isLookAlike) : found;
     // The option of a union has its parent's name, and is no deeper.
     const depth = parent ? parent.depth + (name === parent.name ? 0 : 1) : 0;
     const reading: Reading = { name, shape, cursor, depth, value: undefined, isSet: false, problems: [] };
@@ -59,18 +62,17 @@ export class ChainBinder implements Binder {
 
   aliasOf([place]: Cursor): Cursor | undefined {
     try {
-      const target = place ? this.#chain.resolver.target(place) : [];
-      const top = target.filter((next) => next.node.property || holdsCollection(next));
-      const [first] = top;
-      if (!first || first.node === place?.node) return undefined;
-      const { property } = first.node;
-      if (!property || property.type === 'list' || property.type === 'map') return target;
-      return this.aliasOf(top) && target;
+      return place && this.#chain.resolver.collectionNamedBy(place);
     } catch (error) {
       // Reading the value as text reports it.
       if (error instanceof PlaceholderError) return undefined;
       throw error;
     }
+  }
+
+  partsOf(data: Data, container: Property, place: Place, reading: Reading): Place {
+    reading.containers = [...(reading.containers ?? []), container];
+    return this.#chain.inner.placeOf(data, container, place, reading.name);
   }
 
   #dispatch(reading: Reading): void {

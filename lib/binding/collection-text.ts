@@ -1,8 +1,6 @@
-import { type Place, rootOf } from '../chain/cursor.js';
 import { checkLimit } from '../errors/limits.js';
-import { type Data, flatten } from '../formats/data.js';
+import type { Data } from '../formats/data.js';
 import { InlineError, parseInline, parsePairs } from '../formats/inline.js';
-import type { Property } from '../formats/property.js';
 
 // Quotes or nesting show that JSON was meant, so text that then fails to parse is a mistake and not a comma list.
 const MEANT_AS_JSON = /^[[{]\s*["'[{]|^\[\s*-?[\d.]+\s*(,|$)/;
@@ -29,11 +27,4 @@ export function parseMapText(text: string, name: string, allowPairs: boolean): D
   const trimmed = text.trim();
   if (trimmed.startsWith('{') || MEANT_AS_JSON.test(trimmed)) return parseInline(trimmed, 'inline', name);
   return allowPairs && !trimmed.startsWith('[') ? parsePairs(trimmed) : undefined;
-}
-
-/** Parsed text as a source of its own. Its placeholders were expanded before it was cut up. */
-export function placeOf(data: Data, container: Property, name: string, hops: number): Place {
-  const pieces = flatten(data, name, () => container.origin);
-  const properties = pieces.map((piece) => ({ ...piece, literal: true, container }));
-  return { ...rootOf({ kind: 'text', properties }), hops };
 }

@@ -9,7 +9,7 @@ export function shapeOfObject(object: object, depth = 0): Shape {
   checkLimit('nesting', depth, 'bindInto');
   const fields = Object.entries(object).flatMap(([key, value]) => {
     const shape = shapeOfValue(value, depth + 1);
-    return shape ? { key, shape: () => ({ ...shape, optional: true }) } : [];
+    return shape ? { key, shape: () => ({ ...shape, optional: true, isPreset: true }) } : [];
   });
   return { kind: 'object', fields };
 }

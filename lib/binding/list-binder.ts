@@ -4,7 +4,7 @@ import { childName, isIndex } from '../names/property-name.js';
 import { parseListText } from './collection-text.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
 import { ANY, type ListShape } from './shape.js';
-import { parsed, textPlace } from './structure.js';
+import { parsed } from './structure.js';
 
 export function readList(reading: Reading, shape: ListShape, binder: Binder): void {
   const places = highestList(reading, reading.cursor, shape, binder);
@@ -40,7 +40,7 @@ function highestList(reading: Reading, cursor: Cursor, shape: ListShape, binder:
       const data =
         text === undefined ? text : parsed(reading, property, () => parseListText(text, reading.name, shape.separator));
       reading.property = property;
-      if (data?.kind === 'list') return [textPlace(reading, data, property, place)];
+      if (data?.kind === 'list') return [binder.partsOf(data, property, place, reading)];
       if (data) wrongShape(reading, 'a list', 'a map', property.origin);
       return undefined;
     }

@@ -8,7 +8,7 @@ import type { MapShape, ScalarShape, Shape } from './shape.js';
 import { keyedPlaces } from './structure.js';
 
 export function readMap(reading: Reading, shape: MapShape, binder: Binder): void {
-  const places = keyedPlaces(reading, reading.cursor, binder, 'a map');
+  const places = keyedPlaces(reading, forMaps(reading.cursor), binder, 'a map');
   if (reading.problems.length > 0 || reading.deferred) return;
   const entries = readEntries(reading, places, shape.value(), binder);
   reading.isSet ||= entries.size > 0;
@@ -26,6 +26,8 @@ export function readMap(reading: Reading, shape: MapShape, binder: Binder): void
   reading.value = value;
   reading.children = typed ? new Map([...typed].map(([key, entry]) => [String(key), entry])) : entries;
 }
+
+const forMaps = (cursor: Cursor): Cursor => cursor.filter(({ source }) => !source.fieldsOnly);
 
 /** `01` and `1` are one key to a schema of numbers, so the higher source's wins. */
 function withTypedKeys(entries: Map<string, Reading>, keyShape: ScalarShape, places: Cursor): Map<unknown, Reading> {
@@ -50,7 +52,7 @@ export function readEntries(
   const closedToVariables = parent.name === '' || isExtra !== undefined;
   const search = { valueShape, claimed: binder.claimed, accepts: isExtra ?? (() => true), closedToVariables };
   const entries = new Map<string, Reading>();
-  for (const [key, cursor] of mapEntries(places, search)) {
+  for (const [key, cursor] of mapEntries(forMaps(places), search)) {
     const entry = binder.read(childName(parent.name, key), valueShape, cursor, parent);
     if (entry.isSet || deservesValidation(entry)) entries.set(key, entry);
   }

@@ -1,7 +1,8 @@
-import { type Cursor, hasItems, moveTo, type Place, variableNodes } from '../chain/cursor.js';
+import { type Cursor, hasItems, moveTo, type Place } from '../chain/cursor.js';
 import type { Node } from '../chain/tree.js';
+import { exactVariableNode, variableNodes } from '../chain/variable-names.js';
 import { isWord, relaxed } from '../names/property-name.js';
-import type { Shape } from './shape.js';
+import type { Field, Shape } from './shape.js';
 
 export interface KeySearch {
   readonly valueShape: Shape;
@@ -25,19 +26,11 @@ export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place
   const lowestFirst = places.toReversed();
   for (const place of lowestFirst) if (!place.source.variableNames) findKeys(place, search, collector(place));
 
-  // A variable cannot spell case or punctuation, so it changes the entry that it resembles.
   const documentKeys = [...entries.keys()];
   for (const place of lowestFirst) {
     if (!place.source.variableNames) continue;
     const found = collector(place);
-    const matched = new Set<Node>();
-    for (const key of documentKeys) {
-      for (const node of variableNodes(place.node, key)) {
-        if (search.claimed.has(node)) continue;
-        matched.add(node);
-        found(key, node);
-      }
-    }
+    const matched = matchKeys(place.node, documentKeys, search.claimed, found);
     if (!search.closedToVariables) findKeys(place, search, (key, node) => matched.has(node) || found(key, node));
     if (!takesDottedKeys(search.valueShape)) for (const node of matched) search.claimed.add(node);
   }
@@ -47,14 +40,28 @@ export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place
   return entries;
 }
 
+/** A variable cannot spell case or punctuation, so it changes the entry that it resembles most. */
+function matchKeys(variables: Node, keys: readonly string[], claimed: ReadonlySet<Node>, found: Found): Set<Node> {
+  const exactNodes = keys.map((key) => exactVariableNode(variables, key));
+  const spokenFor = new Set(exactNodes);
+  const matched = new Set<Node>();
+  for (const [index, key] of keys.entries()) {
+    for (const node of variableNodes(variables, key)) {
+      if (claimed.has(node) || (spokenFor.has(node) && node !== exactNodes[index])) continue;
+      matched.add(node);
+      found(key, node);
+    }
+  }
+  return matched;
+}
+
 /** Where a key ends and its value starts depends on what the values are: in `a.b.c=1` it may be at any dot. */
 function findKeys({ node: root, source }: Place, { valueShape, claimed, accepts }: KeySearch, found: Found): void {
   const options = valueShape.kind === 'union' ? valueShape.options : [valueShape];
   const dotted = takesDottedKeys(valueShape);
   const takesLists = options.some(({ kind }) => kind === 'list');
-  const fieldNames = new Set(
-    options.flatMap((option) => (option.kind === 'object' ? option.fields : [])).map(({ key }) => relaxed(key)),
-  );
+  const fields = options.flatMap((option) => (option.kind === 'object' ? option.fields : []));
+  const fieldNames = new Set(fields.map(({ key }) => relaxed(key)));
 
   const visit = (node: Node, key: string, inDottedKey: boolean): void => {
     if (claimed.has(node)) return;
@@ -71,10 +78,35 @@ function findKeys({ node: root, source }: Place, { valueShape, claimed, accepts 
       found(key, node);
       // Untyped, `a=1` and `a.b=2` can only both be kept as two keys.
       if (valueShape.kind === 'any' && node.property?.text && !source.variableNames) deeper = children;
+      if (source.variableNames && fields.length > 0) findLongerKeys(node, key, fields, claimed, found);
     }
     for (const next of deeper) visit(next, `${key}.${next.key}`, inDottedKey);
   };
   for (const node of root.children?.values() ?? []) if (accepts(node.key)) visit(node, node.key, node.startsKey);
+}
+
+/** In a variable, the key of an object goes on until a field follows: `READ_ONLY_HOST` is `host` of `read.only`. */
+function findLongerKeys(
+  first: Node,
+  firstKey: string,
+  fields: readonly Field[],
+  claimed: Set<Node>,
+  found: Found,
+): void {
+  const taken = new Set<Node>();
+  const visit = (node: Node, key: string): void => {
+    const fieldNodes = fields.flatMap((field) =>
+      variableNodes(node, field.key).filter(
+        (next) => !taken.has(next) && (next.property || field.shape().kind !== 'scalar'),
+      ),
+    );
+    if (node !== first && (fieldNodes.length > 0 || node.property?.text.trimStart().startsWith('{'))) found(key, node);
+    for (const next of fieldNodes) taken.add(next);
+    for (const next of node.children?.values() ?? []) {
+      if (!taken.has(next) && !claimed.has(next)) visit(next, `${key}.${next.key}`);
+    }
+  };
+  visit(first, firstKey);
 }
 
 /** Single values and lists have no keys of their own, so every dot before them is part of the map's key. */

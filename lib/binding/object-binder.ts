@@ -1,11 +1,14 @@
-import { type Cursor, child, originOf } from '../chain/cursor.js';
+import { type Cursor, originOf, type Place, valuesUnder } from '../chain/cursor.js';
+import { hasFlatNames, isFlatName } from '../chain/flat-names.js';
 import { setOwn } from '../formats/object.js';
 import { nearest } from '../names/nearest.js';
 import { childName, isWord, kebabCase, parseName, relaxed } from '../names/property-name.js';
+import { fieldCursor } from './field-cursor.js';
 import { readEntries } from './map-binder.js';
 import type { Binder, Reading } from './reading.js';
 import type { Field, ObjectShape } from './shape.js';
 import { keyedPlaces } from './structure.js';
+import { valuesRead } from './values-read.js';
 
 const CONTROL_ROOTS = ['stagebind', 'spring'];
 const MOST_SUGGESTIONS = 50;
@@ -13,8 +16,7 @@ const MOST_SUGGESTIONS = 50;
 export function readObject(reading: Reading, shape: ObjectShape, binder: Binder): void {
   const places = keyedPlaces(reading, reading.cursor, binder, 'an object');
   if (reading.problems.length > 0 || reading.deferred) return;
-  const keys = new Set(shape.fields.map(({ key }) => key));
-  const cursors = shape.fields.map((field) => fieldCursor(places, field, keys));
+  const cursors = shape.fields.map((field) => fieldCursor(places, field, shape.fields));
   if (places.some(({ source }) => source.variableNames)) claimLongerNames(places, cursors, binder);
 
   const children = new Map<string, Reading>();
@@ -25,10 +27,7 @@ export function readObject(reading: Reading, shape: ObjectShape, binder: Binder)
     );
   });
   if (shape.rest || shape.strict) {
-    const known = new Set(shape.fields.map(({ key }) => relaxed(parseName(key)[0]?.text ?? key)));
-    for (const { key } of shape.fields) known.add(relaxed(key));
-    if (reading.name === '') for (const root of CONTROL_ROOTS) known.add(root);
-    const isExtra = (key: string) => !known.has(relaxed(key));
+    const isExtra = extraKeyTest(reading.name, shape, places, [...children.values()]);
     if (!shape.rest) reportUnknownKeys(reading, shape, places, isExtra);
     else
       for (const [key, entry] of readEntries(reading, places, shape.rest(), binder, isExtra)) children.set(key, entry);
@@ -47,19 +46,25 @@ export function fieldName(parent: string, key: string): string {
   return childName(parent, isWord(key) ? kebabCase(key) : key);
 }
 
-/** Where two of `siblings` differ only in spelling, each keeps what is spelled its way. */
-export function fieldCursor(places: Cursor, { key }: Field, siblings?: ReadonlySet<string>): Cursor {
-  if (key.includes('.'))
-    return places.flatMap((place) => [...child([place], key), ...key.split('.').reduce(child, [place])]);
-  return child(places, key).filter(
-    ({ node, source }) => node.key === key || source.variableNames || !siblings?.has(node.key),
+/** Tells whether a key beside an object's fields belongs to none of them. */
+function extraKeyTest(name: string, { fields }: ObjectShape, places: Cursor, parts: readonly Reading[]) {
+  const known = new Set(fields.flatMap(({ key }) => [relaxed(key), relaxed(parseName(key)[0]?.text ?? key)]));
+  if (name === '') for (const root of CONTROL_ROOTS) known.add(root);
+  const flatNames = places
+    .flatMap(({ node, source }) => (hasFlatNames(source) ? [...(node.children?.values() ?? [])] : []))
+    .filter(isFlatName);
+  const read = new Set(flatNames.length > 0 ? parts.flatMap((part) => [...valuesRead(part)]) : []);
+  const readFlat = new Set(
+    flatNames.filter((node) => valuesUnder(node).some((value) => read.has(value))).map(({ key }) => key),
   );
+  return (key: string) => !known.has(relaxed(key)) && !readFlat.has(key);
 }
 
+/** `APP_TAGS_ENABLED` belongs to the field `tagsEnabled`, and so is no entry of the map `tags`. */
 function claimLongerNames(places: Cursor, cursors: readonly Cursor[], binder: Binder): void {
   for (const { node, source } of cursors.flat()) {
-    if (source.variableNames && !places.some((parent) => parent.node.children?.get(node.key) === node))
-      binder.claimed.add(node);
+    const isOneWord = ({ node: parent }: Place) => parent.children?.get(node.key) === node;
+    if (source.variableNames && !places.some(isOneWord)) binder.claimed.add(node);
   }
 }
 

@@ -1,7 +1,8 @@
-import type { Cursor } from '../chain/cursor.js';
+import type { Cursor, Place } from '../chain/cursor.js';
 import type { PlaceholderError } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
 import type { IssueCode } from '../errors/config-error.js';
+import type { Data } from '../formats/data.js';
 import type { Property } from '../formats/property.js';
 import type { Shape } from './shape.js';
 
@@ -47,6 +48,8 @@ export interface Binder {
   textOf(property: Property, reading: Reading): string | undefined;
   /** The collection that the top value's sole placeholder names, if it does. */
   aliasOf(cursor: Cursor): Cursor | undefined;
+  /** The place of the parts that `container`, the value at `place`, was parsed into. */
+  partsOf(data: Data, container: Property, place: Place, reading: Reading): Place;
   /** Variables that belong to a longer name, and so are no entry of a map: `APP_TAGS_ENABLED` beside `app.tags`. */
   readonly claimed: Set<Node>;
 }

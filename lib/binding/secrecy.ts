@@ -16,6 +16,7 @@ export class Secrecy {
   readonly #holders = new WeakSet<Property>();
   /** What placeholders put into those, as DB_PASSWORD and DB_HOST go into `pg://u:${DB_PASSWORD}@${DB_HOST}`. */
   readonly #ingredients = new Set<Property>();
+  readonly #ingredientsIn = new Map<Property, Set<Property>>();
   readonly #fieldValues = new Set<Property>();
   /** What fields that are not secret read, directly or through placeholders. Worked out on demand. */
   #plain: Set<Property> | undefined;
@@ -26,14 +27,18 @@ export class Secrecy {
 
   /** Marks all that goes into the secret fields of a shape. */
   declare(cursor: Cursor, shape: Shape): void {
-    const { whole, holders } = secretValuesAt(cursor, shape, this.#chain);
+    const { whole, holders, templates } = secretValuesAt(cursor, shape, this.#chain);
     for (const value of whole) this.#whole.add(value);
     for (const value of holders) this.#holders.add(value);
-    const reached = new Set([...whole, ...holders]);
-    for (const value of reached) {
+    // The loop also visits what it adds.
+    for (const value of templates) {
       for (const ingredient of mentionedValues(value, this.#chain)) {
-        reached.add(ingredient);
         this.#ingredients.add(ingredient);
+        templates.add(ingredient);
+        for (let text = ingredient.container; text; text = text.container) {
+          this.#ingredientsIn.set(text, (this.#ingredientsIn.get(text) ?? new Set<Property>()).add(ingredient));
+          templates.add(text);
+        }
       }
     }
     this.#plain = undefined;
@@ -54,12 +59,12 @@ export class Secrecy {
   }
 
   isSecret(property: Property, seen = new Set<Property>()): boolean {
-    return this.#holders.has(property) || this.isSecretThroughout(property, seen);
+    return this.#hasSecretPart(property) || this.isSecretThroughout(property, seen);
   }
 
   /** Whether the text is secret before any placeholder in it is expanded. */
   isSecretAsWritten(property: Property): boolean {
-    return this.#holders.has(property) || this.#isSecretItself(property);
+    return this.#hasSecretPart(property) || this.#isSecretItself(property);
   }
 
   /** Whether a value is secret only because a placeholder puts it into the text of a secret field. */
@@ -104,6 +109,12 @@ export class Secrecy {
     }
     if (reading) someReading(reading, (part) => void (part.text && this.hides(part) && texts.add(part.text)));
     return maskerOf(texts);
+  }
+
+  #hasSecretPart(text: Property): boolean {
+    return (
+      this.#holders.has(text) || [...(this.#ingredientsIn.get(text) ?? [])].some((part) => this.isIngredient(part))
+    );
   }
 
   #isSecretItself(property: Property): boolean {

@@ -1,8 +1,11 @@
 import type { Chain } from '../chain/chain.js';
-import { type Cursor, child, moveTo, type Place } from '../chain/cursor.js';
+import { type Cursor, moveTo, type Place, rootOf } from '../chain/cursor.js';
 import { attempt } from '../chain/mentions.js';
 import type { Node } from '../chain/tree.js';
+import { flatten } from '../formats/data.js';
+import { parseInline } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
+import { fieldCursor } from './field-cursor.js';
 import { containsSecret, isSecretField, partsOf, type Shape } from './shape.js';
 
 export interface SecretValues {
@@ -10,11 +13,13 @@ export interface SecretValues {
   readonly whole: Set<Property>;
   /** Texts that stand for a collection with a secret field somewhere in it. */
   readonly holders: Set<Property>;
+  /** The texts whose placeholders may fill a secret field. */
+  readonly templates: Set<Property>;
 }
 
 /** All that any source holds for the secret fields of a shape, whether it wins or is shadowed. */
 export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): SecretValues {
-  const found: SecretValues = { whole: new Set(), holders: new Set() };
+  const found: SecretValues = { whole: new Set(), holders: new Set(), templates: new Set() };
   const visited = new Map<Node, Set<Shape>>();
 
   const visit = (place: Place, shape: Shape): void => {
@@ -22,12 +27,28 @@ export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): Secre
     const shapes = visited.get(node) ?? new Set();
     if (shapes.has(shape) || !containsSecret(shape)) return;
     visited.set(node, shapes.add(shape));
-    if (node.property?.text) (isSecretField(shape) ? found.whole : found.holders).add(node.property);
-    for (const target of attempt(() => chain.resolver.target(place)) ?? []) visit(target, shape);
+    if (node.property?.text) visitValue(node.property, place, shape);
     if (isSecretField(shape)) visitSecretField(place, shape);
     for (const later of shape.pipedInto ?? []) visit(place, later);
     visitParts(place, shape);
   };
+
+  const visitValue = (value: Property, place: Place, shape: Shape): void => {
+    for (let text = value.container; text; text = text.container) found.holders.add(text);
+    for (const target of attempt(() => chain.resolver.target(place)) ?? []) visit(target, shape);
+    if (isSecretField(shape)) {
+      found.whole.add(value);
+      found.templates.add(value);
+      return;
+    }
+    found.holders.add(value);
+    for (const inner of insideOf(place)) visit(inner, shape);
+    const written = attempt(() => partsAsWritten(value));
+    if (written) visit(written, shape);
+    else found.templates.add(value);
+  };
+
+  const insideOf = (place: Place): Cursor => attempt(() => chain.inner.inside(place)) ?? [];
 
   const visitSecretField = (place: Place, shape: Shape): void => {
     // Below a variable's name lie longer names: APP_KEY_ID is no part of APP_KEY.
@@ -40,7 +61,7 @@ export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): Secre
       for (const option of shape.options) visit(place, option);
     } else if (shape.kind === 'object') {
       for (const field of shape.fields) {
-        for (const next of field.key.split('.').reduce(child, [place])) visit(next, field.shape());
+        for (const next of fieldCursor([place], field)) visit(next, field.shape());
       }
       if (shape.rest) visitEntries(place, shape.rest());
     } else {
@@ -51,11 +72,19 @@ export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): Secre
   // A map's key may be dotted, so its values may sit at any depth.
   const visitEntries = (place: Place, shape: Shape, level = 0): void => {
     for (const node of place.node.children?.values() ?? []) {
-      if (level === 0 || isSecretField(shape) || !node.property) visit(moveTo(place, node), shape);
-      visitEntries(moveTo(place, node), shape, level + 1);
+      const next = moveTo(place, node);
+      if (level === 0 || isSecretField(shape) || !node.property) visit(next, shape);
+      else for (const inner of insideOf(next)) visit(inner, shape);
+      visitEntries(next, shape, level + 1);
     }
   };
 
   for (const place of cursor) visit(place, root);
   return found;
+}
+
+/** JSON before its placeholders are expanded shows which of them go into its secret fields. Throws if it is not JSON. */
+function partsAsWritten({ text, literal, origin }: Property): Place | undefined {
+  if (literal || !text.includes('${') || !/^\s*[[{]/.test(text)) return undefined;
+  return rootOf({ kind: 'text', properties: flatten(parseInline(text, 'inline', origin), origin, () => origin) });
 }

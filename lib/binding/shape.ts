@@ -22,6 +22,8 @@ interface Traits {
   readonly optional?: boolean;
   readonly nullable?: boolean;
   readonly fallback?: () => unknown;
+  /** `bindInto`: the object has a value here already. */
+  readonly isPreset?: boolean;
   /** `catch()`: the schema replaces a bad value. */
   readonly lenient?: boolean;
   /** User code builds the result, so the result need not resemble the input. */

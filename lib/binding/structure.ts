@@ -1,8 +1,7 @@
 import { type Cursor, originOf, type Place } from '../chain/cursor.js';
-import type { Data } from '../formats/data.js';
 import { InlineError } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
-import { parseMapText, placeOf } from './collection-text.js';
+import { parseMapText } from './collection-text.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
 
 /**
@@ -32,14 +31,11 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
     const text = binder.textOf(property, reading)?.trim();
     if (text === '' && (kind === 'a map' || property.type === 'map')) markEmpty(reading, property);
     if (!text) return;
-    // `USER=root` says nothing about the prefix `user`, and `a=1` may stand beside `a.b=2`.
-    const mayBeUnrelated = place.source.variableNames
-      ? !/[_.]/.test(String(property.path[0]))
-      : place.node.children !== undefined;
+    const mayBeUnrelated = mayMeanSomethingElse(place, property);
     const allowPairs = kind === 'a map' && (!mayBeUnrelated || (!place.node.children && /^[\w.-]+\s*[:=]/.test(text)));
     const data = parsed(reading, property, () => parseMapText(text, reading.name, allowPairs));
     if (data?.kind === 'map') {
-      places.push(textPlace(reading, data, property, place));
+      places.push(binder.partsOf(data, property, place, reading));
       if (data.entries.size === 0) markEmpty(reading, property);
     } else if (isTop && !mayBeUnrelated && reading.problems.length === 0) {
       wrongShape(reading, kind, data ? 'a list' : 'a single value', property.origin);
@@ -48,6 +44,12 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
 
   cursor.forEach(visit);
   return places;
+}
+
+/** `USER=root` says nothing about the prefix `user`, and `a=1` may stand beside `a.b=2`. */
+function mayMeanSomethingElse({ node, source }: Place, { path }: Property): boolean {
+  if (!source.variableNames) return node.children !== undefined;
+  return source.kind === 'platform' || !/[_.]/.test(path.join('.'));
 }
 
 function markEmpty(reading: Reading, property: Property): void {
@@ -60,13 +62,7 @@ export function parsed<T>(reading: Reading, property: Property, parse: () => T):
     return parse();
   } catch (error) {
     if (!(error instanceof InlineError)) throw error;
-    const message = `is not a valid JSON or inline collection: ${error.message} at character ${error.at + 1}`;
-    reading.problems.push({ code: 'invalid', message, origin: property.origin });
+    reading.problems.push({ code: 'invalid', message: error.asFault(), origin: property.origin });
     return undefined;
   }
-}
-
-export function textPlace(reading: Reading, data: Data, property: Property, { hops }: Place): Place {
-  reading.containers = [...(reading.containers ?? []), property];
-  return placeOf(data, property, reading.name, hops);
 }

@@ -1,6 +1,7 @@
 import { type Cursor, valuesAt } from '../chain/cursor.js';
 import { describeScalar } from './conversions.js';
-import { fieldCursor, fieldName } from './object-binder.js';
+import { fieldCursor } from './field-cursor.js';
+import { fieldName } from './object-binder.js';
 import {
   type Binder,
   everyReading,

@@ -1,8 +1,10 @@
 import type { Property } from '../formats/property.js';
-import { isVariableName, parseName } from '../names/property-name.js';
+import { isVariableName, parseName, relaxed } from '../names/property-name.js';
 import { drawRandom } from '../sources/random.js';
 import type { Source } from '../sources/source.js';
-import { type Cursor, descend, exactChild, moveTo, rootOf } from './cursor.js';
+import { type Cursor, descend, exactChild, moveTo, type Place, rootOf, rootsWithPrefix } from './cursor.js';
+import { hasFlatNames, isFlatName } from './flat-names.js';
+import { InnerValues } from './inner-values.js';
 import { Resolver } from './resolver.js';
 import { Node } from './tree.js';
 
@@ -14,22 +16,26 @@ export class Chain {
   readonly sources: readonly Source[];
   readonly root: Cursor;
   readonly resolver: Resolver;
+  readonly inner: InnerValues;
   readonly #random: RandomValues;
+  readonly #variablePrefix: string;
 
   constructor(sources: readonly Source[], random: RandomValues = new Map()) {
     this.sources = sources;
-    this.root = sources.map(rootOf);
+    this.#variablePrefix =
+      sources.find(({ kind, variablePrefix }) => kind === 'variables' && variablePrefix)?.variablePrefix ?? '';
+    this.root = rootsWithPrefix(sources.map(rootOf), this.#variablePrefix);
     this.resolver = new Resolver((name, site) => this.findForPlaceholder(name, site));
+    this.inner = new InnerValues(this.resolver);
     this.#random = random;
   }
 
   /** `site` tells apart the places that ask for a random value, each of which gets its own. */
   find(name: string, site = ''): Cursor {
     if (name === '') return this.root;
-    const elements = parseName(name);
-    if (!name.startsWith('random.')) return descend(this.root, elements);
+    if (!name.startsWith('random.')) return this.#descend(this.root, name);
     return this.root.flatMap((place) => {
-      if (place.source.kind !== 'random') return descend([place], elements);
+      if (place.source.kind !== 'random') return this.#descend([place], name);
       const property = this.#draw(name, site);
       return property ? moveTo(place, leaf(property)) : [];
     });
@@ -38,12 +44,30 @@ export class Chain {
   /** `${PORT}` means that variable. Read relaxed, it would turn the common `port: ${PORT:80}` into a cycle. */
   findForPlaceholder(name: string, site = ''): Cursor {
     if (!isVariableName(name)) return this.find(name, site);
-    return this.root.flatMap((place) => {
-      if (!place.source.variableNames) return exactChild([place], name);
+    return this.sources.map(rootOf).flatMap((place) => {
+      if (!place.source.variableNames) return [...exactChild([place], name), ...this.#otherFlatSpellings(place, name)];
       const variables = variablesOf(place.source);
       const property = variables.get((place.source.variablePrefix ?? '') + name) ?? variables.get(name);
       return property ? moveTo(place, leaf(property)) : [];
     });
+  }
+
+  #descend(from: Cursor, name: string): Cursor {
+    const found = descend(from, parseName(name), (cursor) => this.inner.open(cursor));
+    // What is set only at deployment is seldom JSON, so it answers for a name inside it only if nothing else does.
+    const known = found.filter(({ node }) => !(node.isOpaque && node.property?.deferred));
+    return known.length > 0 ? known : found;
+  }
+
+  /** `db_host` for `${DB_HOST}`. One word is no flat name: the `port` of a database's secret is not `${PORT}`. */
+  #otherFlatSpellings(root: Place, name: string): Cursor {
+    if (!hasFlatNames(root.source)) return [];
+    return [...new Set([name, this.#variablePrefix + name])].flatMap((wanted) =>
+      root.node
+        .spelling(relaxed(wanted))
+        .filter((node) => node.key !== name && node.key.toUpperCase() === wanted && isFlatName(node))
+        .map((node) => moveTo(root, node)),
+    );
   }
 
   #draw(name: string, site: string): Property | undefined {

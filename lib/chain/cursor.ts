@@ -1,7 +1,9 @@
 import type { Property } from '../formats/property.js';
-import { type Element, isIndex, kebabCase, relaxed, wordsOf } from '../names/property-name.js';
+import { type Element, isIndex, relaxed, spellingDistance } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
+import { asVariables, flatTrees, hasFlatNames } from './flat-names.js';
 import { type Node, treeOf } from './tree.js';
+import { fieldVariableNodes } from './variable-names.js';
 
 /** Where one source holds a name. */
 export interface Place {
@@ -9,10 +11,14 @@ export interface Place {
   readonly source: Source;
   /** The number of whole-value placeholders that were followed to get here. */
   readonly hops: number;
+  /** One of the platform's variables, reached by another spelling than its own: `PATH` as `path`. */
+  readonly isLookAlike?: boolean;
 }
 
 /** Where every source holds a name, highest first. */
 export type Cursor = readonly Place[];
+
+const NOWHERE: Cursor = [];
 
 export function rootOf(source: Source): Place {
   return { node: treeOf(source), source, hops: 0 };
@@ -22,51 +28,75 @@ export function moveTo({ source, hops }: Place, node: Node): Place {
   return { node, source, hops };
 }
 
-/** Steps to a name in any spelling. Within one source the spelling asked for wins, and then kebab-case. */
-export function child(cursor: Cursor, name: string): Cursor {
-  const places: Place[] = [];
+/** Steps to a name in any spelling. Within one source the closest spelling wins. `isTaken` leaves out flat names. */
+export function child(cursor: Cursor, name: string, isTaken?: (key: string) => boolean): Cursor {
   const relaxedName = relaxed(name);
+  const step = (place: Place): Cursor => {
+    const { node: parent, source } = place;
+    if (parent.isOpaque) return [place];
+    if (!parent.children) return NOWHERE;
+    if (source.variableNames) return fieldVariableNodes(parent, name).map((node) => variablePlace(place, node, name));
+    return documentNodes(parent, name, relaxedName).map((node) => moveTo(place, node));
+  };
+  return withFlatNames(cursor, name, step, isTaken);
+}
+
+function documentNodes(parent: Node, name: string, relaxedName: string): readonly Node[] {
+  const nodes = parent.spelling(relaxedName);
+  return nodes.length > 1
+    ? nodes.toSorted((a, b) => spellingDistance(a.key, name) - spellingDistance(b.key, name))
+    : nodes;
+}
+
+function variablePlace(parent: Place, node: Node, name: string): Place {
+  const place = moveTo(parent, node);
+  return parent.source.kind === 'platform' && node.property?.path[0] !== name ? { ...place, isLookAlike: true } : place;
+}
+
+/** The roots of the sources. Flat names may start with the prefix of the variables, or go without it. */
+export function rootsWithPrefix(roots: Cursor, prefix: string): Cursor {
+  return withFlatNames(roots, prefix, (place) => [place]);
+}
+
+/** Takes `step` from each place, and adds the flat names that start with `name` after all else in their SSM path. */
+function withFlatNames(
+  cursor: Cursor,
+  name: string,
+  step: (place: Place) => Cursor,
+  isTaken?: (key: string) => boolean,
+): Cursor {
+  const places: Place[] = [];
+  let waiting: Place[] = [];
   for (const place of cursor) {
-    if (!place.node.children) continue;
-    let nodes = place.source.variableNames ? variableNodes(place.node, name) : place.node.spelling(relaxedName);
-    if (nodes.length > 1 && !place.source.variableNames) {
-      const rank = ({ key }: Node) => (key === name ? 0 : key === kebabCase(name) ? 1 : 2);
-      nodes = nodes.toSorted((a, b) => rank(a) - rank(b));
+    const { node: parent, source, hops } = place;
+    if (waiting[0] && (source.variableNames || !isSamePath(waiting[0].source, source))) {
+      places.push(...waiting);
+      waiting = [];
     }
-    for (const node of nodes) places.push(moveTo(place, node));
+    for (const next of step(place)) places.push(next);
+    if (!parent.children || !hasFlatNames(source)) continue;
+    for (const node of flatTrees(parent, name, isTaken)) waiting.push({ node, source: asVariables(source), hops });
   }
-  return places;
+  return waiting.length > 0 ? [...places, ...waiting] : places;
+}
+
+function isSamePath(one: Source, other: Source): boolean {
+  const [a, b] = [one.holder ?? one, other.holder ?? other];
+  return a.properties === b.properties || (a.group !== undefined && a.group === b.group);
 }
 
 /** Steps to a map key or list index, which documents must spell exactly. */
 export function exactChild(cursor: Cursor, key: string): Cursor {
   return cursor.flatMap((place) => {
-    if (place.source.variableNames) return child([place], key);
+    if (place.source.variableNames || place.node.isOpaque) return child([place], key);
     const node = place.node.children?.get(key);
     return node ? moveTo(place, node) : [];
   });
 }
 
-export function descend(cursor: Cursor, elements: readonly Element[]): Cursor {
-  return elements.reduce((at, { text, bracketed }) => (bracketed ? exactChild : child)(at, text), cursor);
-}
-
-/** The variables that spell `name`: `maxSize` is `MAXSIZE`, and failing that `MAX_SIZE`. */
-export function variableNodes(parent: Node, name: string): Node[] {
-  const words = wordsOf(name);
-  const found: Node[] = [];
-  const extend = (node: Node, from: number): void => {
-    let token = '';
-    for (let next = from; next < words.length && node.children; next++) {
-      token += words[next];
-      for (const match of node.spelling(token)) {
-        if (next === words.length - 1) found.unshift(match);
-        else extend(match, next + 1);
-      }
-    }
-  };
-  extend(parent, 0);
-  return found;
+/** Follows a name. `open` may add, before each step, the places that are inside the values reached so far. */
+export function descend(cursor: Cursor, elements: readonly Element[], open = (at: Cursor) => at): Cursor {
+  return elements.reduce((at, { text, bracketed }) => (bracketed ? exactChild : child)(open(at), text), cursor);
 }
 
 export function hasItems(node: Node): boolean {

@@ -1,3 +1,4 @@
+import { fail } from '../errors/config-error.js';
 import { checkLimit } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
 import { relaxed, writtenName } from '../names/property-name.js';
@@ -51,7 +52,18 @@ export class Resolver {
     this.#find = find;
   }
 
+  /** How many values are being expanded, one inside the other. */
+  get depth(): number {
+    return this.#open.size;
+  }
+
+  isExpanding(property: Property): boolean {
+    return this.#open.has(property);
+  }
+
   resolve(property: Property, depth = 0): Resolved {
+    const { fault, path, origin } = property;
+    if (fault) fail({ code: 'invalid', name: writtenName(path), message: fault, origin });
     if (property.literal || !property.text.includes('${')) {
       return { text: property.text, uses: [], deferred: property.deferred === true, depth: 0 };
     }
@@ -86,6 +98,16 @@ export class Resolver {
       placeholder = solePlaceholder(placeholder.fallback ?? '');
     }
     return [];
+  }
+
+  /** The list or map that a value stands for, through any number of values that are one placeholder each. */
+  collectionNamedBy(place: Place): Cursor | undefined {
+    const target = this.target(place);
+    const first = target.find((next) => next.node.property || holdsCollection(next));
+    if (!first || first.node === place.node) return undefined;
+    const { property } = first.node;
+    if (!property || property.type === 'list' || property.type === 'map') return target;
+    return this.collectionNamedBy(first) && target;
   }
 
   #expand(text: string, expansion: Expansion, depth: number): string {

@@ -13,6 +13,8 @@ export class Node {
   /** A nested document has a key that starts here, or one that ends here. They differ for a dotted key. */
   startsKey = false;
   endsKey = false;
+  /** Its value may hold any name, but cannot be looked into. */
+  isOpaque = false;
   #otherSpellings: Map<string, Node[]> | undefined;
 
   constructor(key: string) {

@@ -45,6 +45,7 @@ export function explain(
 }
 
 function resolved(property: Property, chain: Chain): string | undefined {
+  if (property.fault) return property.text;
   try {
     return chain.resolver.resolve(property).text;
   } catch (error) {

@@ -1,6 +1,6 @@
 import { flattenObject, type Values } from '../formats/object.js';
 import type { Source } from '../sources/source.js';
-import { normalizeEnvPrefix, variablesSource } from '../sources/variables.js';
+import { normalizeEnvPrefix, variableSources } from '../sources/variables.js';
 import { applicationJson } from './application-json.js';
 import type { EnvironmentOptions } from './options.js';
 
@@ -14,7 +14,7 @@ export interface LocalSources {
   readonly below: readonly Source[];
 }
 
-/** The sources that the process itself holds: those that outrank everything loaded, and the defaults. */
+/** The sources that the process itself holds: those that outrank everything loaded, and those that come last. */
 export function localSources({
   env = process.env,
   envPrefix,
@@ -25,9 +25,9 @@ export function localSources({
   const inCode = (values: Values | undefined, origin: string): Source[] =>
     values && Object.keys(values).length > 0 ? [{ kind: 'code', properties: flattenObject(values, origin) }] : [];
   const overriding = inCode(overrides, 'overrides');
-  const variables = variablesSource(env, normalizeEnvPrefix(envPrefix), deferredVariables);
+  const { chosen, credentials, platform } = variableSources(env, normalizeEnvPrefix(envPrefix), deferredVariables);
   return {
-    above: [...overriding, ...applicationJson([...overriding, variables]), variables],
-    below: inCode(defaults, 'defaults'),
+    above: [...overriding, ...applicationJson([...overriding, chosen]), chosen, credentials],
+    below: [...inCode(defaults, 'defaults'), platform],
   };
 }

@@ -9,6 +9,11 @@ export class InlineError extends Error {
     super(message);
     this.at = at;
   }
+
+  /** In words that follow the name of the value. */
+  asFault(): string {
+    return `is not a valid JSON or inline collection: ${this.message} at character ${this.at + 1}`;
+  }
 }
 
 const BARE_KEY = /[^\s,:={}[\]"'][^,:={}[\]]*/y;

@@ -7,16 +7,22 @@ export function nearest<T>(name: string, candidates: Iterable<T>, nameOf: (candi
   const wanted = relaxed(name);
   if (wanted.length > LONGEST_NAME) return undefined;
   const lastWord = wanted.slice(wanted.lastIndexOf('.') + 1);
+  const isFlat = name.includes('_');
   let bound = lastWord.length > 4 ? 3 : 2;
   let best: T | undefined;
   for (const candidate of candidates) {
-    const other = relaxed(nameOf(candidate));
-    if (Math.abs(other.length - wanted.length) >= bound) continue;
-    const edits = distance(wanted, other, bound);
+    const written = nameOf(candidate);
+    const other = relaxed(written);
+    // A flat name such as DB_HOST has underscores where the other has dots.
+    const [a, b] = isFlat || written.includes('_') ? [withoutDots(wanted), withoutDots(other)] : [wanted, other];
+    if (Math.abs(a.length - b.length) >= bound) continue;
+    const edits = distance(a, b, bound);
     if (edits < bound) [best, bound] = [candidate, edits];
   }
   return best;
 }
+
+const withoutDots = (name: string) => name.replaceAll('.', '');
 
 /** Edits between two texts, a swap of neighbours counting as one. Gives up at `bound`. */
 function distance(a: string, b: string, bound: number): number {

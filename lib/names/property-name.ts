@@ -65,9 +65,21 @@ export function kebabCase(text: string): string {
     .toLowerCase();
 }
 
+/** How far a key is from being spelled as `name`, given that the two are equal when relaxed. Exact is 0. */
+export function spellingDistance(key: string, name: string): number {
+  if (key === name) return 0;
+  if (key === kebabCase(name)) return 1;
+  return kebabCase(key) === kebabCase(name) ? 2 : 3;
+}
+
 /** The pieces between which a variable's name may put an underscore. */
 export function wordsOf(text: string): string[] {
   return (text.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[\x80-\uffff]+/g) ?? []).map((word) => word.toLowerCase());
+}
+
+/** The words of a name as its variable spells them: `s3Bucket` is `s3` and `bucket`. */
+export function variableWords(text: string): string[] {
+  return kebabCase(text).split(/[^a-z\d]+/);
 }
 
 export function isIndex(text: string): boolean {
@@ -105,7 +117,7 @@ export function canonicalName(name: string): string {
 }
 
 export function variableName(name: string, prefix = ''): string {
-  const words = parseName(name).map(({ text }) => kebabCase(text).replace(/[^a-z\d]+/g, '_'));
+  const words = parseName(name).flatMap(({ text }) => variableWords(text));
   return prefix + words.join('_').toUpperCase();
 }
 

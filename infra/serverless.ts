@@ -4,7 +4,7 @@ import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ConfigError, renderIssue } from '../lib/errors/config-error.js';
 import { definitionsOf } from '../lib/runtime/definition.js';
-import { connectSsm } from './aws/ssm-access.js';
+import { connectSsm, type SsmAccess } from './aws/ssm-access.js';
 import { checkStage, FILES_ONLY, type Verdict } from './check/check-stage.js';
 import { consumersOf, type Deployment, moduleName } from './deployment/deployment.js';
 import { loadSchemaModule } from './deployment/schema-module.js';
@@ -13,6 +13,7 @@ import { loadStage, type Stage } from './deployment/stage.js';
 import { buildLayer } from './layer/build-layer.js';
 import { type LayerFiles, unpackForNow, unzipLayer, zipLayer } from './layer/layer-files.js';
 import { searchLayer } from './layer/local-layer.js';
+import { mirrorHooks } from './plugin/mirror.js';
 import type { PluginUtils, Serverless } from './plugin/serverless-types.js';
 import { LAYER_NAME, TemplateEditor } from './plugin/template.js';
 
@@ -56,6 +57,12 @@ export default class StagebindPlugin {
       'before:aws:deploy:deploy:createStack': () => this.#gate(this.#packagedStage()),
       'before:deploy:function:packageFunction': () => this.#gateOneFunction(),
       'before:invoke:local:invoke': () => this.#provideLayerLocally(),
+      ...mirrorHooks(serverless, log, {
+        deployment: () => this.#deployment,
+        builtStage: async () => (await this.#build()).stage,
+        packagedStage: () => this.#packagedStage(),
+        ssm: () => this.#connect(),
+      }),
     };
     this.hooks = Object.fromEntries(
       Object.entries(hooks).map(([name, hook]) => [name, () => this.#withoutStack(hook)]),
@@ -147,9 +154,13 @@ export default class StagebindPlugin {
     return { deployment, manifest, definitions, options, filePaths: [] };
   }
 
-  async #gate(stage: Stage): Promise<void> {
+  async #connect(): Promise<SsmAccess> {
     const aws = this.#serverless.getProvider('aws');
-    const { transport } = await connectSsm((await aws.getAwsSdkV3Config?.()) ?? { region: aws.getRegion() });
+    return connectSsm((await aws.getAwsSdkV3Config?.()) ?? { region: aws.getRegion() });
+  }
+
+  async #gate(stage: Stage): Promise<void> {
+    const { transport } = await this.#connect();
     this.#demand(await checkStage(stage, { transport }), stage);
   }
 

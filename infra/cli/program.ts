@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
 import { packageRoot } from '../bundling/package-root.js';
 import type { Context, Exit, Flags } from './context.js';
 
@@ -15,6 +16,16 @@ const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 function parseName(name: string): string {
   if (!/^\w[\w.-]*$/.test(name)) throw new InvalidArgumentError('Use letters, digits, "-", "_" and ".".');
   return name;
+}
+
+const KNOWS_THE_MIRROR = ['check', 'push', 'publish', 'history', 'rollback'];
+
+function parseMirror(url: string): string {
+  try {
+    return parseMirrorUrl(url, '--mirror').url;
+  } catch {
+    throw new InvalidArgumentError('Write it as s3://bucket/key.');
+  }
 }
 
 /** Commands load when they run, so that `--help` does not wait for esbuild or the SDK. */
@@ -102,5 +113,13 @@ export function createProgram(onExit: (code: number) => void): Command {
   command('pull', "print the stage's SSM values as YAML", async (context, options) =>
     (await import('./commands/pull.js')).pull(context, options),
   ).option('--reveal', 'include secrets');
+  command('publish', "copy the stage's SSM values to its mirror, if they are valid", async (context) =>
+    (await import('./commands/publish.js')).publish(context),
+  );
+  command('history', "list the mirror's versions, and the names that each changed", async (context) =>
+    (await import('./commands/history.js')).history(context),
+  );
+  for (const each of program.commands.filter((other) => KNOWS_THE_MIRROR.includes(other.name())))
+    each.option('--mirror <url>', 'the s3://bucket/key of the mirror (default: the deployed one)', parseMirror);
   return program;
 }

@@ -49,10 +49,11 @@ export function mirrorResources(
   // CloudFormation runs the publisher again only when a property changes, so all that decides the object is one.
   const functions = createHash('sha256').update(describeForPublisher(stage)).digest('hex');
   const inputs = { Layer: layer, Key: mirrorKeyArn(stage, id), Functions: functions };
+  // Nothing waits for the bucket's policy: it names the functions' roles, and a role may in turn name a function.
   const resources = {
     ...bucketResources(stage, id, readerRoles),
     ...publisherResources(stage, parts),
-    [id('Cleanup')]: runPublisher([id('BucketPolicy')], { Task: 'cleanup' }),
+    [id('Cleanup')]: runPublisher([id('Bucket')], { Task: 'cleanup' }),
     [id('Published')]: runPublisher([id('WriteAccess'), id('ChangesPermission')], { Task: 'publish', ...inputs }),
     [id('Url')]: {
       Type: 'AWS::SSM::Parameter',

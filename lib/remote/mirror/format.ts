@@ -57,8 +57,10 @@ function isState(state: Partial<MirrorState>): state is MirrorState {
   const { service, stage, version, publishedAt, confirmedAt, changes, listings } = state;
   const isText = (value: unknown) => typeof value === 'string';
   const isChange = (change: NamedChange | null) => isText(change?.action) && isText(change?.name);
-  const isParameter = (item: Parameter | null) =>
-    isText(item?.Name) && isText(item?.Value) && isText(item?.Type) && Number.isFinite(item?.LastModifiedDate ?? 0);
+  const isParameter = (item: unknown) => {
+    const { Name, Value, Type, LastModifiedDate = 0 } = Object(item);
+    return [Name, Value, Type].every(isText) && typeof LastModifiedDate === 'number';
+  };
   return (
     [service, stage].every(isText) &&
     [version, publishedAt, confirmedAt].every(Number.isSafeInteger) &&

@@ -1,0 +1,105 @@
+import { ConfigError, fail, issuesOf } from '../../lib/errors/config-error.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
+import type { Deployment } from '../deployment/deployment.js';
+import type { Stage } from '../deployment/stage.js';
+import type { MirrorBucket } from '../mirror/bucket.js';
+import { deployedMirror } from '../mirror/find-mirror.js';
+import type { Publication } from '../mirror/publish.js';
+import { urlParameter } from '../mirror/scope.js';
+import type { Finding } from '../mirror/status.js';
+import type { Context, Flags } from './context.js';
+import { say, sayError, warn } from './output.js';
+import { UsageError } from './usage-error.js';
+
+// The mirror's code is imported only once a stage turns out to have one, since S3's SDK is slow to load.
+
+const givenUrl = ({ flags }: Context) => (flags as Flags & { mirror?: string }).mirror;
+
+/** The mirror that `--mirror` names, or else the one that the stage was deployed with. */
+async function findBucket(context: Context, deployment: Deployment): Promise<MirrorBucket | undefined> {
+  const url = givenUrl(context);
+  const { transport, client, clientConfig } = await context.ssm(deployment);
+  const address = url === undefined ? await deployedMirror(deployment, transport) : parseMirrorUrl(url, '--mirror');
+  if (!address) return undefined;
+  const { MirrorBucket } = await import('../mirror/bucket.js');
+  return new MirrorBucket(address, { ...clientConfig, credentials: client.config.credentials });
+}
+
+export interface OpenMirror {
+  readonly stage: Stage;
+  readonly bucket: MirrorBucket;
+  /** For `--json`. */
+  readonly where: object;
+}
+
+/** For the commands that work on the mirror itself. */
+export async function openMirror(context: Context, command: string): Promise<OpenMirror> {
+  if (context.flags.offline) throw new UsageError(`${command} needs AWS, so it cannot run with --offline`);
+  const deployment = context.deployment();
+  const stage = await context.stage(deployment);
+  const { region, account } = await context.announce(deployment);
+  const bucket = await findBucket(context, deployment);
+  if (bucket) return { stage, bucket, where: { stage: deployment.stage, region, account, mirror: bucket.address.url } };
+  return fail({
+    code: 'option',
+    name: urlParameter(deployment),
+    message: `does not exist, so stage ${deployment.stage} has no mirror here`,
+    hints: ['deploy with `mirror: true`, or pass --mirror s3://bucket/key'],
+  });
+}
+
+/** For the other commands, which look for a mirror only if they are told that there is one. */
+async function bucketIfAny(context: Context, { deployment }: Stage): Promise<MirrorBucket | undefined> {
+  const isExpected = givenUrl(context) !== undefined || deployment.settings.mirror;
+  return isExpected && !context.flags.offline ? findBucket(context, deployment) : undefined;
+}
+
+export function warnOfPlainBucket(publication: Publication, { address }: MirrorBucket): void {
+  if (publication.result === 'unsettled' || publication.usesKms !== false) return;
+  const message = 'is not encrypted under a KMS key, so s3:GetObject is enough to read its secrets';
+  warn([{ name: address.url, message, hints: ["make a key of your own the bucket's default encryption"] }]);
+}
+
+/**
+ * Gives the exit code. The values are in SSM whatever happens here, and a deployed publisher will find them, so a
+ * failure counts only if the mirror was asked for.
+ */
+export async function publishAfterPush(context: Context, stage: Stage): Promise<number> {
+  const isRequired = givenUrl(context) !== undefined;
+  try {
+    const bucket = await bucketIfAny(context, stage);
+    return bucket && !(await publishSettled(context, stage, bucket)) && isRequired ? 1 : 0;
+  } catch (error) {
+    const issues = issuesOf(error);
+    say('SSM holds the values, but they could not be published to the mirror from here.');
+    if (isRequired) sayError(new ConfigError(issues));
+    else warn(issues);
+    return isRequired ? 1 : 0;
+  }
+}
+
+/** A push has just read its values back, so there is no need to wait for quiet. Says whether the mirror has them. */
+export async function publishSettled(context: Context, stage: Stage, bucket: MirrorBucket): Promise<boolean> {
+  const { describePublication, publishHere } = await import('../mirror/publish-here.js');
+  const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), 0);
+  warnOfPlainBucket(publication, bucket);
+  say(describePublication(publication, bucket.address.url));
+  return publication.result !== 'unsettled';
+}
+
+/** For `check`: whether the mirror is behind SSM, and why. */
+export async function mirrorWarnings(context: Context, stage: Stage): Promise<(Finding & { code: 'mirror-behind' })[]> {
+  try {
+    const bucket = await bucketIfAny(context, stage);
+    if (!bucket) return [];
+    const { mirrorStatus } = await import('../mirror/status.js');
+    const finding = await mirrorStatus(stage, bucket, await context.ssm(stage.deployment));
+    return finding ? [{ ...finding, code: 'mirror-behind' }] : [];
+  } catch (error) {
+    return issuesOf(error).map((issue) => ({
+      ...issue,
+      code: 'mirror-behind',
+      message: `${issue.message}; the mirror was not checked`,
+    }));
+  }
+}

@@ -8,9 +8,9 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
 import { table } from '../../dist/esm/infra/cli/output.js';
 import { startLocalSsm } from '../../dist/esm/infra/testing.js';
-import { install } from '../../scripts/install..js';
-import { buildContenders, PEERS, stagebind } from './contenders..js';
-import { expected, ssmValues } from './workload..js';
+import { install } from '../../scripts/install.mjs';
+import { buildContenders, PEERS, stagebind } from './contenders.mjs';
+import { expected, ssmValues } from './workload.mjs';
 
 const { values: options } = parseArgs({
   options: { runs: { type: 'string', default: '21' }, keep: { type: 'boolean' } },

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
-import { schemaSource, yaml } from './workload..js';
+import { schemaSource, yaml } from './workload.mjs';
 
 export const PEERS = fileURLToPath(new URL('peers', import.meta.url));
 const CLI = fileURLToPath(new URL('../../dist/esm/infra/cli/main.js', import.meta.url));

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import { table } from '../../dist/esm/infra/cli/output.js';
 import { loadEnvironment } from '../../dist/esm/lib/index.js';
-import { HOSTILE_FILES } from '../support/hostile-files..js';
+import { HOSTILE_FILES } from '../support/hostile-files.mjs';
 
 const range = (count, item) => Array.from({ length: count }, (_, index) => item(index));
 const lines = (count, line) => range(count, line).join('\n');

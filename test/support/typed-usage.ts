@@ -56,6 +56,7 @@ export async function use() {
   exactly<{ readonly wait?: number | undefined }>()(await small.get());
   // @ts-expect-error: bound config is readonly
   config.wait = 1;
+  exactly<Secret>()((await app.refresh()).password);
   app.onChange((next) => exactly<number>()(next.wait));
 
   const source: PropertySource = { name: 'mine', load: ({ environment }) => ({ a: environment.get('b') }) };

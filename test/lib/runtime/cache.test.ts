@@ -1,26 +1,12 @@
-import middy from '@middy/core';
 import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
-import { overrideConfig } from '../../infra/testing.js';
-import { configure, defineConfig, secret } from '../../lib/index.js';
-import { configMiddleware } from '../../lib/middy.js';
-import { configError, folder, localSsm, manualClock } from '../support/fixtures.js';
-
-const PAST_TTL = 67_000;
-
-async function setUp(options = {}) {
-  const ssm = await localSsm({ parameters: { '/p/a/n': '1', '/p/b/n': '1' } });
-  const warnings = [];
-  const dir = folder({ 'application.yml': 'a:\n  id: ${random.uuid}\n  pool: {size: 1}' });
-  configure({ dir, ssm: { paths: ['/p'] }, logger: { warn: (warning) => warnings.push(warning) }, ...options });
-  const a = defineConfig('a', z.object({ n: z.int(), id: z.string(), pool: z.object({ size: z.int() }) }));
-  const b = defineConfig('b', z.object({ n: z.int() }));
-  return { ssm, warnings, a, b, advance: manualClock() };
-}
+import { defineConfig } from '../../../lib/index.js';
+import { configError } from '../../support/fixtures.js';
+import { expectToOutlast, PAST_TTL, twoConfigs } from './two-configs.js';
 
 describe('refresh', () => {
   test('one load serves all callers and all configs, and nothing is sent unasked', async () => {
-    const { ssm, a, b, advance } = await setUp();
+    const { ssm, a, b, advance } = await twoConfigs();
     const stampede = () => Promise.all(Array.from({ length: 100 }, (_, index) => (index % 2 ? a : b).get()));
     expect(ssm.requests).toHaveLength(0);
     await stampede();
@@ -36,7 +22,7 @@ describe('refresh', () => {
     [0, 54_000],
     [1, 66_000],
   ])('with a random draw of %d the TTL is %d ms', async (draw, ttl) => {
-    const { ssm, a } = await setUp();
+    const { ssm, a } = await twoConfigs();
     vi.spyOn(Math, 'random').mockReturnValue(draw);
     const start = Date.now();
     for (const [elapsed, requests] of [
@@ -56,7 +42,7 @@ describe('refresh', () => {
     [{ env: { STAGEBIND_TTL: '2d' } }, 1],
     [{ ttl: 0 }, 2],
   ])('%j sends %d requests over a day', async (options, requests) => {
-    const { ssm, a, advance } = await setUp(options);
+    const { ssm, a, advance } = await twoConfigs(options);
     await a.get();
     advance(86_400_000);
     await a.get();
@@ -64,7 +50,7 @@ describe('refresh', () => {
   });
 
   test('objects keep their identity until a value in them changes, and random values stay', async () => {
-    const { ssm, a, advance } = await setUp();
+    const { ssm, a, advance } = await twoConfigs();
     const first = await a.get();
     advance(PAST_TTL);
     expect(await a.get()).toBe(first);
@@ -76,7 +62,7 @@ describe('refresh', () => {
   });
 
   test('a transform runs once for each change, even while another config spoils the refresh', async () => {
-    const { ssm, b, advance } = await setUp();
+    const { ssm, b, advance } = await twoConfigs();
     const build = vi.fn(({ n }) => new URL(`http://host:${n}`));
     const client = defineConfig('a', z.object({ n: z.int() }).transform(build));
     await Promise.all([client.get(), b.get()]);
@@ -96,7 +82,7 @@ describe('refresh', () => {
   });
 
   test('the configs in use move together, or not at all', async () => {
-    const { ssm, a, b, warnings, advance } = await setUp();
+    const { ssm, a, b, warnings, advance } = await twoConfigs();
     const both = async () => [(await a.get()).n, (await b.get()).n];
     await both();
     ssm.put('/p/a/n', '2');
@@ -113,29 +99,16 @@ describe('refresh', () => {
 });
 
 describe('faults', () => {
-  test.each(['throttle', 'denied', 'error', 'hang', 'stall', 'reset', 'malformed'])(
+  test.each(['throttle', 'denied', 'error', 'reset', 'malformed'])(
     '%s keeps the last good config, warns once, and backs off',
-    async (kind) => {
-      const { ssm, a, warnings, advance } = await setUp({ timeout: 1000 });
-      const first = await a.get();
-      ssm.inject({ kind });
-      advance(PAST_TTL);
-      expect(await a.get()).toBe(first);
-      const sent = ssm.requests.length;
-      expect(await a.get()).toBe(first);
-      expect([ssm.requests.length, warnings.length]).toEqual([sent, 1]);
-      ssm.heal();
-      ssm.put('/p/a/n', '2');
-      advance(6000);
-      expect((await a.get()).n).toBe(2);
-    },
+    (kind) => expectToOutlast(kind),
   );
 
   test.each([
     ['60s', [5000, 10_000, 20_000, 40_000, 80_000, 80_000]],
     ['1s', [1000, 2000, 4000, 8000, 16_000, 16_000]],
   ])('with a TTL of %s the pauses are %j', async (ttl, pauses) => {
-    const { ssm, a, warnings, advance } = await setUp({ ttl });
+    const { ssm, a, warnings, advance } = await twoConfigs({ ttl });
     vi.spyOn(Math, 'random').mockReturnValue(0.5);
     await a.get();
     ssm.inject({ kind: 'denied' });
@@ -147,7 +120,7 @@ describe('faults', () => {
   });
 
   test('past maxStale calls fail, until SSM is back', async () => {
-    const { ssm, a, advance } = await setUp({ maxStale: '30s' });
+    const { ssm, a, advance } = await twoConfigs({ maxStale: '30s' });
     await a.get();
     ssm.inject({ kind: 'denied' });
     advance(88_000);
@@ -159,7 +132,7 @@ describe('faults', () => {
   });
 
   test('a cold failure is never cached, whether of SSM or of a value', async () => {
-    const { ssm, a, b } = await setUp();
+    const { ssm, a, b } = await twoConfigs();
     ssm.inject({ kind: 'denied', times: 1 });
     ssm.delete('/p/b/n');
     await configError(a.get());
@@ -170,7 +143,7 @@ describe('faults', () => {
   });
 
   test('the default logger writes one line of JSON', async () => {
-    const { ssm, a, advance } = await setUp({ logger: undefined });
+    const { ssm, a, advance } = await twoConfigs({ logger: undefined });
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     await a.get();
     ssm.inject({ kind: 'denied' });
@@ -182,44 +155,69 @@ describe('faults', () => {
   });
 });
 
-test('onChange fires only for a config that changed, and a listener that throws harms nothing', async () => {
-  const { ssm, a, b, warnings, advance } = await setUp();
-  const [onA, onB, removed] = [vi.fn(), vi.fn(), vi.fn()];
-  a.onChange(() => JSON.parse('{'));
-  a.onChange(async () => Promise.reject(new Error(`later ${(await a.get()).n}`)));
-  a.onChange(onA);
-  a.onChange(removed)();
-  b.onChange(onB);
-  const [old] = await Promise.all([a.get(), b.get()]);
-  ssm.put('/p/a/n', '2');
-  ssm.put('/p/b/n', '01');
-  advance(PAST_TTL);
-  const next = await a.get();
-  expect([onA.mock.calls, onB.mock.calls, removed.mock.calls]).toEqual([[[next, old]], [], []]);
-  await vi.waitFor(() =>
-    expect(warnings.map(({ event }) => event)).toEqual(Array(2).fill('stagebind.listener-failed')),
-  );
-});
+describe('back-off', () => {
+  const failOften = async (config) => {
+    for (let call = 0; call < 50; call++) await configError(config.get());
+  };
 
-test('the middleware puts configs on the context of a middy handler', async () => {
-  const { ssm, a, b, advance } = await setUp();
-  const handler = middy()
-    .use(configMiddleware({ a, b }))
-    .handler((_, { config }) => [config.a.n, config.b.n]);
-  expect(await handler({}, {})).toEqual([1, 1]);
-  ssm.put('/p/b/n', '2');
-  advance(PAST_TTL);
-  expect(await handler({}, {})).toEqual([1, 2]);
-});
+  test.each(['60s', 0])('with a TTL of %s, 50 calls for an invalid config load twice', async (ttl) => {
+    const { ssm, b, advance } = await twoConfigs({ ttl });
+    ssm.put('/p/b/n', 'bad');
+    await failOften(b);
+    expect(ssm.requests).toHaveLength(2);
+    ssm.put('/p/b/n', '2');
+    advance(1200);
+    expect(await b.get()).toEqual({ n: 2 });
+  });
 
-test('overrideConfig() shuts out SSM and variables, validates, and can be undone', async () => {
-  const { ssm, b } = await setUp();
-  const login = defineConfig('login', z.object({ user: z.string().default('none'), password: secret() }));
-  vi.stubEnv('LOGIN_USER', 'shell');
-  const restore = overrideConfig({ 'login.password': 'test', b: { n: 'x' } });
-  const { user, password } = await login.get();
-  expect([user, password.reveal(), ssm.requests.length]).toEqual(['none', 'test', 0]);
-  await configError(b.get());
-  restore();
-  expect(await b.get()).toEqual({ n: 1 });
+  test('calls for a valid config do not end the pause for an invalid one', async () => {
+    const { ssm, a, b } = await twoConfigs();
+    ssm.put('/p/b/n', 'bad');
+    for (let call = 0; call < 20; call++) await Promise.all([a.get(), configError(b.get())]);
+    expect(ssm.requests).toHaveLength(2);
+  });
+
+  test('an outage with nothing to fall back on is tried again at once, and then after pauses that grow', async () => {
+    const { ssm, a, advance } = await twoConfigs();
+    ssm.inject({ kind: 'denied' });
+    const requestsAfter = async (milliseconds) => {
+      advance(milliseconds);
+      await failOften(a);
+      return ssm.requests.length;
+    };
+    expect([await requestsAfter(0), await requestsAfter(1200), await requestsAfter(1200)]).toEqual([2, 3, 3]);
+    ssm.heal();
+    advance(1200);
+    expect((await a.get()).n).toBe(1);
+  });
+
+  test('a clock that is set back causes one refresh, and the pause after it holds', async () => {
+    const { ssm, a, warnings, advance } = await twoConfigs();
+    await a.get();
+    ssm.inject({ kind: 'denied' });
+    advance(-3_600_000);
+    for (let call = 0; call < 50; call++) await a.get();
+    expect(ssm.requests).toHaveLength(2);
+    expect(warnings).toMatchObject([{ ageMs: 0 }]);
+  });
+
+  test('past maxStale an invalid config fails alone, and listeners still hear of each change', async () => {
+    const { ssm, a, b, advance } = await twoConfigs({ maxStale: '30s' });
+    const changes = [];
+    for (const config of [a, b]) config.onChange((next, previous) => changes.push([previous.n, next.n]));
+    const [first] = await Promise.all([a.get(), b.get()]);
+    ssm.put('/p/a/n', '2');
+    ssm.put('/p/b/n', 'bad');
+    advance(100_000);
+    expect((await configError(b.get())).issues).toMatchObject([{ name: 'b.n' }]);
+    expect(await a.get()).toEqual({ ...first, n: 2 });
+    expect((await a.get()).pool).toBe(first.pool);
+    ssm.put('/p/b/n', '3');
+    advance(PAST_TTL);
+    await a.get();
+    expect(changes).toEqual([
+      [1, 2],
+      [1, 3],
+    ]);
+  });
 });

@@ -1,6 +1,6 @@
 import * as sdk from '@aws-sdk/client-ssm';
 import { expect, test } from 'vitest';
-import { localSsm } from '../support/fixtures.js';
+import { localSsm } from '../../support/fixtures.js';
 
 async function setUp(parameters = {}) {
   await localSsm({ parameters });

@@ -1,0 +1,81 @@
+import { describe, expect, test, vi } from 'vitest';
+import { configError } from '../../support/fixtures.js';
+import { PAST_TTL, twoConfigs } from './two-configs.js';
+
+test('onChange fires only for a config that changed, and a listener that throws harms nothing', async () => {
+  const { ssm, a, b, warnings, advance } = await twoConfigs();
+  const [onA, onB, removed] = [vi.fn(), vi.fn(), vi.fn()];
+  a.onChange(() => JSON.parse('{'));
+  a.onChange(async () => Promise.reject(new Error(`later ${(await a.get()).n}`)));
+  a.onChange(onA);
+  a.onChange(removed)();
+  b.onChange(onB);
+  const [old] = await Promise.all([a.get(), b.get()]);
+  ssm.put('/p/a/n', '2');
+  ssm.put('/p/b/n', '01');
+  advance(PAST_TTL);
+  const next = await a.get();
+  expect([onA.mock.calls, onB.mock.calls, removed.mock.calls]).toEqual([[[next, old]], [], []]);
+  await vi.waitFor(() =>
+    expect(warnings.map(({ event }) => event)).toEqual(Array(2).fill('stagebind.listener-failed')),
+  );
+});
+
+describe('refresh()', () => {
+  test.each(['60s', false, 0])('with a TTL of %s it loads once, for all configs, and tells listeners', async (ttl) => {
+    const { ssm, a, b } = await twoConfigs({ ttl });
+    const listener = vi.fn();
+    b.onChange(listener);
+    await Promise.all([a.get(), b.get()]);
+    ssm.put('/p/a/n', '2');
+    ssm.put('/p/b/n', '2');
+    expect((await a.refresh()).n).toBe(2);
+    expect([ssm.requests.length, listener.mock.calls]).toEqual([2, [[{ n: 2 }, { n: 1 }]]]);
+  });
+
+  test('it can be the first call, and gives the same object while nothing changes', async () => {
+    const { a, advance } = await twoConfigs();
+    const first = await a.refresh();
+    advance(1000);
+    expect(await a.refresh()).toBe(first);
+    expect(await a.get()).toBe(first);
+  });
+
+  test('concurrent calls share a load, and a loop loads once a second', async () => {
+    const { ssm, a, b, advance } = await twoConfigs();
+    await Promise.all([a.refresh(), b.refresh(), a.refresh()]);
+    expect(ssm.requests).toHaveLength(1);
+    for (let call = 0; call < 30; call++) {
+      advance(100);
+      await a.refresh();
+    }
+    expect(ssm.requests).toHaveLength(4);
+  });
+
+  test('it does not settle for a load that began before it was called', async () => {
+    const { ssm, a } = await twoConfigs();
+    await Promise.all([a.get(), a.refresh()]);
+    expect(ssm.requests).toHaveLength(2);
+  });
+
+  test('in an outage it gives the last good config with a warning, or fails if there is none', async () => {
+    const { ssm, a, warnings, advance } = await twoConfigs();
+    ssm.inject({ kind: 'denied' });
+    for (let call = 0; call < 5; call++) await configError(a.refresh());
+    expect(ssm.requests).toHaveLength(1);
+    ssm.heal();
+    advance(1000);
+    const good = await a.refresh();
+    ssm.inject({ kind: 'denied' });
+    advance(1000);
+    expect(await a.refresh()).toBe(good);
+    expect(warnings).toMatchObject([{ event: 'stagebind.refresh-failed' }]);
+  });
+
+  test('an invalid config that shares a call with a valid one fails alone', async () => {
+    const { ssm, a, b } = await twoConfigs();
+    ssm.put('/p/b/n', 'bad');
+    const [, valid] = await Promise.all([configError(b.refresh()), a.refresh()]);
+    expect(valid.n).toBe(1);
+  });
+});

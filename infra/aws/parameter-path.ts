@@ -27,10 +27,11 @@ export async function inToolSession<T>(transport: Transport, read: (session: Ses
 /** Answers for `path` with these parameters, so that a state can be checked before it is stored. */
 export function asIfHolding(transport: Transport, path: string, parameters: readonly Parameter[]): Transport {
   return async (request, signal) => {
-    const { Path, Names = [] } = request.input as { Path?: string; Names?: string[] };
+    const { Path, Name } = request.input as { Path?: string; Name?: string };
     // An import may name a part of the path: a path below it, or one parameter.
-    if (Path?.startsWith(path)) return { Parameters: parameters.filter(({ Name }) => Name.startsWith(Path)) };
-    if (Names[0]?.startsWith(path)) return { Parameters: parameters.filter(({ Name }) => Names.includes(Name)) };
-    return transport(request, signal);
+    if (Path?.startsWith(path)) return { Parameters: parameters.filter((held) => held.Name.startsWith(Path)) };
+    if (!Name?.startsWith(path)) return transport(request, signal);
+    const Parameter = parameters.find((held) => held.Name === Name);
+    return Parameter ? { Parameter } : Promise.reject({ code: 'ParameterNotFound', status: 400 });
   };
 }

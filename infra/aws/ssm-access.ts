@@ -26,8 +26,8 @@ function remembering(send: Transport): Transport {
     const key = JSON.stringify([request.region, request.action, request.input]);
     const reply = replies.get(key) ?? (await send(request, signal));
     // A malformed reply is asked for again, and so must not be kept.
-    const { Parameters, SecretString } = Object(reply);
-    if (Array.isArray(Parameters) || typeof SecretString === 'string') replies.set(key, reply);
+    const { Parameters, Parameter, SecretString } = Object(reply);
+    if (Array.isArray(Parameters) || Parameter || typeof SecretString === 'string') replies.set(key, reply);
     return reply;
   };
 }

@@ -38,9 +38,16 @@ export async function documentsIn(
   const documents: Source[] = [];
   for (const parts of await parseDocuments(value.text, format, value.origin)) {
     if (!(await applies({ kind: 'ssm', properties: parts }, profiles))) continue;
-    documents.unshift({ kind: 'ssm', properties: parts.map((part) => propertyOf(part, value, location)) });
+    const placed = value.secret ? parts.map(withoutColumns) : parts;
+    documents.unshift({ kind: 'ssm', properties: placed.map((part) => propertyOf(part, value, location)) });
   }
   return documents;
+}
+
+/** A column would tell how long the secrets before it on its line are. */
+function withoutColumns(part: Property): Property {
+  const lineOf = (origin: string) => origin.replace(/(:\d+):\d+$/, '$1');
+  return { ...part, origin: lineOf(part.origin), keyOrigin: part.keyOrigin && lineOf(part.keyOrigin) };
 }
 
 async function applies(document: Source, profiles: readonly string[]): Promise<boolean> {

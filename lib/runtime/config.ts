@@ -1,6 +1,6 @@
 import { declarations } from '../environment/declarations.js';
 import { fail } from '../errors/config-error.js';
-import { type Bound, isSchema, type Schema } from '../schemas/schema.js';
+import { type Bound, checkSchema, type Schema } from '../schemas/schema.js';
 import { DEFINITION, type Definition } from './definition.js';
 import { refreshOlderRuntime } from './older-runtime.js';
 import type { Listener } from './runtime.js';
@@ -30,9 +30,10 @@ export interface Config<T> {
  * const { host } = await database.get();
  */
 export function defineConfig<S extends Schema>(prefix: string, schema: S): Config<Bound<S>> {
-  if (typeof prefix !== 'string' || !isSchema(schema)) {
+  if (typeof prefix !== 'string') {
     fail({ code: 'option', name: 'defineConfig', message: 'takes a prefix and a zod 4 schema' });
   }
+  checkSchema(schema, 'the schema of defineConfig');
   const definition: Definition = { prefix, schema, runtime: sharedRuntime };
   declarations().push(definition);
   const config: Config<Bound<S>> = {

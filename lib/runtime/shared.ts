@@ -18,7 +18,15 @@ export function sharedRuntime(): Runtime {
 /** Called by a built layer as it loads. A second layer in the same process keeps to a runtime of its own. */
 export function useLayer(manifest: Manifest): void {
   const existing = scope[KEY];
-  layerRuntime = existing && !existing.layer ? existing : new Runtime();
+  layerRuntime = existing && !existing.layer ? upToDate(existing) : new Runtime();
   layerRuntime.useLayer(manifest);
   scope[KEY] = layerRuntime;
+}
+
+/** A runtime that a bundled 0.1.0 made would misread this layer's imports, so only its options are kept. */
+function upToDate(existing: Runtime): Runtime {
+  if (typeof existing.refresh === 'function') return existing;
+  const runtime = new Runtime();
+  runtime.replaceOptions(existing.options);
+  return runtime;
 }

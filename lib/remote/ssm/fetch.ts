@@ -86,12 +86,18 @@ function pageRead(path: string, NextToken: string | undefined, origin: string | 
 }
 
 async function fetchParameter({ name, origin }: RemoteLocation, session: Session): Promise<Parameter[]> {
-  const input = { Names: [name], WithDecryption: true };
-  const request = { service: SSM, region: regionOf(name), action: 'GetParameters', input };
-  const permission = `ssm:GetParameters on ${arnOf(name)}`;
-  const { Parameters } = await send({ request, name, origin, permission, isReply: isPage }, session);
+  const input = { Name: name, WithDecryption: true };
+  const read: Read<{ Parameter?: Parameter }> = {
+    request: { service: SSM, region: regionOf(name), action: 'GetParameter', input },
+    name,
+    origin,
+    permission: `ssm:GetParameter on ${arnOf(name)}`,
+    isReply: (reply): reply is object => isParameter(Object(reply).Parameter),
+    recover: ({ code }) => (code === 'ParameterNotFound' ? {} : undefined),
+  };
+  const { Parameter } = await send(read, session);
   // Under the name that was asked for, since SSM may answer an ARN with the plain name.
-  return Parameters.map((parameter) => ({ ...parameter, Name: name }));
+  return Parameter ? [{ ...Parameter, Name: name }] : [];
 }
 
 function arnOf(name: string): string {

@@ -10,6 +10,6 @@ export function parameterGrants({ name }: RemoteLocation): Grant[] {
   const listed = path ? [on(path), on(`${path}*`)] : [];
   return [
     ...listed.map((resource) => ({ action: 'ssm:GetParametersByPath', resource })),
-    ...(parameter ? [{ action: 'ssm:GetParameters', resource: on(parameter) }] : []),
+    ...(parameter ? [{ action: 'ssm:GetParameter', resource: on(parameter) }] : []),
   ];
 }

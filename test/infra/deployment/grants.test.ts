@@ -27,10 +27,10 @@ test.each([
   ['aws-parameterstore:/', { 'ssm:GetParametersByPath': [HERE, `${HERE}/*`] }],
   [
     'aws-parameterstore:/a',
-    { 'ssm:GetParametersByPath': [`${HERE}/a`, `${HERE}/a/*`], 'ssm:GetParameters': [`${HERE}/a`] },
+    { 'ssm:GetParametersByPath': [`${HERE}/a`, `${HERE}/a/*`], 'ssm:GetParameter': [`${HERE}/a`] },
   ],
-  ['aws-parameterstore:a', { 'ssm:GetParameters': [`${HERE}/a`] }],
-  [`aws-parameterstore:${PARAMETER}`, { 'ssm:GetParameters': [PARAMETER] }],
+  ['aws-parameterstore:a', { 'ssm:GetParameter': [`${HERE}/a`] }],
+  [`aws-parameterstore:${PARAMETER}`, { 'ssm:GetParameter': [PARAMETER] }],
   [
     'aws-parameterstore:/aws/service/ami/',
     {

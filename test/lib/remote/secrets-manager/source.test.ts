@@ -34,6 +34,11 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
       expect((await importing(location)).get('key')).toBe('{x9!pass');
     });
 
+    test("does not tell one member's length by the origin of the next", async () => {
+      (await localSsm()).putSecret(ARN, '{"password": "p", "user": "u"}');
+      expect((await importing(location)).explain('user').winner.origin).toMatch(/prod\/key[\w-]*:1$/);
+    });
+
     test('is an error if its JSON is broken, and is not quoted', async () => {
       (await localSsm()).putSecret(ARN, '{"user": "MARKER",');
       const { message } = await configError(importing(location));

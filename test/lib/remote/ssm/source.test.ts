@@ -103,7 +103,7 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
     const ssm = await localSsm({ parameters: { '/shared/app': { value: '${x}', type: 'SecureString' } } });
     const { winner } = (await importing(`aws-parameterstore:${ARN}`)).explain('app');
     expect(winner).toMatchObject({ value: '[secret]', origin: `SSM ${ARN}` });
-    expect(ssm.requests.map((request) => [request.input.Names, scopeOf(request)])).toEqual([[[ARN], 'eu-west-1/ssm']]);
+    expect(ssm.requests.map((request) => [request.input.Name, scopeOf(request)])).toEqual([[ARN, 'eu-west-1/ssm']]);
   });
 
   test('a name that is both a path and a parameter means the path, and a last slash never means a parameter', async () => {
@@ -127,14 +127,14 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
     expect((await configError(importing('optional:aws-parameterstore:/shared'))).issues[0].code).toBe('denied');
     ssm.inject({ kind: 'denied' });
     expect((await configError(importing('aws-parameterstore:/shared/a'))).message).toContain(
-      'allow ssm:GetParameters on arn:aws:ssm:us-east-1:<account>:parameter/shared/a',
+      'allow ssm:GetParameter on arn:aws:ssm:us-east-1:<account>:parameter/shared/a',
     );
   });
 
   test('a role that may only list can still import an empty optional path, with a warning', async () => {
     const ssm = await localSsm();
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-    ssm.inject({ kind: 'denied', action: 'GetParameters' });
+    ssm.inject({ kind: 'denied', action: 'GetParameter' });
     expect((await importing('optional:aws-parameterstore:/none')).get('a')).toBe('file');
     expect(warn.mock.calls).toEqual([[expect.stringContaining('stagebind.import-skipped')]]);
   });

@@ -1,5 +1,5 @@
 import { styleText } from 'node:util';
-import { type ConfigIssue, printable, renderIssue } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, printable, printableLines, renderIssue } from '../../lib/errors/config-error.js';
 
 type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold';
 
@@ -15,7 +15,7 @@ export function print(text: string): void {
 }
 
 export function printJson(value: unknown): void {
-  print(JSON.stringify(value, null, 2));
+  print(printableLines(JSON.stringify(value, null, 2) ?? 'undefined'));
 }
 
 export function say(message: string): void {
@@ -28,7 +28,7 @@ export function warn(warnings: readonly Omit<ConfigIssue, 'code'>[]): void {
 }
 
 export function sayError(error: Error): void {
-  say(`${paint('red', `${error.name}:`, process.stderr)} ${error.message}`);
+  say(`${paint('red', `${error.name}:`, process.stderr)} ${printableLines(error.message)}`);
 }
 
 const WIDEST_COLUMN = 48;

@@ -98,9 +98,9 @@ function describeScalar(shape: ScalarShape): JsonSchema {
         anySpelling(scalar.values.map(String)),
       );
     case 'duration':
-      return { ...orText({ type: 'number' }, '^[-+]?[0-9Pp]'), examples: ['500ms', '30s', '5m'] };
+      return { ...orText({ type: 'number' }, '^[-+]?[0-9.Pp]'), examples: ['500ms', '30s', '5m'] };
     case 'dataSize':
-      return { ...orText({ type: 'number' }, '^[-+]?[0-9]'), examples: ['64KB', '10MB'] };
+      return { ...orText({ type: 'number' }, '^[-+]?[0-9.]'), examples: ['64KB', '10MB'] };
     default:
       return { type: ['string', 'number', 'boolean', 'null'] };
   }

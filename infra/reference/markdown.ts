@@ -1,3 +1,4 @@
+import { printable } from '../../lib/errors/config-error.js';
 import { parameterName, variableName } from '../../lib/names/property-name.js';
 import { descriptionOf } from './description.js';
 import type { Row } from './rows.js';
@@ -35,11 +36,11 @@ export function markdownReference(rows: readonly Row[], { title, ssmPath, envPre
 
 function text(value: string): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
-  return value.replace(/\s+/g, ' ').replace(/[\\`*_[\]|~&<>]/g, (char) => entities[char] ?? `\\${char}`);
+  return printable(value.replace(/\s+/g, ' ')).replace(/[\\`*_[\]|~&<>]/g, (char) => entities[char] ?? `\\${char}`);
 }
 
 function code(value: string): string {
   const longestRun = Math.max(0, ...(value.match(/`+/g) ?? []).map((run) => run.length));
   const [fence, padding] = ['`'.repeat(longestRun + 1), longestRun > 0 ? ' ' : ''];
-  return fence + padding + value.replace(/\s/g, ' ').replaceAll('|', '\\|') + padding + fence;
+  return fence + padding + printable(value.replace(/\s/g, ' ')).replaceAll('|', '\\|') + padding + fence;
 }

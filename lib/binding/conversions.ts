@@ -1,4 +1,5 @@
 import { A_DATA_SIZE, A_DURATION, parseDataSize, parseDuration } from '../schemas/units.js';
+import { isAmbiguousDate, toDate } from './dates.js';
 import type { Literal, Scalar } from './shape.js';
 
 const LONGEST_NUMBER = 1000;
@@ -18,7 +19,7 @@ export function convert(text: string, scalar: Scalar): unknown {
     case 'boolean':
       return toBoolean(text);
     case 'date':
-      return toDate(text.trim());
+      return toDate(text);
     case 'duration':
       return parseDuration(text, scalar.unit);
     case 'dataSize':
@@ -44,9 +45,14 @@ export function describeScalar(scalar: Scalar): string {
 }
 
 export function whyNot(text: string, scalar: Scalar): string {
-  if ((scalar.type !== 'number' && scalar.type !== 'integer') || toInteger(text) === undefined)
-    return `is not ${describeScalar(scalar)}`;
-  return 'is too large for a number to hold exactly; bind it to z.bigint() or z.string()';
+  if (scalar.type === 'date' && isAmbiguousDate(text)) {
+    return 'is not a date with one meaning: day and month are ambiguous, so write the year first (2025-01-31)';
+  }
+  const wantsNumber = scalar.type === 'number' || scalar.type === 'integer';
+  if (wantsNumber && toInteger(text) !== undefined) {
+    return 'is too large for a number to hold exactly; bind it to z.bigint() or z.string()';
+  }
+  return `is not ${describeScalar(scalar)}`;
 }
 
 function digitsOf(text: string): string {
@@ -74,16 +80,6 @@ export function toNumber(text: string): number | undefined {
 function toBoolean(text: string): boolean | undefined {
   if (/^(true|yes|on|1)$/i.test(text.trim())) return true;
   return /^(false|no|off|0)$/i.test(text.trim()) ? false : undefined;
-}
-
-/** ISO-8601 only, since 01/02/2025 is two different days. Without an offset the time is UTC, as on Lambda. */
-function toDate(text: string): Date | undefined {
-  const [, day, time = '00:00', offset = 'Z'] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[-+]\d\d:?\d\d)?)?$/i.exec(text) ?? [];
-  const date = new Date(`${day}T${time}${offset.toUpperCase()}`);
-  // Date rolls 30 February over into March.
-  const isRealDay = day !== undefined && new Date(day).toJSON()?.startsWith(day);
-  return isRealDay && !Number.isNaN(date.getTime()) ? date : undefined;
 }
 
 function toChoice(text: string, values: readonly Literal[], names: Record<string, Literal> = {}): Literal | undefined {

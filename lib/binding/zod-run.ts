@@ -1,4 +1,5 @@
 import type { Schema } from '../schemas/schema.js';
+import { withoutStrayPromises } from './stray-promises.js';
 
 /** The members of zod's issues that we read. Which are present depends on `code`. */
 export interface ZodIssue {
@@ -39,7 +40,8 @@ interface Parser {
 export function runSchema(schema: Schema, value: unknown): Outcome {
   try {
     // Compiling a parser costs more than the single run that config gets.
-    const result = (schema as unknown as Parser).safeParse(value, { jitless: true, error: () => NO_MESSAGE });
+    const context = { jitless: true, error: () => NO_MESSAGE };
+    const result = withoutStrayPromises(() => (schema as unknown as Parser).safeParse(value, context));
     return result.success ? { ok: true, value: result.data } : { ok: false, issues: result.error.issues };
   } catch (error) {
     return { ok: false, issues: [], thrown: { error } };

@@ -38,7 +38,7 @@ export class ConfigError extends Error {
 
   constructor(issues: readonly ConfigIssue[], stage?: string) {
     const count = issues.length === 1 ? '1 problem' : `${issues.length} problems`;
-    super([stage ? `${count} in stage ${stage}` : count, ...issues.map(renderIssue)].join('\n'));
+    super([stage ? `${count} in stage ${printable(stage)}` : count, ...issues.map(renderIssue)].join('\n'));
     this.name = 'ConfigError';
     this.issues = issues;
     Object.defineProperty(this, BRAND, { value: true });
@@ -65,10 +65,17 @@ export function renderIssue({ name, message, origin, hints = [] }: Omit<ConfigIs
   return [`  ${name || '(root)'}: ${message}`, ...details.map((line) => `    ${line}`)].map(printable).join('\n');
 }
 
+// Control characters, and those that break a line or turn its direction.
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
 /** Escapes control characters, so that a key or value cannot forge a log line or drive a terminal. */
 export function printable(text: string): string {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is being escaped
-  return text.replace(/[\x00-\x1f\x7f-\x9f]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** The same for text of several lines. JSON, and YAML in double quotes, keep their meaning. */
+export function printableLines(text: string): string {
+  return text.split('\n').map(printable).join('\n');
 }
 
 export function messageOf(error: unknown): string {

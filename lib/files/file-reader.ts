@@ -1,5 +1,5 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
-import { dirname, extname, isAbsolute, join, relative, resolve } from 'node:path';
+import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, extname, isAbsolute, join, relative, resolve } from 'node:path';
 import { type ConfigIssue, fail, issuesOf } from '../errors/config-error.js';
 import { checkLimit } from '../errors/limits.js';
 import { decode } from '../formats/decode.js';
@@ -16,10 +16,13 @@ export interface FileRef {
 /** Lowest precedence first. */
 const FOLDER_FORMATS = ['json', 'yaml', 'yml', 'properties'] as const;
 
+const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'];
+
 /** Finds and parses files, each at most once. Syntax errors are collected, to be reported together. */
 export class FileReader {
   readonly issues: ConfigIssue[] = [];
   readonly #seen = new Set<string>();
+  readonly #listings = new Map<string, string[]>();
   readonly #dir: string;
   readonly #root: string;
   readonly #name: string;
@@ -39,14 +42,18 @@ export class FileReader {
     const path = this.#locate(location, importer);
     const suffix = profile ? `-${profile}` : '';
     const extension = extname(path);
-    const candidates = location.format
-      ? [{ path: path.slice(0, path.length - extension.length) + suffix + extension, format: location.format, profile }]
-      : FOLDER_FORMATS.map((format) => ({ path: join(path, `${this.#name}${suffix}.${format}`), format, profile }));
-    return candidates.filter((candidate) => kindOf(candidate.path) === 'file');
+    const stem = location.format ? path.slice(0, path.length - extension.length) : join(path, this.#name);
+    const kinds = location.format
+      ? [{ extension, format: location.format }]
+      : FOLDER_FORMATS.map((format) => ({ extension: `.${format}`, format }));
+    return kinds.flatMap(({ extension, format }) =>
+      this.#withExtension(stem + suffix, extension).map((found) => ({ path: found, format, profile })),
+    );
   }
 
   exists(location: FileLocation, importer: string | undefined): boolean {
-    return kindOf(this.#locate(location, importer)) === (location.format ? 'file' : 'folder');
+    if (location.format) return this.find(location, importer).length > 0;
+    return kindOf(this.#locate(location, importer)) === 'folder';
   }
 
   /** A file's documents in written order; nothing if it was read before. */
@@ -61,6 +68,21 @@ export class FileReader {
       this.issues.push(...issuesOf(error));
       return [];
     }
+  }
+
+  /** The files whose extension is this one in any case. The spelling asked for comes last, and so wins. */
+  #withExtension(stem: string, extension: string): string[] {
+    const [folder, wanted] = [dirname(stem + extension), basename(stem + extension)];
+    const listing =
+      this.#listings.get(folder) ?? guarded(folder, () => readdirSync(folder), [...ABSENT, 'EACCES']) ?? [];
+    this.#listings.set(folder, listing);
+    const start = wanted.slice(0, wanted.length - extension.length);
+    const others = listing.filter(
+      (name) => name !== wanted && name.startsWith(start) && name.toLowerCase() === wanted.toLowerCase(),
+    );
+    // Where the file system ignores case, the name asked for would find one of the others a second time.
+    const names = others.length > 0 && !listing.includes(wanted) ? others : [...others, wanted];
+    return names.map((name) => join(folder, name)).filter((path) => kindOf(path) === 'file');
   }
 
   #locate({ path, base }: FileLocation, importer: string | undefined): string {
@@ -81,7 +103,7 @@ export async function readSources(path: string, format: Format, label: string): 
 }
 
 export function kindOf(path: string): 'file' | 'folder' | undefined {
-  const stats = guarded(path, () => statSync(path), ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE']);
+  const stats = guarded(path, () => statSync(path), ABSENT);
   return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'folder' : undefined;
 }
 

@@ -1,49 +1,89 @@
 import dotenv from 'dotenv';
 import { fail } from '../errors/config-error.js';
 import { Budget, locator } from './data.js';
+import { isCutOffPem, rejectPem } from './pem.js';
 import type { Document } from './property.js';
 
 const ASSIGNMENT = /(?:export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;
+const QUOTES = ['"', "'", '`'];
+const ESCAPES: Record<string, string> = { n: '\n', r: '\r', '"': '"', '\\': '\\' };
 
 /** dotenv reads each value. Statements are cut here, because it gives no positions and skips what it cannot read. */
 export function parseDotenv(text: string, file: string): Document {
   const locate = locator(file, text);
   const budget = new Budget(file);
   const reject = (message: string, at: number) => fail({ code: 'syntax', name: file, message, origin: locate(at) });
-  const lineEnd = (from: number) => (text.indexOf('\n', from) + 1 || text.length + 1) - 1;
-  const properties: Document = [];
-  for (let at = 0; at < text.length; at++) {
-    if (/\s/.test(text.charAt(at))) continue;
-    if (text[at] === '#') {
-      at = lineEnd(at);
-      continue;
-    }
-    ASSIGNMENT.lastIndex = at;
-    const name = ASSIGNMENT.exec(text)?.[1] ?? reject('expected NAME=value', at);
-    const start = ASSIGNMENT.lastIndex;
-    const quoteEnd = closingQuote(text, start) ?? reject('a quote is not closed', start);
-    const end = lineEnd(quoteEnd);
-    const rest = text.slice(quoteEnd, end);
-    if (quoteEnd > start && !/^\s*(#|$)/.test(rest)) reject('text follows the closing quote', quoteEnd);
-    const hash = quoteEnd > start ? -1 : rest.indexOf('#');
+
+  const unquoted = (start: number): { value: string; end: number } => {
+    const end = lineEnd(text, start);
+    const source = text.slice(start, end);
+    if (isCutOffPem(source, () => text.slice(end).split('\n'))) rejectPem('env', file, locate(start));
+    const hash = source.indexOf('#');
     if (hash >= 0 && /\S/.test(text.charAt(start + hash - 1))) {
       reject('this # may be text or a comment: quote the value, or put a space before the #', start + hash);
     }
+    return { value: dotenvValue(source.trim()), end };
+  };
+
+  const quoted = (start: number): { value: string; end: number } => {
+    const afterQuote = closingQuote(text, start) ?? reject('a quote is not closed', start);
+    const end = lineEnd(text, afterQuote);
+    if (!/^\s*(#|$)/.test(text.slice(afterQuote, end))) reject('text follows the closing quote', afterQuote);
+    return { value: quotedValue(text.slice(start, afterQuote)), end };
+  };
+
+  const properties: Document = [];
+  for (let at = nextStatement(text, 0); at < text.length; ) {
+    ASSIGNMENT.lastIndex = at;
+    const name = ASSIGNMENT.exec(text)?.[1];
+    if (name === undefined && text.startsWith('-----BEGIN ', at)) rejectPem('env', file, locate(at));
+    if (name === undefined) return reject('expected NAME=value', at);
+    const start = ASSIGNMENT.lastIndex;
+    const { value, end } = QUOTES.includes(text.charAt(start)) ? quoted(start) : unquoted(start);
     budget.spend(1, 0);
-    const source = quoteEnd > start ? text.slice(start, quoteEnd) : rest.trim();
-    const value = dotenv.parse(`V=${source}`).V ?? '';
     properties.push({ path: [name], text: value, origin: locate(start), keyOrigin: locate(at), literal: true });
-    at = end;
+    at = nextStatement(text, end);
   }
   return properties;
 }
 
-/** The offset after a quoted value, `start` for an unquoted one, and nothing if the quote stays open. */
+const dotenvValue = (source: string) => dotenv.parse(`V=${source}`).V ?? '';
+
+/** dotenv keeps the backslash of `\"`. Whoever escapes quotes escapes backslashes too; in other values they are text. */
+function quotedValue(source: string): string {
+  const inside = source.slice(1, -1);
+  if (!source.startsWith('"') || !inside.includes('\\"')) return dotenvValue(source);
+  return inside.replace(/\\(.)/g, (whole, char: string) => ESCAPES[char] ?? whole);
+}
+
+function lineEnd(text: string, from: number): number {
+  const end = text.indexOf('\n', from);
+  return end < 0 ? text.length : end;
+}
+
+/** Skips blanks and comments. */
+function nextStatement(text: string, from: number): number {
+  let at = from;
+  while (text[at] === '#' || /\s/.test(text.charAt(at))) at = text[at] === '#' ? lineEnd(text, at) : at + 1;
+  return at;
+}
+
+/** The offset after the quote that closes the one at `start`. */
 function closingQuote(text: string, start: number): number | undefined {
-  const quote = text[start];
-  if (quote !== '"' && quote !== "'" && quote !== '`') return start;
+  const quote = text.charAt(start);
   for (let at = text.indexOf(quote, start + 1); at >= 0; at = text.indexOf(quote, at + 1)) {
-    if (text[at - 1] !== '\\' || '\n'.includes(text.charAt(at + 1))) return at + 1;
+    if (text[at - 1] !== '\\' || endsStatement(text, at + 1)) return at + 1;
   }
   return undefined;
+}
+
+/** Tells the last quote of `DIR="C:\temp\"` from an escaped one: the line ends there, and no more of the value follows. */
+function endsStatement(text: string, at: number): boolean {
+  const next = nextStatement(text, at);
+  const gap = text.slice(at, next);
+  if (!/^([ \t]+#|[ \t]*(\n|$))/.test(gap) || (next < text.length && !gap.includes('\n'))) return false;
+  // In `"say \"hi\" # to all"` the # is text.
+  if (/^[^\n]*["'`]/.test(gap)) return false;
+  ASSIGNMENT.lastIndex = next;
+  return next === text.length || ASSIGNMENT.test(text);
 }

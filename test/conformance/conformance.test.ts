@@ -1,12 +1,22 @@
 // Cases recorded from Spring Boot 3.3.5. One with `differs` is a deliberate departure, and says why.
+// everyday.json is not recorded: each of its cases gives what its writer plainly meant.
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import * as mini from 'zod/mini';
 import { evaluate } from '../../lib/expression.js';
 import { dataSize, duration } from '../../lib/index.js';
-import { configError, load } from '../support/fixtures.js';
+import { configError, load, localSsm } from '../support/fixtures.js';
 import binding from './binding.json';
+import everyday from './everyday.json';
 import expressions from './expressions.json';
+
+async function loadCase({ files, env = {}, profiles, parameters, secrets }) {
+  if (!parameters && !secrets) return load(files, { env, profiles });
+  const ssm = await localSsm();
+  for (const [name, value] of Object.entries(parameters ?? {})) ssm.put(name, ...[value].flat());
+  for (const [name, value] of Object.entries(secrets ?? {})) ssm.putSecret(name, value);
+  return load(files, { env, profiles, ssm: { paths: ['/svc/prod/'] } });
+}
 
 describe.each([
   ['zod', z],
@@ -23,6 +33,7 @@ describe.each([
   };
   const schemaOf = (type) => {
     if (typeof type === 'string') return scalars[type]();
+    if (type.of) return zod._default(schemaOf(type.of), type.default);
     if (type.object)
       return zod.object(
         Object.fromEntries(Object.keys(type.object).map((key) => [key, zod.optional(schemaOf(type.object[key]))])),
@@ -32,10 +43,10 @@ describe.each([
     return type.set ? zod.set(schemaOf(type.set)) : zod.array(schemaOf(type.list));
   };
 
-  test.each([...binding, ...expressions])(
+  test.each([...binding, ...everyday, ...expressions])(
     '$id',
-    async ({ files, env = {}, profiles, prefix, template, type, fails, expect: wanted }) => {
-      const outcome = load(files, { env, profiles }).then((environment) =>
+    async ({ prefix, template, type, fails, expect: wanted, ...sources }) => {
+      const outcome = loadCase(sources).then((environment) =>
         template === undefined
           ? environment.bind(prefix, schemaOf(type))
           : evaluate(environment, template, { schema: zod.nullable(schemaOf(type)) }),

@@ -1,11 +1,10 @@
-import type { Reading } from '../../lib/binding/reading.js';
 import type { Finding } from '../../lib/binding/report.js';
 import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
-import type { Definition } from '../../lib/runtime/definition.js';
 import type { Consumer } from '../deployment/deployment.js';
 import { allLambdaVariables } from '../deployment/lambda-variables.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
-import { type CheckWarning, warningsFor } from './warnings.js';
+import type { CheckWarning, Subject } from './warnings/warning.js';
+import { warningsForFunction, warningsForStage } from './warnings.js';
 
 export interface Verdict {
   readonly issues: ConfigIssue[];
@@ -26,47 +25,77 @@ export async function checkStage(stage: Stage, conditions: CheckConditions): Pro
   const { deployment } = stage;
   const consumers: readonly Consumer[] =
     deployment.consumers.length > 0 ? deployment.consumers : [{ name: '', environment: deployment.environment }];
-  const affected = new Map<string, { issue: ConfigIssue; names: Set<string> }>();
+  const issues = new Tally<ConfigIssue>();
+  const functionWarnings = new Tally<CheckWarning>();
   const excused = new Map<string, ConfigIssue>();
-  let warnings: CheckWarning[] | undefined;
+  let stageWarnings: CheckWarning[] | undefined;
 
   for (const group of groupAlike(consumers)) {
-    const [{ environment, configs, name }] = group;
-    const report = (issue: ConfigIssue) => {
-      const key = JSON.stringify(issue);
-      const entry = affected.get(key) ?? { issue, names: new Set<string>() };
-      for (const consumer of group) entry.names.add(consumer.name);
-      affected.set(key, entry);
-    };
+    const [consumer] = group;
     try {
-      const snapshot = await snapshotOf(stage, { ...allLambdaVariables(deployment), ...environment }, conditions);
-      const readings = new Map<Definition, Reading>(
-        [...stage.definitions.values()].map((definition) => [definition, snapshot.read(definition)]),
-      );
-      const used = configs?.map((config) => stage.definitions.get(config) ?? unknownConfig(name, config, stage));
-      // JSON that only CloudFormation knows may set anything.
-      const anythingMayBeSet = typeof environment.STAGEBIND_APPLICATION_JSON === 'object';
-      for (const [definition, reading] of readings) {
-        for (const finding of !used || used.includes(definition) ? snapshot.validate(reading).findings : []) {
-          if (conditions.excuses?.(finding) || (anythingMayBeSet && finding.open))
-            excused.set(finding.issue.name, finding.issue);
-          else report(finding.issue);
-        }
+      const { all, used } = await readAs(consumer, stage, conditions);
+      for (const finding of used.roots.flatMap((root) => used.snapshot.validate(root).findings)) {
+        if (isExcused(finding, consumer, conditions)) excused.set(finding.issue.name, finding.issue);
+        else issues.add(finding.issue, group);
       }
-      warnings ??= warningsFor(stage, snapshot, [...readings.values()]);
+      stageWarnings ??= warningsForStage(all);
+      for (const warning of warningsForFunction(used)) functionWarnings.add(warning, group);
     } catch (error) {
-      const issues = issuesOf(error);
-      if (issues.some(({ code }) => code === 'unavailable' || code === 'denied'))
-        return { issues: [...issues], warnings: [], excused: [] };
-      issues.forEach(report);
+      const thrown = issuesOf(error);
+      const isOutOfReach = thrown.some(({ code }) => code === 'unavailable' || code === 'denied');
+      if (isOutOfReach) return { issues: [...thrown], warnings: [], excused: [] };
+      for (const issue of thrown) issues.add(issue, group);
     }
   }
-  const issues = [...affected.values()].map(({ issue, names }) =>
-    names.size === consumers.length
-      ? issue
-      : { ...issue, hints: [...(issue.hints ?? []), `in function ${[...names].join(', ')}`] },
+  return {
+    issues: issues.among(consumers),
+    warnings: [...(stageWarnings ?? []), ...functionWarnings.among(consumers)],
+    excused: [...excused.values()],
+  };
+}
+
+/** Reads the configs with a function's variables: all of them, and those that it uses. */
+async function readAs(
+  consumer: Consumer,
+  stage: Stage,
+  conditions: Conditions,
+): Promise<{ all: Subject; used: Subject }> {
+  const variables = { ...allLambdaVariables(stage.deployment), ...consumer.environment };
+  const snapshot = await snapshotOf(stage, variables, conditions);
+  const definitions = [...new Set(stage.definitions.values())];
+  const named = consumer.configs?.map(
+    (config) => stage.definitions.get(config) ?? unknownConfig(consumer.name, config, stage),
   );
-  return { issues, warnings: warnings ?? [], excused: [...excused.values()] };
+  const roots = definitions.map((definition) => snapshot.read(definition));
+  const isUsed = definitions.map((definition) => named?.includes(definition) ?? true);
+  const all = { stage, snapshot, variables, roots };
+  return { all, used: { ...all, roots: roots.filter((_, index) => isUsed[index]) } };
+}
+
+function isExcused(finding: Finding, { environment }: Consumer, { excuses }: CheckConditions): boolean {
+  // JSON that only CloudFormation knows may set anything.
+  const anythingMayBeSet = typeof environment.STAGEBIND_APPLICATION_JSON === 'object';
+  return excuses?.(finding) || (anythingMayBeSet && finding.open);
+}
+
+/** Faults, each once, with the functions that have it. */
+class Tally<Fault extends Omit<ConfigIssue, 'code'>> {
+  readonly #entries = new Map<string, { fault: Fault; names: Set<string> }>();
+
+  add(fault: Fault, consumers: readonly Consumer[]): void {
+    const key = JSON.stringify(fault);
+    const entry = this.#entries.get(key) ?? { fault, names: new Set<string>() };
+    for (const { name } of consumers) entry.names.add(name);
+    this.#entries.set(key, entry);
+  }
+
+  /** A fault that only some of the functions have says which. */
+  among(consumers: readonly Consumer[]): Fault[] {
+    return [...this.#entries.values()].map(({ fault, names }) => {
+      if (names.size === consumers.length) return fault;
+      return { ...fault, hints: [...(fault.hints ?? []), `in function ${[...names].join(', ')}`] };
+    });
+  }
 }
 
 function groupAlike(consumers: readonly Consumer[]): Iterable<[Consumer, ...Consumer[]]> {

@@ -12,13 +12,6 @@ export function valuesRead(root: Reading): Set<Property> {
     const shadowed = isList(reading) ? cursor.slice(property ? 0 : 1) : [];
     const whole = problems.some(({ code }) => code !== 'unknown-key') ? cursor : shadowed;
     for (const value of [...valuesAt(cursor), ...whole.flatMap(({ node }) => valuesUnder(node))]) read.add(value);
-    for (const { name, code } of problems) {
-      if (code !== 'unknown-key') continue;
-      const unknown = cursor.flatMap(({ node }) => [...(node.children?.values() ?? [])]);
-      for (const node of unknown) {
-        if (childName(reading.name, node.key) === name) for (const value of valuesUnder(node)) read.add(value);
-      }
-    }
   }
   for (const { container } of read) if (container) read.add(container);
   return read;

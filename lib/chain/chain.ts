@@ -47,7 +47,9 @@ export class Chain {
     return this.sources.map(rootOf).flatMap((place) => {
       if (!place.source.variableNames) return [...exactChild([place], name), ...this.#otherFlatSpellings(place, name)];
       const variables = variablesOf(place.source);
-      const property = variables.get((place.source.variablePrefix ?? '') + name) ?? variables.get(name);
+      const own = variables.get((place.source.variablePrefix ?? '') + name) ?? variables.get(name);
+      // A .env file may write the prefix or leave it out.
+      const property = own ?? variables.get(this.#variablePrefix + name);
       return property ? moveTo(place, leaf(property)) : [];
     });
   }

@@ -53,9 +53,10 @@ function variablePlace(parent: Place, node: Node, name: string): Place {
   return parent.source.kind === 'platform' && node.property?.path[0] !== name ? { ...place, isLookAlike: true } : place;
 }
 
-/** The roots of the sources. Flat names may start with the prefix of the variables, or go without it. */
+/** The roots of the sources. Flat names and .env files may write the prefix of the variables, or leave it out. */
 export function rootsWithPrefix(roots: Cursor, prefix: string): Cursor {
-  return withFlatNames(roots, prefix, (place) => [place]);
+  const isDotenv = ({ source }: Place) => source.kind === 'file' && source.variableNames && !source.variablePrefix;
+  return withFlatNames(roots, prefix, (root) => (isDotenv(root) ? [root, ...child([root], prefix)] : [root]));
 }
 
 /** Takes `step` from each place, and adds the flat names that start with `name` after all else in their SSM path. */

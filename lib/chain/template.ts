@@ -1,3 +1,5 @@
+import { LIMITS } from '../errors/limits.js';
+
 export interface Placeholder {
   /** The whole of it as written, `${` and `}` included. */
   readonly source: string;
@@ -25,6 +27,14 @@ export function parseTemplate(text: string): TemplatePart[] {
   }
   if (done < text.length) parts.push(text.slice(done));
   return parts;
+}
+
+/** Every placeholder in a text, with those inside the name or the default of another. */
+export function placeholdersIn(text: string, depth = 0): Placeholder[] {
+  if (depth > LIMITS.placeholderDepth.max) return [];
+  const found = parseTemplate(text).filter((part) => typeof part !== 'string');
+  const inside = (part = '') => placeholdersIn(part, depth + 1);
+  return found.flatMap((each) => [each, ...inside(each.name), ...inside(each.fallback)]);
 }
 
 export function placeholderAt(text: string, start: number): Placeholder | undefined {

@@ -1,10 +1,12 @@
 import type { Finding } from '../../../lib/binding/report.js';
+import { isSecretField } from '../../../lib/binding/shape.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/config-error.js';
 import { checkStage } from '../../check/check-stage.js';
 import type { CheckWarning } from '../../check/warnings.js';
 import { stagesToCheck, stageWarnings } from '../../deployment/known-stages.js';
 import type { Place } from '../../deployment/place.js';
 import type { Context, Exit } from '../context.js';
+import { mirrorWarnings } from '../mirror-access.js';
 import { count, paint, print, printJson, sayError, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
 
@@ -49,7 +51,7 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
     const place = await context.announceRead(stage);
     // Secrets belong in SSM, so offline their absence proves nothing.
     const excuses = ({ issue, open, reading }: Finding) =>
-      Boolean(context.flags.offline && open && reading.shape.secret && issue.code !== 'invalid');
+      Boolean(context.flags.offline && open && isSecretField(reading.shape) && issue.code !== 'invalid');
     const { issues, warnings, excused } = await checkStage(stage, {
       ...(await context.conditions(deployment)),
       excuses,
@@ -61,7 +63,8 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
         message: 'is required, and was not checked against SSM',
       }),
     );
-    return { issues, warnings: [...warnings, ...unchecked, ...aboutName], place };
+    const aboutMirror = await mirrorWarnings(context, stage);
+    return { issues, warnings: [...warnings, ...unchecked, ...aboutMirror, ...aboutName], place };
   } catch (error) {
     return { issues: issuesOf(error), warnings: aboutName };
   }

@@ -1,0 +1,31 @@
+import type { Reading } from '../../../lib/binding/reading.js';
+import type { Snapshot } from '../../../lib/environment/snapshot.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { DeclaredVariables } from '../../deployment/deployment.js';
+import type { Stage } from '../../deployment/stage.js';
+
+export interface CheckWarning extends Omit<ConfigIssue, 'code'> {
+  readonly code:
+    | 'blank-secret'
+    | 'exposed-secret'
+    | 'ignored-file'
+    | 'mirror-behind'
+    | 'shell-default'
+    | 'shell-variable'
+    | 'unchecked'
+    | 'unexpanded-placeholder'
+    | 'unknown-stage'
+    | 'unread-file'
+    | 'unread-key'
+    | 'unread-variable';
+}
+
+/** What is looked over for warnings: a stage as one of its functions sees it. */
+export interface Subject {
+  readonly stage: Stage;
+  readonly snapshot: Snapshot;
+  /** One reading for each config. */
+  readonly roots: readonly Reading[];
+  /** The variables that the function has once it is deployed. */
+  readonly variables: DeclaredVariables;
+}

@@ -1,6 +1,6 @@
 import type { LambdaFunctionURLEvent } from 'aws-lambda';
 import { definitionsOf } from './runtime/definition.js';
-import { type HttpResponse, isHttpEvent, serveHttp } from './serving/http.js';
+import { type HttpResponse, isHttpEvent, serveHttp, wasAuthorized } from './serving/http.js';
 import { type ConfigRequest, type ConfigResponse, RequestError, respond } from './serving/response.js';
 
 export type { HttpResponse } from './serving/http.js';
@@ -27,7 +27,9 @@ export interface ConfigHandler {
 export function createConfigHandler(configs: object, options: ConfigHandlerOptions = {}): ConfigHandler {
   const definitions = definitionsOf(configs, 'createConfigHandler');
   const handler = async (event: unknown) => {
-    const mayReveal = options.allowReveal ?? process.env.STAGEBIND_ALLOW_REVEAL === 'true';
+    const allowsReveal = options.allowReveal ?? process.env.STAGEBIND_ALLOW_REVEAL === 'true';
+    // IAM has authorized whoever invokes the function directly. Over HTTP, the request must show it.
+    const mayReveal = allowsReveal && (!isHttpEvent(event) || wasAuthorized(event));
     const serve = (request: ConfigRequest) => respond(definitions, { ...request, reveal: mayReveal && request.reveal });
     return isHttpEvent(event) ? serveHttp(event, serve, mayReveal) : serve(parseRequest(event));
   };

@@ -63,6 +63,11 @@ export class UserBundle {
     return new UserBundle(await bundle({ ...options, banner: { js: directive + FILE_URL } }));
   }
 
+  /** The files that went into it, from the build's working folder. */
+  get sources(): string[] {
+    return JSON.parse(Buffer.from(this.#encodedMap, 'base64').toString()).sources;
+  }
+
   /** The origins of a stack's frames, innermost first, for a bundle that ran under the name `filename`. */
   originsOf(stack: string, filename: string): string[] {
     return stack

@@ -1,3 +1,4 @@
+import { asLocalRun } from '../local-run/local-stage.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { printable } from '../../lib/errors/config-error.js';
 import type { Values } from '../../lib/formats/object.js';
@@ -22,6 +23,11 @@ export interface Flags extends DeploymentFlags {
 
 /** A command's exit code. */
 export type Exit = Promise<number>;
+
+interface LoadedStage {
+  readonly stage: Stage;
+  readonly snapshot: Snapshot;
+}
 
 /** What the commands share: each stage's deployment, its schema module, and its connection to AWS. */
 export class Context {
@@ -110,9 +116,22 @@ export class Context {
   }
 
   /** A stage's chain, with the variables that the project's file spells out and those of the shell. */
-  async load(stageName?: string): Promise<{ stage: Stage; snapshot: Snapshot }> {
-    const deployment = this.deployment(stageName);
-    const stage = await this.stage(deployment);
+  async load(stageName: string): Promise<LoadedStage> {
+    return this.#load(await this.stage(this.deployment(stageName)));
+  }
+
+  /** The chain that a local run would have, which also holds local.env. */
+  async loadAsLocalRun(): Promise<LoadedStage> {
+    return this.#load(await this.localStage());
+  }
+
+  async localStage(): Promise<Stage> {
+    const { offline = false, set: overrides } = this.flags;
+    return asLocalRun(await this.stage(this.deployment()), { offline, overrides });
+  }
+
+  async #load(stage: Stage): Promise<LoadedStage> {
+    const { deployment } = stage;
     await this.announceRead(stage);
     return { stage, snapshot: await snapshotOf(stage, localVariables(deployment), await this.conditions(deployment)) };
   }

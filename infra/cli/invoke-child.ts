@@ -2,16 +2,12 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { ConfigError, type ConfigIssue, messageOf } from '../../lib/errors/config-error.js';
-import type { Values } from '../../lib/formats/object.js';
 import type { ConfigRequest, ConfigResponse, createConfigHandler } from '../../lib/handler.js';
-import { sharedRuntime } from '../../lib/runtime/shared.js';
 
 export interface Invocation {
   readonly modules: string;
   readonly module: string;
   readonly event: ConfigRequest;
-  readonly offline: boolean;
-  readonly overrides: Values | undefined;
 }
 
 export interface Reply {
@@ -20,18 +16,12 @@ export interface Reply {
   readonly message?: string;
 }
 
-async function run({ modules, module, event, offline, overrides }: Invocation): Promise<Reply> {
+async function run({ modules, module, event }: Invocation): Promise<Reply> {
   try {
     const fromLayer = createRequire(join(modules, '../index.js'));
     const create: typeof createConfigHandler = fromLayer('stagebind/handler').createConfigHandler;
     // Whoever runs this reads SSM with their own credentials.
     const handler = create(fromLayer(module), { allowReveal: true });
-    const { options } = sharedRuntime();
-    sharedRuntime().configure({
-      ...options,
-      ...(offline && { ssm: false, sources: [] }),
-      overrides: { ...options.overrides, ...overrides },
-    });
     return { response: await handler(event) };
   } catch (error) {
     return error instanceof ConfigError ? { issues: error.issues } : { message: messageOf(error) };

@@ -100,6 +100,12 @@ export function createProgram(onExit: (code: number) => void): Command {
     .option('--name <name>', 'the same as the argument')
     .option('--explain', 'add the origin of each value')
     .option('--reveal', 'show secrets in clear');
+  command('run', 'run a command that can import the config', async (context, options, args) =>
+    (await import('./commands/run.js')).run(context, args, options),
+  )
+    .usage('[options] -- <command...>')
+    .argument('<command...>', 'the command and its arguments, after --')
+    .option('--watch', 'start it again when a config file or the schema changes');
   command('push', "write a file's values to the stage's SSM path", async (context, options, [file = '']) =>
     (await import('./commands/push.js')).push(context, file, options),
   )

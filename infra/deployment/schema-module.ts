@@ -21,6 +21,8 @@ export interface Configs {
 export interface SchemaModule extends Configs {
   readonly path: string;
   readonly exportNames: readonly string[];
+  /** The module and the project's own files that it imports. */
+  readonly sourcePaths: readonly string[];
 }
 
 const EXTENSIONS = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
@@ -74,6 +76,7 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
       path,
       options,
       exportNames: Object.keys(module.exports),
+      sourcePaths: bundled.sources.filter((source) => !source.includes('node_modules/')).map((source) => resolve(deployment.root, source)),
       definitions: definitionsOf(module.exports, name),
     };
   } catch (error) {

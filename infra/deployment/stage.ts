@@ -1,3 +1,4 @@
+import { refuseImportOfLocalEnv } from './local-env.js';
 import { Loader } from '../../lib/environment/loader.js';
 import { localSources } from '../../lib/environment/local-sources.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
@@ -49,6 +50,7 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       above: local.above,
       below: [...local.below, including(profilesOfStage(deployment))],
     });
+    refuseImportOfLocalEnv(deployment, filePaths);
     const manifest: Manifest = {
       version: MANIFEST_VERSION,
       service: deployment.service,

@@ -9,6 +9,8 @@ export interface Addresses {
   /** The SSM path in which a value would be set. */
   readonly ssmPath?: string | undefined;
   readonly envPrefix?: string;
+  /** In a local run without SSM, the file that stands in for it. */
+  readonly localEnv?: string | undefined;
 }
 
 // Each suggestion scans every name in the chain.
@@ -34,11 +36,14 @@ export class Advisor {
   }
 
   forPlaceholder(key: string): string {
-    return `set ${isVariableName(key) ? `the variable ${key}` : this.#where(key)}, or give a default: \${${key}:value}`;
+    const { localEnv } = this.#addresses;
+    const asVariable = localEnv ? `${key} in ${localEnv}` : `the variable ${key}`;
+    return `set ${isVariableName(key) ? asVariable : this.#where(key)}, or give a default: \${${key}:value}`;
   }
 
   #where(name: string): string {
-    const { ssmPath, envPrefix } = this.#addresses;
+    const { ssmPath, envPrefix, localEnv } = this.#addresses;
+    if (localEnv) return `${variableName(name, envPrefix)} in ${localEnv}, or ${name} in a config file`;
     return `${ssmPath ? `${parameterName(name, ssmPath)} in SSM` : `${name} in a config file`}, or ${variableName(name, envPrefix)}`;
   }
 

@@ -1,3 +1,4 @@
+import type { LocalEnv } from '../files/local-env.js';
 import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../errors/config-error.js';
 import { type FileSet, isImport } from '../files/file-set.js';
@@ -18,7 +19,12 @@ import { whileWaiting } from './while-waiting.js';
 export interface LoaderOptions extends EnvironmentOptions, LocalOptions, RemoteOptions {
   /** Files that are parsed already. */
   readonly files?: FileSet | undefined;
+  readonly localEnv?: LocalEnv | undefined;
+  /** This is a deployed function, where having no files at all is most likely a mistake. */
+  readonly expectsLayer?: boolean;
 }
+
+export type LoadWarning = RemoteWarning | { readonly event: 'stagebind.no-layer'; readonly message: string };
 
 /** What the caller of one load knows. */
 export interface LoadRequest {
@@ -26,7 +32,7 @@ export interface LoadRequest {
   readonly hasFallback?: boolean;
   /** A value is known to have changed. */
   readonly isUrgent?: boolean;
-  readonly warn?: (warning: RemoteWarning) => void;
+  readonly warn?: (warning: LoadWarning) => void;
   /** Why the caller's configs do not bind from a snapshot. A stand-in asks, so that it can step aside. */
   readonly problemsOf?: (snapshot: Snapshot) => readonly ConfigIssue[];
   /** Gets the chain without its remote sources, while the first request is on its way. */
@@ -48,6 +54,9 @@ export class Loader {
   readonly #timeout: number;
   readonly #random: RandomValues = new Map();
   #files: FileSet | undefined;
+  /** Why there are no files, if that may be why a config does not bind. */
+  #noFiles: string | undefined;
+  #hasWarnedOfNoFiles = false;
 
   constructor(options: LoaderOptions) {
     this.#options = options;
@@ -66,17 +75,38 @@ export class Loader {
 
   async load(request: LoadRequest = {}): Promise<Snapshot> {
     try {
-      return await this.#loadOnto(await this.#base(), request);
+      const base = await this.#base();
+      this.#warnOfNoFiles(request);
+      return await this.#loadOnto(base, request);
     } catch (error) {
       throw new ConfigError(issuesOf(error), this.stage);
     }
   }
 
   async #base(): Promise<Base> {
+    const { above, below } = localSources(this.#options);
+    this.#files ??= await this.#loadFiles({ above, below });
+    return { above: [...above, ...(await this.#readLocalEnv())], below, files: this.#files };
+  }
+
+  async #loadFiles(local: LocalSources): Promise<FileSet> {
     const { dir, name, profiles = [] } = this.#options;
-    const local = localSources(this.#options);
-    this.#files ??= await (await import('../files/load-files.js')).loadFiles({ dir, name, profiles, ...local });
-    return { ...local, files: this.#files };
+    const files = await (await import('../files/load-files.js')).loadFiles({ dir, name, profiles, ...local });
+    if (dir === undefined && files.paths.length === 0)
+      this.#noFiles = `no stagebind layer is attached, and there is no config folder with files in ${process.cwd()}`;
+    return files;
+  }
+
+  async #readLocalEnv(): Promise<Source[]> {
+    const { localEnv, envPrefix } = this.#options;
+    if (!localEnv) return [];
+    return (await import('../files/local-env.js')).readLocalEnv(localEnv, normalizeEnvPrefix(envPrefix));
+  }
+
+  #warnOfNoFiles({ warn }: LoadRequest): void {
+    if (!this.#noFiles || !this.#options.expectsLayer || this.#hasWarnedOfNoFiles) return;
+    this.#hasWarnedOfNoFiles = true;
+    warn?.({ event: 'stagebind.no-layer', message: `This function has no stage's config: ${this.#noFiles}` });
   }
 
   async #loadOnto(base: Base, request: LoadRequest): Promise<Snapshot> {
@@ -132,6 +162,8 @@ export class Loader {
       profiles: files.profiles,
       stage: files.stage,
       ssmPath: configured[0]?.name,
+      localEnv: configured.length === 0 ? this.#options.localEnv?.label : undefined,
+      noFiles: this.#noFiles,
       envPrefix: normalizeEnvPrefix(this.#options.envPrefix),
     });
   }

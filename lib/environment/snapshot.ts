@@ -24,6 +24,8 @@ import { explain } from './explain.js';
 export interface SnapshotContext extends Addresses {
   readonly profiles: readonly string[];
   readonly stage?: string | undefined;
+  /** Why the chain has no files. Every error says it, since it is the likely cause. */
+  readonly noFiles?: string | undefined;
 }
 
 export interface Validation {
@@ -37,7 +39,7 @@ export class Snapshot implements Environment {
   readonly stage: string | undefined;
   // Private fields keep the values out of `console.log(environment)`.
   readonly #chain: Chain;
-  readonly #addresses: Addresses;
+  readonly #context: SnapshotContext;
   readonly #secrecy: Secrecy;
   readonly #bound = new WeakMap<Schema, Map<string, unknown>>();
   #declarationsSeen = 0;
@@ -47,7 +49,7 @@ export class Snapshot implements Environment {
     this.profiles = Object.freeze([...context.profiles]);
     this.stage = context.stage;
     this.#chain = chain;
-    this.#addresses = context;
+    this.#context = context;
     this.#secrecy = new Secrecy(chain);
     Object.freeze(this);
   }
@@ -142,7 +144,10 @@ export class Snapshot implements Environment {
   }
 
   error(issues: readonly ConfigIssue[]): ConfigError {
-    return new ConfigError(issues, this.stage);
+    const { noFiles } = this.#context;
+    const withCause = (issue: ConfigIssue, index: number) =>
+      noFiles && index === 0 ? { ...issue, hints: [noFiles, ...(issue.hints ?? [])] } : issue;
+    return new ConfigError(issues.map(withCause), this.stage);
   }
 
   #readFields(prefix: string, shape: Shape): Reading {
@@ -163,6 +168,6 @@ export class Snapshot implements Environment {
   }
 
   #advisor(): Advisor {
-    return new Advisor(this.#chain, this.#addresses);
+    return new Advisor(this.#chain, this.#context);
   }
 }

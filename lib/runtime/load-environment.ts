@@ -1,5 +1,6 @@
+import { forLocalRun } from './local-run.js';
 import type { Environment } from '../environment/environment.js';
-import { Loader } from '../environment/loader.js';
+import { Loader, type LoadWarning } from '../environment/loader.js';
 import { checkOptions, ENVIRONMENT_OPTIONS, type EnvironmentOptions } from '../environment/options.js';
 import { CONSOLE, routeOf, withLayer } from './settings.js';
 import { sharedRuntime } from './shared.js';
@@ -19,6 +20,16 @@ export async function loadEnvironment(options: EnvironmentOptions = {}): Promise
     paths: given.paths ?? (layer?.paths || []),
     ...routeOf(given, options.env ?? process.env, layer),
   };
-  const loader = new Loader({ ...withLayer(options, layer), ssm });
-  return loader.load({ warn: (warning) => CONSOLE.warn({ level: 'WARN', ...warning }) });
+  const loader = new Loader(forLocalRun({ ...withLayer(options, layer), ssm }, layer));
+  return loader.load({ warn });
+}
+
+let hasWarnedOfNoLayer = false;
+
+function warn(warning: LoadWarning): void {
+  if (warning.event === 'stagebind.no-layer') {
+    if (hasWarnedOfNoLayer) return;
+    hasWarnedOfNoLayer = true;
+  }
+  CONSOLE.warn({ level: 'WARN', ...warning });
 }

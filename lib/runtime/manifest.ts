@@ -1,3 +1,5 @@
+import type { LocalEnv } from '../files/local-env.js';
+import type { Values } from '../formats/object.js';
 import type { FileSet } from '../files/file-set.js';
 import type { TransportName } from '../remote/aws/connection.js';
 
@@ -12,6 +14,12 @@ export interface LayerSettings {
   readonly transport?: TransportName | undefined;
 }
 
+export interface LocalRun {
+  readonly env: LocalEnv;
+  readonly offline: boolean;
+  readonly overrides?: Values | undefined;
+}
+
 /** All that a layer knows of its stage. It is always read by the runtime that was built with it. */
 export interface Manifest extends LayerSettings {
   readonly version: typeof MANIFEST_VERSION;
@@ -19,4 +27,6 @@ export interface Manifest extends LayerSettings {
   /** `false` turns SSM off, imports included. */
   readonly paths: readonly string[] | false;
   readonly files: FileSet;
+  /** Only in a layer that was built for a run on a developer's machine. */
+  readonly local?: LocalRun;
 }

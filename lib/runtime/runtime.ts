@@ -1,3 +1,4 @@
+import { forLocalRun } from './local-run.js';
 import type { Declaration } from '../environment/declarations.js';
 import { messageOf } from '../errors/config-error.js';
 import type { Binding } from './bind-all.js';
@@ -63,7 +64,7 @@ export class Runtime {
   }
 
   #openCache(): Cache {
-    this.#cache ??= new Cache(settingsOf(this.#options, this.#layer), (...change) => this.#notify(...change));
+    this.#cache ??= new Cache(settingsOf(forLocalRun(this.#options, this.#layer), this.#layer), (...change) => this.#notify(...change));
     return this.#cache;
   }
 

@@ -1,4 +1,4 @@
-import type { LoaderOptions } from '../environment/loader.js';
+import type { LoaderOptions, LoadWarning } from '../environment/loader.js';
 import {
   CHECKED_LATER,
   checkOptions,
@@ -14,13 +14,13 @@ import {
 } from '../environment/options.js';
 import { type ConfigIssue, fail } from '../errors/config-error.js';
 import type { SsmOptions } from '../remote/remote-reader.js';
-import type { RemoteWarning } from '../remote/session.js';
+import { isLambda } from './find-layer.js';
 import type { Variables } from '../sources/variables.js';
 import type { Manifest } from './manifest.js';
 
 export interface Warning {
   readonly level: 'WARN';
-  readonly event: 'stagebind.refresh-failed' | 'stagebind.listener-failed' | RemoteWarning['event'];
+  readonly event: 'stagebind.refresh-failed' | 'stagebind.listener-failed' | LoadWarning['event'];
   readonly message: string;
   readonly stage?: string | undefined;
   /** The age of the config that is still being served. */
@@ -109,11 +109,12 @@ export function routeOf(given: SsmOptions | undefined, env: Variables, layer: Ma
 
 /** A layer's files stand in for a folder that nobody named. */
 export function withLayer(options: EnvironmentOptions, layer: Manifest | undefined): LoaderOptions {
-  if (!layer || options.dir !== undefined) return options;
+  if (options.dir !== undefined) return options;
+  if (!layer) return { ...options, expectsLayer: isLambda() };
   const { profiles, stage } = layer.files;
   if (options.profiles?.some((profile) => !profiles.includes(profile)) || options.name !== undefined) {
     const message = `the layer holds only the files of stage ${stage}; to read others, pass \`dir\` as well`;
     fail({ code: 'option', name: options.name === undefined ? 'profiles' : 'name', message });
   }
-  return { ...options, files: layer.files, envPrefix: options.envPrefix ?? layer.envPrefix };
+  return { ...options, files: layer.files, envPrefix: options.envPrefix ?? layer.envPrefix, localEnv: layer.local?.env };
 }

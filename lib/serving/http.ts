@@ -15,6 +15,15 @@ export function isHttpEvent(event: unknown): event is LambdaFunctionURLEvent {
   return typeof (event as LambdaFunctionURLEvent | undefined)?.requestContext?.http?.method === 'string';
 }
 
+/** API Gateway and function URLs add `authorizer` once a caller has passed one, and a caller cannot forge it. */
+export function wasAuthorized({ requestContext }: LambdaFunctionURLEvent): boolean {
+  const { authorizer } = requestContext as { authorizer?: { iam?: object; jwt?: { claims?: object } } | null };
+  const hasMembers = (value: object | undefined) => Object.keys(value ?? {}).length > 0;
+  // A Lambda authorizer that returns no context leaves `{ lambda: null }`.
+  const byFunction = Object.keys(authorizer ?? {}).join() === 'lambda';
+  return hasMembers(authorizer?.iam) || hasMembers(authorizer?.jwt?.claims) || byFunction;
+}
+
 export async function serveHttp(
   event: LambdaFunctionURLEvent,
   serve: (request: ConfigRequest) => Promise<ConfigResponse>,

@@ -20,7 +20,7 @@ const keyOf = (name: string) =>
 
 /** It does not need the config to be valid: it is what one runs when it is not. */
 export async function explain(context: Context, name: string): Exit {
-  const { stage, snapshot } = await context.load();
+  const { stage, snapshot } = await context.loadAsLocalRun();
   const roots = [...stage.definitions.values()].map((definition) => snapshot.read(definition));
   const wanted = keyOf(name);
   const isWanted = (other: string) =>

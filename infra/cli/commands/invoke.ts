@@ -1,9 +1,8 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { ConfigRequest } from '../../../lib/handler.js';
-import { TOOL_TIMEOUT } from '../../aws/parameter-path.js';
 import { packageRoot } from '../../bundling/package-root.js';
 import { moduleName, splitVariables } from '../../deployment/deployment.js';
 import { localVariables } from '../../deployment/stage.js';
@@ -15,12 +14,10 @@ import type { Invocation, Reply } from '../invoke-child.js';
 import { printJson } from '../output.js';
 
 export async function invoke(context: Context, event: ConfigRequest): Exit {
-  const { offline = false, set: overrides } = context.flags;
-  const deployment = context.deployment();
-  const { manifest } = await context.stage(deployment);
-  const modules = unpackForNow(
-    await buildLayer(deployment, await context.schema(deployment), { ...manifest, timeout: TOOL_TIMEOUT }),
-  );
+  const stage = await context.localStage();
+  const { deployment, manifest } = stage;
+  await context.announceRead(stage);
+  const modules = unpackForNow(await buildLayer(deployment, await context.schema(deployment), manifest));
   const own =
     deployment.consumers.find(({ name }) => name === deployment.settings.configFunction?.name)?.environment ?? {};
   const env = {
@@ -28,6 +25,7 @@ export async function invoke(context: Context, event: ConfigRequest): Exit {
     ...splitVariables(own).known,
     ...process.env,
     ...identityVariables(deployment.identity ?? {}),
+    STAGEBIND_LAYER: resolve(modules, '../..'),
     ...(deployment.region && { AWS_REGION: deployment.region }),
   };
 
@@ -36,7 +34,7 @@ export async function invoke(context: Context, event: ConfigRequest): Exit {
     env,
     stdio: ['ignore', 2, 2, 'ipc'],
   });
-  child.send({ modules, module: moduleName(deployment), event, offline, overrides } satisfies Invocation);
+  child.send({ modules, module: moduleName(deployment), event } satisfies Invocation);
   const [reply] = (await Promise.race([once(child, 'message'), once(child, 'disconnect')])) as [Reply?];
   if (reply?.issues) throw new ConfigError(reply.issues, deployment.stage);
   if (!reply?.response) throw new Error(reply?.message ?? 'The function ended without a response');

@@ -3,7 +3,7 @@ import { bindStage, type Context, type Exit, showValue } from '../context.js';
 import { print, printJson, table } from '../output.js';
 
 export async function show(context: Context): Exit {
-  const { stage, snapshot } = await context.load();
+  const { stage, snapshot } = await context.loadAsLocalRun();
   const { bindings, leaves } = bindStage(stage, snapshot);
   if (context.flags.json) {
     const config = [...stage.definitions].map(([name, definition]) => {

@@ -2,7 +2,7 @@
 import { execSync, spawnSync } from 'node:child_process';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { install } from './install..js';
+import { install } from './install.mjs';
 
 // Debian's packages, by a command that each provides. All but awscli are for compiling aws-lambda-ric.
 const PACKAGES = {

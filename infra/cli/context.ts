@@ -1,4 +1,3 @@
-import { asLocalRun } from '../local-run/local-stage.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { printable } from '../../lib/errors/config-error.js';
 import type { Values } from '../../lib/formats/object.js';
@@ -11,6 +10,7 @@ import { stageWarnings } from '../deployment/known-stages.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';
 import { findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
 import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../deployment/stage.js';
+import { asLocalRun } from '../local-run/local-stage.js';
 import { demandProfile } from '../project/aws-identity.js';
 import { type DeploymentFlags, findDeployment } from '../project/find-deployment.js';
 import { paint, say, warn } from './output.js';

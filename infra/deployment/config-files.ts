@@ -1,5 +1,5 @@
-import { basename, dirname, extname, relative, sep } from 'node:path';
 import { realpathSync } from 'node:fs';
+import { basename, dirname, extname, relative, sep } from 'node:path';
 import { issuesOf } from '../../lib/errors/config-error.js';
 import { configDir, type Deployment } from './deployment.js';
 import type { Configs } from './schema-module.js';
@@ -26,7 +26,8 @@ export async function configFilesOf(deployment: Deployment, configs: Configs): P
 
   for (const stage of new Set([deployment.stage, ...profiles])) {
     // A profile need not be a stage that may be deployed.
-    const settings = stage === deployment.stage ? deployment.settings : { ...deployment.settings, knownStages: undefined };
+    const settings =
+      stage === deployment.stage ? deployment.settings : { ...deployment.settings, knownStages: undefined };
     try {
       const { filePaths } = await loadStage({ ...deployment, stage, settings }, configs);
       const inProject = filePaths.map((path) => fromRoot(path, root)).filter((path) => !path.startsWith('../'));

@@ -6,5 +6,10 @@ const OLDEST_NODE = 20;
 export function demandNodeRuntime(name: string, runtime: string, hints: readonly string[]): void {
   const major = Number(/^nodejs(\d+)/.exec(runtime)?.[1]);
   if (major < OLDEST_NODE)
-    fail({ code: 'option', name, message: `runs on ${runtime}, and the layer needs nodejs${OLDEST_NODE}.x or later`, hints });
+    fail({
+      code: 'option',
+      name,
+      message: `runs on ${runtime}, and the layer needs nodejs${OLDEST_NODE}.x or later`,
+      hints,
+    });
 }

@@ -76,7 +76,9 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
       path,
       options,
       exportNames: Object.keys(module.exports),
-      sourcePaths: bundled.sources.filter((source) => !source.includes('node_modules/')).map((source) => resolve(deployment.root, source)),
+      sourcePaths: bundled.sources
+        .filter((source) => !source.includes('node_modules/'))
+        .map((source) => resolve(deployment.root, source)),
       definitions: definitionsOf(module.exports, name),
     };
   } catch (error) {

@@ -1,4 +1,3 @@
-import { refuseImportOfLocalEnv } from './local-env.js';
 import { Loader } from '../../lib/environment/loader.js';
 import { localSources } from '../../lib/environment/local-sources.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
@@ -7,11 +6,13 @@ import { loadFiles } from '../../lib/files/load-files.js';
 import type { Values } from '../../lib/formats/object.js';
 import { MANIFEST_VERSION, type Manifest } from '../../lib/runtime/manifest.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
+import { PLATFORM_VALUES } from '../../lib/sources/platform.js';
 import type { Source } from '../../lib/sources/source.js';
 import { TOOL_TIMEOUT, type Transport } from '../aws/parameter-path.js';
 import { addressesOf, type DeclaredVariables, type Deployment, splitVariables } from './deployment.js';
 import { profilesOfStage } from './known-stages.js';
 import { lambdaVariables } from './lambda-variables.js';
+import { refuseImportOfLocalEnv } from './local-env.js';
 import type { Configs } from './schema-module.js';
 
 /** All that a function of one stage binds from, but for its variables. */
@@ -81,7 +82,7 @@ export async function snapshotOf(
   declared: DeclaredVariables,
   { transport, shell, overrides }: Conditions,
 ): Promise<Snapshot> {
-  const { known: env, deferred } = splitVariables({ ...declared, ...shell });
+  const { known: env, deferred } = splitVariables({ ...PLATFORM_VALUES, ...declared, ...shell });
   const options = { ...stage.options, env, overrides: { ...stage.options.overrides, ...overrides } };
   const { loader } = settingsOf(options, { ...stage.manifest, timeout: TOOL_TIMEOUT });
   // Tools judge what SSM holds, never the mirror's copy of it.

@@ -30,7 +30,11 @@ export interface LocalLayer {
 export async function buildLocalLayer(deployment: Deployment, options: LayerOptions): Promise<LocalLayer> {
   const schema = await loadSchemaModule(deployment);
   const stage = asLocalRun(await loadStage(deployment, schema, options.overrides), options);
-  const { issues, excused } = await checkStage(stage, { ...FILES_ONLY, shell: options.shell, overrides: options.overrides });
+  const { issues, excused } = await checkStage(stage, {
+    ...FILES_ONLY,
+    shell: options.shell,
+    overrides: options.overrides,
+  });
   // The cache is for Lambda's version of Node, and slow to make.
   const settings = { ...deployment.settings, compileCache: false };
   const modules = unpackForNow(await buildLayer({ ...deployment, settings }, schema, stage.manifest));

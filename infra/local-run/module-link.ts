@@ -16,7 +16,9 @@ export function linkModule(root: string, name: string, exportNames: readonly str
     fail({ code: 'option', name, message: 'is also the name of an installed package', hints });
   }
   const exports = { import: './index.mjs', default: './index.cjs' };
-  const named = exportNames.map((own, index) => `const _${index} = all[${literal(own)}];\nexport { _${index} as ${literal(own)} };`);
+  const named = exportNames.map(
+    (own, index) => `const _${index} = all[${literal(own)}];\nexport { _${index} as ${literal(own)} };`,
+  );
   const files = {
     'index.cjs': `const { existsSync } = require('node:fs');
 const { createRequire } = require('node:module');
@@ -26,7 +28,11 @@ module.exports = all;`,
 import { createRequire } from 'node:module';
 ${loadFromLayer(name)}
 ${named.join('\n')}${exportNames.includes('default') ? '' : '\nexport default all;'}`,
-    'package.json': JSON.stringify({ name, version: '0.0.0', private: true, description: DESCRIPTION, main: './index.cjs', exports }, null, 2),
+    'package.json': JSON.stringify(
+      { name, version: '0.0.0', private: true, description: DESCRIPTION, main: './index.cjs', exports },
+      null,
+      2,
+    ),
   };
   mkdirSync(folder, { recursive: true });
   for (const [file, text] of Object.entries(files)) replaceFile(join(folder, file), `${text}\n`);

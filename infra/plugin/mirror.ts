@@ -10,8 +10,8 @@ import { deployedMirror } from '../mirror/find-mirror.js';
 import { publisherFiles } from '../mirror/publisher-files.js';
 import { mirrorAccess, mirrorResources } from '../mirror/resources.js';
 import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
+import { LAYER_NAME, type Uploader } from './layer-zip.js';
 import type { PluginUtils, Serverless } from './serverless-types.js';
-import { LAYER_NAME } from './template.js';
 
 /** What the rest of the plugin knows. */
 export interface PluginState {
@@ -33,7 +33,7 @@ interface Internals {
       rolePermissionsBoundary?: unknown;
     };
   };
-  pluginManager: { plugins: { uploadZipFile?(file: { filename: string; s3KeyDirname: string }): Promise<unknown> }[] };
+
   getProvider(name: 'aws'): { naming: { getLambdaLogicalId(name: string): string } };
 }
 
@@ -119,7 +119,7 @@ class MirrorSteps {
   async uploadPublisher(): Promise<void> {
     const { service, pluginManager } = this.#serverless;
     if (service.provider.shouldNotDeploy) return;
-    const deployer = pluginManager.plugins.find((plugin) => plugin.uploadZipFile);
+    const deployer = (pluginManager.plugins as Partial<Uploader>[]).find((plugin) => plugin.uploadZipFile);
     if (!deployer?.uploadZipFile)
       throw new this.#serverless.classes.Error("This version of Serverless cannot upload the mirror's publisher.");
     await deployer.uploadZipFile({ filename: this.#zipPath, s3KeyDirname: service.package.artifactDirectoryName });

@@ -1,14 +1,33 @@
 import type { DeclaredVariables, FunctionDefinition } from '../deployment/deployment.js';
 
+interface Packaging {
+  patterns?: string[];
+  artifact?: string;
+}
+
 export interface ServerlessFunction extends FunctionDefinition {
   environment?: DeclaredVariables;
   layers?: unknown[];
   url?: boolean | { authorizer?: string };
+  events?: Record<string, unknown>[];
+  package?: Packaging;
 }
 
-interface Resource {
+export interface Resource {
   Type: string;
   Properties: Record<string, unknown>;
+  UpdateReplacePolicy?: string;
+}
+
+interface OfflineSettings {
+  useDocker?: boolean;
+  useInProcess?: boolean;
+  localLayers?: Record<string, string>;
+}
+
+export interface CliOptions extends OfflineSettings {
+  function?: string;
+  'aws-profile'?: string;
 }
 
 /** The parts of Serverless that the plugin uses. */
@@ -16,14 +35,19 @@ export interface Serverless {
   serviceDir: string;
   service: {
     service: string;
-    custom?: { stagebind?: unknown };
+    custom?: { stagebind?: unknown; webpack?: unknown; 'serverless-offline'?: OfflineSettings };
+    /** Serverless 4. */
+    build?: unknown;
     functions?: Record<string, ServerlessFunction>;
-    layers?: Record<string, unknown>;
-    package: { patterns?: string[] };
+    layers?: Record<string, { package?: Packaging; artifactAlreadyUploaded?: boolean }>;
+    package: Packaging & { artifactDirectoryName?: string };
     provider: {
       runtime?: string;
+      profile?: string;
       environment?: DeclaredVariables;
       layers?: unknown[];
+      /** Nothing has changed since the last deploy. */
+      shouldNotDeploy?: boolean;
       compiledCloudFormationTemplate: {
         Resources: Record<string, Resource>;
         Outputs: Record<string, { Value: unknown }>;
@@ -35,22 +59,38 @@ export interface Serverless {
     defineCustomProperties(schema: object): void;
     defineFunctionProperties(provider: string, schema: object): void;
   };
+  pluginManager: { plugins: unknown[]; spawn(command: string): Promise<void> };
   getProvider(name: 'aws'): AwsProvider;
 }
+
+/** Credentials as version 2 of the AWS SDK has them. */
+interface SdkV2Credentials {
+  accessKeyId?: string;
+  secretAccessKey?: string;
+  sessionToken?: string;
+  getPromise?(): Promise<void>;
+}
+
+type FoundCredentials = SdkV2Credentials & { credentials?: SdkV2Credentials };
 
 export interface AwsProvider {
   getStage(): string;
   getRegion(): string;
+  /** A function's runtime, or else the provider's, or else the framework's default. */
+  getRuntime(own: string | undefined): string;
   getCustomExecutionRole(definition: ServerlessFunction): unknown;
   /** osls 4. */
   getAwsSdkV3Config?(): Promise<object>;
+  /** Serverless 3 and 4, and osls 3. */
+  getCredentials?(): FoundCredentials | Promise<FoundCredentials>;
   naming: {
     getRoleLogicalId(): string;
     getLambdaLayerLogicalId(name: string): string;
     getLambdaLayerOutputLogicalId(name: string): string;
+    getLambdaLayerS3KeyOutputLogicalId(name: string): string;
   };
 }
 
 export interface PluginUtils {
-  log: { notice(message: string): void; warning(message: string): void };
+  log: Record<'notice' | 'warning' | 'error', (message: string) => void>;
 }

@@ -6,7 +6,10 @@ import type { AwsIdentity } from '../deployment/deployment.js';
 import type { ProjectFile } from './project-file.js';
 
 /** Whose credentials a deploy of this stage would use: the order is the framework's. */
-export function awsIdentityOf({ stage, awsProfile, shell }: ProjectFile, flag: string | undefined): AwsIdentity {
+export function awsIdentityOf(
+  { stage, awsProfile, shell }: Pick<ProjectFile, 'stage' | 'awsProfile' | 'shell'>,
+  flag: string | undefined,
+): AwsIdentity {
   const profile = (name: string | undefined) => (name ? { profile: name } : undefined);
   const keys = (prefix: string) => {
     const accessKeyId = shell[`${prefix}_ACCESS_KEY_ID`];

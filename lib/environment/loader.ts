@@ -1,7 +1,7 @@
-import type { LocalEnv } from '../files/local-env.js';
 import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../errors/config-error.js';
 import { type FileSet, isImport } from '../files/file-set.js';
+import type { LocalEnv } from '../files/local-env.js';
 import { Deadline } from '../remote/deadline.js';
 import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
 import type { RemoteLocation } from '../remote/remote-source.js';

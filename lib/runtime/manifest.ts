@@ -1,6 +1,6 @@
+import type { FileSet } from '../files/file-set.js';
 import type { LocalEnv } from '../files/local-env.js';
 import type { Values } from '../formats/object.js';
-import type { FileSet } from '../files/file-set.js';
 import type { TransportName } from '../remote/aws/connection.js';
 
 export const MANIFEST_VERSION = 1;

@@ -1,8 +1,8 @@
-import { forLocalRun } from './local-run.js';
 import type { Declaration } from '../environment/declarations.js';
 import { messageOf } from '../errors/config-error.js';
 import type { Binding } from './bind-all.js';
 import { Cache, type State } from './cache.js';
+import { forLocalRun } from './local-run.js';
 import type { Manifest } from './manifest.js';
 import { RefreshGate } from './refresh-gate.js';
 import { checkRuntimeOptions, type RuntimeOptions, settingsOf } from './settings.js';
@@ -64,7 +64,9 @@ export class Runtime {
   }
 
   #openCache(): Cache {
-    this.#cache ??= new Cache(settingsOf(forLocalRun(this.#options, this.#layer), this.#layer), (...change) => this.#notify(...change));
+    this.#cache ??= new Cache(settingsOf(forLocalRun(this.#options, this.#layer), this.#layer), (...change) =>
+      this.#notify(...change),
+    );
     return this.#cache;
   }
 

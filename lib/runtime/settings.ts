@@ -14,8 +14,8 @@ import {
 } from '../environment/options.js';
 import { type ConfigIssue, fail } from '../errors/config-error.js';
 import type { SsmOptions } from '../remote/remote-reader.js';
-import { isLambda } from './find-layer.js';
 import type { Variables } from '../sources/variables.js';
+import { isLambda } from './find-layer.js';
 import type { Manifest } from './manifest.js';
 
 export interface Warning {
@@ -116,5 +116,10 @@ export function withLayer(options: EnvironmentOptions, layer: Manifest | undefin
     const message = `the layer holds only the files of stage ${stage}; to read others, pass \`dir\` as well`;
     fail({ code: 'option', name: options.name === undefined ? 'profiles' : 'name', message });
   }
-  return { ...options, files: layer.files, envPrefix: options.envPrefix ?? layer.envPrefix, localEnv: layer.local?.env };
+  return {
+    ...options,
+    files: layer.files,
+    envPrefix: options.envPrefix ?? layer.envPrefix,
+    localEnv: layer.local?.env,
+  };
 }

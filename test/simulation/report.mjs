@@ -1,6 +1,6 @@
 // `npm run simulate`: the table in docs/refresh.md.
 import { table } from '../../dist/esm/infra/cli/output.js';
-import { simulateFleet } from './fleet..js';
+import { simulateFleet } from './fleet.mjs';
 
 const SCENARIOS = {
   '1 page, defaults': {},

@@ -4,7 +4,19 @@ import { folder } from '../../support/fixtures.js';
 import { PROJECT } from '../../support/shop-project.js';
 
 test('every command has help', async () => {
-  for (const command of ['init', 'check', 'show', 'explain', 'diff', 'schema', 'build', 'invoke', 'push', 'pull']) {
+  for (const command of [
+    'init',
+    'check',
+    'show',
+    'explain',
+    'diff',
+    'schema',
+    'build',
+    'invoke',
+    'run',
+    'push',
+    'pull',
+  ]) {
     expect(await cli(folder(), `${command} --help`)).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('--json'),

@@ -1,0 +1,92 @@
+import { relative } from 'node:path';
+import { ConfigError } from '../../lib/errors/config-error.js';
+import { checkStage, FILES_ONLY } from '../check/check-stage.js';
+import { stageWarnings } from '../deployment/known-stages.js';
+import { demandNodeRuntime } from '../deployment/node-runtime.js';
+import { loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
+import { loadStage, type Stage } from '../deployment/stage.js';
+import { buildLayer } from '../layer/build-layer.js';
+import { zipLayer } from '../layer/layer-files.js';
+import { refusePublicConfig } from './config-function.js';
+import { excludeConfigFiles } from './function-zips.js';
+import { packagedStage, passGate } from './gate.js';
+import type { Host } from './host.js';
+import { layerZipPath, useLastingKey, writeLayerZip } from './layer-zip.js';
+import { TemplateEditor } from './template.js';
+
+/** What the plugin does during `package`, `deploy` and `deploy function`. */
+export class DeploySteps {
+  readonly #host: Host;
+  readonly #editor: TemplateEditor;
+  #loaded: Promise<{ stage: Stage; schema: SchemaModule }> | undefined;
+
+  constructor(host: Host) {
+    this.#host = host;
+    this.#editor = new TemplateEditor(host);
+  }
+
+  /** The stage in the working tree. */
+  async stage(): Promise<Stage> {
+    return (await this.#load()).stage;
+  }
+
+  async addLayer(): Promise<void> {
+    const host = this.#host;
+    const { stage, schema } = await this.#prepareFunctions();
+    const { deployment } = stage;
+    const { issues, warnings } = await checkStage(stage, FILES_ONLY);
+    host.warn(warnings);
+    if (issues.length > 0) throw new ConfigError(issues, deployment.stage);
+
+    writeLayerZip(host, zipLayer(await buildLayer(deployment, schema, stage.manifest, (found) => host.warn(found))));
+    // Relative, so that a package made on one machine deploys from another.
+    this.#editor.defineLayer(deployment, relative(process.cwd(), layerZipPath(host)));
+    this.#editor.attachLayer(deployment);
+  }
+
+  async completeTemplate(): Promise<void> {
+    const stage = await this.stage();
+    useLastingKey(this.#host);
+    this.#editor.publishLayer(stage);
+    this.#editor.grantAccess(stage);
+  }
+
+  async gatePackage(): Promise<void> {
+    this.#host.warn(await passGate(this.#host, packagedStage(this.#host)));
+  }
+
+  async prepareOneFunction(): Promise<void> {
+    const host = this.#host;
+    const { stage } = await this.#prepareFunctions();
+    const consumers = stage.deployment.consumers.filter(({ name }) => name === host.options.function);
+    if (consumers.length === 0) return;
+    host.warn(await passGate(host, { ...stage, deployment: { ...stage.deployment, consumers } }));
+    // Serverless leaves a function's layers alone only if one of them is a reference.
+    this.#editor.attachLayer(stage.deployment);
+    host.notice('`deploy function` keeps the deployed layer; changes to config files need a full deploy.');
+  }
+
+  /** What must hold before any function is zipped. */
+  async #prepareFunctions(): Promise<{ stage: Stage; schema: SchemaModule }> {
+    const host = this.#host;
+    const { deployment } = host;
+    host.warn(await stageWarnings(deployment));
+    refusePublicConfig(host);
+    for (const { name } of deployment.consumers) {
+      const hints = ['set provider.runtime to nodejs24.x, or leave the function out of custom.stagebind.functions'];
+      demandNodeRuntime(`functions.${name}`, host.aws.getRuntime(host.functions[name]?.runtime), hints);
+    }
+    const loaded = await this.#load();
+    await excludeConfigFiles(host, loaded.schema);
+    return loaded;
+  }
+
+  #load(): Promise<{ stage: Stage; schema: SchemaModule }> {
+    const { deployment } = this.#host;
+    this.#loaded ??= loadSchemaModule(deployment).then(async (schema) => ({
+      schema,
+      stage: await loadStage(deployment, schema),
+    }));
+    return this.#loaded;
+  }
+}

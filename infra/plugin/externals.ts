@@ -1,0 +1,92 @@
+import { moduleName } from '../deployment/deployment.js';
+import { SUBPATH_EXPORTS } from '../layer/runtime-bundles.js';
+import type { Host } from './host.js';
+
+// Each bundler is told to leave the layer's modules out. Where that fails, the bundled copy of stagebind finds the
+// layer by itself, so the cost is a larger zip and never a wrong config.
+
+interface EsbuildOptions {
+  external?: string[];
+  /** What is not installed into the zip. `*` is everything. */
+  exclude?: string | string[];
+  configFile?: string;
+}
+
+interface WebpackConfig {
+  externals?: unknown;
+  output?: { module?: boolean };
+}
+
+const SUBPATHS = Object.keys(SUBPATH_EXPORTS).map((name) => `stagebind/${name}`);
+
+function layerModules(host: Host): string[] {
+  const { deployment } = host;
+  const name = moduleName(deployment);
+  // A bundler's settings hold for all functions, and one without the layer needs its own copy of stagebind.
+  const everyNodeFunctionHasLayer = deployment.settings.functions === undefined;
+  return everyNodeFunctionHasLayer ? [name, 'stagebind'] : [name];
+}
+
+function withExternals({ external = [], exclude = [] }: EsbuildOptions, modules: string[]): EsbuildOptions {
+  return {
+    external: [...new Set([...external, ...modules])],
+    exclude: exclude === '*' ? exclude : [...new Set([exclude, modules].flat())],
+  };
+}
+
+/** Runs before any bundler starts. */
+export function markExternals(host: Host): void {
+  const modules = layerModules(host);
+  markForEsbuildPlugin(host, modules);
+  markForBuiltInEsbuild(host, modules);
+  keepOutOfWebpackZip(host, modules);
+}
+
+/** serverless-esbuild keeps its options once it has read them, from serverless.yml or from a script. */
+function markForEsbuildPlugin(host: Host, modules: string[]): void {
+  const plugin = host.pluginWith<{ buildOptions?: EsbuildOptions; getBuildOptions(): EsbuildOptions }>(
+    'getBuildOptions',
+  );
+  if (!plugin) return;
+  const options = plugin.getBuildOptions();
+  // esbuild refuses externals when it does not bundle.
+  if (Object(options).bundle !== false) plugin.buildOptions = Object.assign(options, withExternals(options, modules));
+}
+
+/** Serverless 4. Adding a `build` section would change which functions it builds, so only an existing one is edited. */
+function markForBuiltInEsbuild(host: Host, modules: string[]): void {
+  const written: EsbuildOptions | undefined = Object(host.serverless.service.build).esbuild;
+  if (typeof written === 'object' && !written.configFile) {
+    Object.assign(written, withExternals(written, modules));
+    return;
+  }
+  const plugin = host.pluginWith<{ _buildProperties(): Promise<EsbuildOptions> }>('_buildProperties');
+  if (!plugin) return;
+  const read = plugin._buildProperties.bind(plugin);
+  plugin._buildProperties = async () => {
+    const options = await read();
+    return { ...options, ...withExternals(options, modules) };
+  };
+}
+
+/** serverless-webpack installs every external into the zip, and refuses one that is a dev dependency. */
+function keepOutOfWebpackZip(host: Host, modules: string[]): void {
+  const settings: { includeModules?: boolean | { forceExclude?: string[] } } = Object(
+    host.serverless.service.custom?.webpack,
+  );
+  if (!settings.includeModules) return;
+  const included = settings.includeModules === true ? {} : settings.includeModules;
+  settings.includeModules = { ...included, forceExclude: [...(included.forceExclude ?? []), ...modules] };
+}
+
+/** Runs once serverless-webpack has read its config, which is a list when functions are packaged individually. */
+export function markWebpackExternals(host: Host): void {
+  const plugin = host.pluginWith<{ wpwatch(): void; webpackConfig?: WebpackConfig | WebpackConfig[] }>('wpwatch');
+  const modules = layerModules(host);
+  const requests = modules.flatMap((name) => (name === 'stagebind' ? [name, ...SUBPATHS] : name));
+  for (const config of [plugin?.webpackConfig ?? []].flat()) {
+    const type = config.output?.module ? 'module' : 'commonjs';
+    const ours = Object.fromEntries(requests.map((request) => [request, `${type} ${request}`]));
+    config.externals = [ours, config.externals ?? []].flat();
+  }
+}

@@ -1,0 +1,79 @@
+import type { SSMClientConfig } from '@aws-sdk/client-ssm';
+import { type ConfigIssue, printable, renderIssue } from '../../lib/errors/config-error.js';
+import { consumersOf, type Deployment } from '../deployment/deployment.js';
+import { parseSettings } from '../deployment/settings.js';
+import type { AwsProvider, CliOptions, PluginUtils, Serverless, ServerlessFunction } from './serverless-types.js';
+
+/** The running framework, as the rest of the plugin sees it. */
+export class Host {
+  readonly serverless: Serverless;
+  readonly options: CliOptions;
+  readonly log: PluginUtils['log'];
+  /** Bundlers point `serviceDir` at their own output while a command runs. */
+  readonly root: string;
+  readonly #warned = new Set<string>();
+
+  constructor(serverless: Serverless, options: CliOptions, log: PluginUtils['log']) {
+    this.serverless = serverless;
+    this.options = options;
+    this.log = log;
+    this.root = serverless.serviceDir;
+  }
+
+  get aws(): AwsProvider {
+    return this.serverless.getProvider('aws');
+  }
+
+  get functions(): Record<string, ServerlessFunction> {
+    return this.serverless.service.functions ?? {};
+  }
+
+  /** Read anew each time, because other plugins add functions and variables as they run. */
+  get deployment(): Deployment {
+    const { service } = this.serverless;
+    const settings = parseSettings(service.custom?.stagebind);
+    return {
+      root: this.root,
+      service: service.service,
+      stage: this.aws.getStage(),
+      region: this.aws.getRegion(),
+      settings,
+      environment: service.provider.environment ?? {},
+      consumers: consumersOf(this.functions, service.provider, settings),
+    };
+  }
+
+  /** The region and credentials that the framework deploys with. */
+  async clientConfig(): Promise<SSMClientConfig> {
+    const { aws } = this;
+    if (aws.getAwsSdkV3Config) return aws.getAwsSdkV3Config();
+    const region = aws.getRegion();
+    const { credentials, ...keys } = (await aws.getCredentials?.()) ?? {};
+    const found = credentials ?? keys;
+    // A profile that assumes a role has no keys until it is asked for them.
+    await found.getPromise?.();
+    const { accessKeyId, secretAccessKey, sessionToken } = found;
+    return accessKeyId && secretAccessKey
+      ? { region, credentials: { accessKeyId, secretAccessKey, sessionToken } }
+      : { region };
+  }
+
+  /** Another plugin, known by a method that it has. */
+  pluginWith<T>(method: keyof T & string): T | undefined {
+    return this.serverless.pluginManager.plugins.find((plugin) => typeof Object(plugin)[method] === 'function') as
+      | T
+      | undefined;
+  }
+
+  notice(message: string): void {
+    this.log.notice(`stagebind: ${printable(message)}`);
+  }
+
+  warn(warnings: readonly Omit<ConfigIssue, 'code'>[]): void {
+    for (const text of warnings.map(renderIssue)) {
+      // `deploy` checks twice: as it packages, and against SSM.
+      if (!this.#warned.has(text)) this.log.warning(`stagebind: ${text.trimStart()}`);
+      this.#warned.add(text);
+    }
+  }
+}

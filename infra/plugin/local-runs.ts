@@ -1,0 +1,113 @@
+import { ConfigError, messageOf } from '../../lib/errors/config-error.js';
+import { readLocalEnv } from '../../lib/files/local-env.js';
+import { asksForOffline } from '../../lib/runtime/local-run.js';
+import { connectSsm } from '../aws/ssm-access.js';
+import { splitVariables } from '../deployment/deployment.js';
+import { stageWarnings } from '../deployment/known-stages.js';
+import { localEnvOf } from '../deployment/local-env.js';
+import { describePlace, placeOf } from '../deployment/place.js';
+import { buildLocalLayer, errorOf, type LocalLayer } from '../local-run/local-layer.js';
+import { watchLayer } from '../local-run/watch.js';
+import { awsIdentityOf, identityVariables } from '../project/aws-identity.js';
+import type { Host } from './host.js';
+import { forgetHandlers, useLayerHere } from './in-process.js';
+
+// serverless-offline looks local layers up by ARN. This one names nothing in AWS.
+const DOCKER_LAYER = 'arn:aws:lambda:us-east-1:000000000000:layer:stagebind-local:1';
+
+function isOffline(host: Host): boolean {
+  return asksForOffline({ ...splitVariables(host.deployment.environment).known, ...process.env });
+}
+
+/** `invoke local` runs the handler in this process. */
+export async function prepareInvoke(host: Host): Promise<void> {
+  const { deployment } = host;
+  if (!deployment.consumers.some(({ name }) => name === host.options.function)) return;
+  host.warn(await stageWarnings(deployment));
+  useLayerHere(await buildLocalLayer(deployment, { offline: isOffline(host) }));
+}
+
+/** Gives serverless-offline's functions the layer, and a new one after each valid edit. */
+export async function prepareOffline(host: Host): Promise<void> {
+  const { deployment } = host;
+  if (deployment.consumers.length === 0) return;
+  host.warn(await stageWarnings(deployment));
+  const options = { offline: isOffline(host) };
+  const first = await buildLocalLayer(deployment, options);
+  const report = (error: unknown) =>
+    host.log.error(error instanceof ConfigError ? `ConfigError: ${error.message}` : messageOf(error));
+  if (errorOf(first)) report(errorOf(first));
+  if (!options.offline) await reachAwsAsDeployer(host, first);
+
+  const provide = providerFor(host);
+  await provide(first);
+  void watchLayer(first, options, {
+    async onLayer(layer) {
+      await provide(layer);
+      if (runMode(host) === 'in-process') forgetHandlers(layer);
+      // Ends the workers and containers, so that the next invocation starts a new one.
+      await host.serverless.pluginManager.spawn('offline:functionsUpdated');
+      host.notice('The config changed, and the next invocation has it.');
+    },
+    onError(error) {
+      report(error);
+      host.notice('The last valid config stays in use.');
+    },
+  });
+}
+
+/** serverless-offline ignores `provider.profile`, so its functions would read another account's SSM. */
+async function reachAwsAsDeployer(host: Host, { stage }: LocalLayer): Promise<void> {
+  if (stage.manifest.paths === false) return;
+  const { stage: name, region } = stage.deployment;
+  const choices = { stage: name, awsProfile: host.serverless.service.provider.profile, shell: process.env };
+  const identity = awsIdentityOf(choices, host.options['aws-profile']);
+  for (const [variable, value] of Object.entries(identityVariables(identity))) {
+    if (value === undefined) delete process.env[variable];
+    else process.env[variable] = value;
+  }
+  const place = await placeOf(stage, await connectSsm({ region, ...identity }));
+  host.notice(describePlace(place));
+  if (!place.account) host.notice('To work without AWS, set STAGEBIND_OFFLINE=true.');
+}
+
+function runMode({ serverless, options }: Host): 'docker' | 'in-process' | 'workers' {
+  const { useDocker, useInProcess } = { ...serverless.service.custom?.['serverless-offline'], ...options };
+  if (useDocker) return 'docker';
+  return useInProcess ? 'in-process' : 'workers';
+}
+
+/** serverless-offline reads a function's definition each time that it starts an instance. */
+function providerFor(host: Host): (layer: LocalLayer) => Promise<void> {
+  const { consumers } = host.deployment;
+  const setVariables = (added: Record<string, string>) => {
+    for (const { name, environment } of consumers)
+      Object.assign(host.functions[name] ?? {}, { environment: { ...added, ...environment } });
+  };
+  if (runMode(host) !== 'docker') {
+    return async (layer) => {
+      setVariables({ STAGEBIND_LAYER: layer.folder });
+      if (runMode(host) === 'in-process') useLayerHere(layer);
+    };
+  }
+  const localLayers = addDockerLayer(host);
+  return async ({ folder }) => {
+    localLayers[DOCKER_LAYER] = folder;
+    // A container cannot see local.env.
+    const properties = (await readLocalEnv(localEnvOf(host.deployment), '')).flatMap((source) => source.properties);
+    setVariables(Object.fromEntries(properties.map(({ path, text }) => [path[0], text])));
+  };
+}
+
+/** Returns serverless-offline's own map of ARNs to folders. */
+function addDockerLayer(host: Host): Record<string, string> {
+  const { service } = host.serverless;
+  for (const { name } of host.deployment.consumers) {
+    const definition = host.functions[name] ?? {};
+    definition.layers = [...(definition.layers ?? []), DOCKER_LAYER];
+  }
+  const settings = service.custom?.['serverless-offline'];
+  const localLayers = { ...settings?.localLayers };
+  service.custom = { ...service.custom, 'serverless-offline': { ...settings, localLayers } };
+  return localLayers;
+}

@@ -88,7 +88,9 @@ export function createProgram(onExit: (code: number) => void): Command {
   command('build', "build a stage's layer; needs no AWS access", async (context, options) =>
     (await import('./commands/build.js')).build(context, options),
   )
-    .option('--out <folder>', 'where layer.zip and layer/ go (default: .stagebind/<stage>)')
+    .option('--out <folder>', 'where layer.zip, layer/ and policy.json go (default: .stagebind/<stage>)')
+    .option('--beside <folder>', "also put the built config in this folder's node_modules, for an app with no layer")
+    .option('--account <id>', 'the AWS account that policy.json names (default: any)')
     .option('--compile-cache [node]', "add V8's compiled code, made by this Node or by the binary given");
   command(
     'invoke',

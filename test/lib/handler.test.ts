@@ -30,7 +30,13 @@ async function setUp(options = {}) {
   const handler = createConfigHandler({ db, kinds, notAConfig: 1 }, options);
   const get = (target, { method = 'GET', ...headers } = {}) => {
     const [rawPath, rawQueryString = ''] = target.split('?');
-    return handler({ version: '2.0', rawPath, rawQueryString, headers, requestContext: { http: { method } } });
+    return handler({
+      version: '2.0',
+      rawPath,
+      rawQueryString,
+      headers,
+      requestContext: { http: { method }, authorizer: { iam: { accountId: '000000000000' } } },
+    });
   };
   return { ssm, handler, get };
 }

@@ -1,28 +1,24 @@
-import { ConfigError, fail, issuesOf } from '../../lib/errors/config-error.js';
+import { fail, issuesOf } from '../../lib/errors/config-error.js';
 import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from '../mirror/bucket.js';
-import { deployedMirror } from '../mirror/find-mirror.js';
+import { deployedMirror, openBucket } from '../mirror/find-mirror.js';
 import type { Publication } from '../mirror/publish.js';
 import { urlParameter } from '../mirror/scope.js';
 import type { Finding } from '../mirror/status.js';
 import type { Context, Flags } from './context.js';
-import { say, sayError, warn } from './output.js';
+import { say, warn } from './output.js';
 import { UsageError } from './usage-error.js';
-
-// The mirror's code is imported only once a stage turns out to have one, since S3's SDK is slow to load.
 
 const givenUrl = ({ flags }: Context) => (flags as Flags & { mirror?: string }).mirror;
 
 /** The mirror that `--mirror` names, or else the one that the stage was deployed with. */
 async function findBucket(context: Context, deployment: Deployment): Promise<MirrorBucket | undefined> {
   const url = givenUrl(context);
-  const { transport, client, clientConfig } = await context.ssm(deployment);
-  const address = url === undefined ? await deployedMirror(deployment, transport) : parseMirrorUrl(url, '--mirror');
-  if (!address) return undefined;
-  const { MirrorBucket } = await import('../mirror/bucket.js');
-  return new MirrorBucket(address, { ...clientConfig, credentials: client.config.credentials });
+  const ssm = await context.ssm(deployment);
+  const address = url === undefined ? await deployedMirror(deployment, ssm) : parseMirrorUrl(url, '--mirror');
+  return address && openBucket(address, ssm);
 }
 
 export interface OpenMirror {
@@ -60,31 +56,31 @@ export function warnOfPlainBucket(publication: Publication, { address }: MirrorB
   warn([{ name: address.url, message, hints: ["make a key of your own the bucket's default encryption"] }]);
 }
 
-/**
- * Gives the exit code. The values are in SSM whatever happens here, and a deployed publisher will find them, so a
- * failure counts only if the mirror was asked for.
- */
+/** Gives the exit code. A deployed publisher will find the values anyway, so only `--mirror` makes a failure count. */
 export async function publishAfterPush(context: Context, stage: Stage): Promise<number> {
-  const isRequired = givenUrl(context) !== undefined;
-  try {
-    const bucket = await bucketIfAny(context, stage);
-    return bucket && !(await publishSettled(context, stage, bucket)) && isRequired ? 1 : 0;
-  } catch (error) {
-    const issues = issuesOf(error);
-    say('SSM holds the values, but they could not be published to the mirror from here.');
-    if (isRequired) sayError(new ConfigError(issues));
-    else warn(issues);
-    return isRequired ? 1 : 0;
-  }
+  const isInStep = await publishWritten(context, stage, () => bucketIfAny(context, stage));
+  return isInStep || givenUrl(context) === undefined ? 0 : 1;
 }
 
-/** A push has just read its values back, so there is no need to wait for quiet. Says whether the mirror has them. */
-export async function publishSettled(context: Context, stage: Stage, bucket: MirrorBucket): Promise<boolean> {
-  const { describePublication, publishHere } = await import('../mirror/publish-here.js');
-  const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), 0);
-  warnOfPlainBucket(publication, bucket);
-  say(describePublication(publication, bucket.address.url));
-  return publication.result !== 'unsettled';
+export async function publishAfterRollback(context: Context, stage: Stage, bucket: MirrorBucket): Promise<number> {
+  return (await publishWritten(context, stage, async () => bucket)) ? 0 : 1;
+}
+
+/** Publishes what this command has just written and read back, so without waiting for quiet. Says if all went well. */
+async function publishWritten(context: Context, stage: Stage, find: () => Promise<MirrorBucket | undefined>) {
+  try {
+    const bucket = await find();
+    if (!bucket) return true;
+    const { describePublication, publishHere } = await import('../mirror/publish-here.js');
+    const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), 0);
+    warnOfPlainBucket(publication, bucket);
+    say(describePublication(publication, bucket.address.url));
+    return publication.result !== 'unsettled';
+  } catch (error) {
+    warn(issuesOf(error));
+    say('SSM holds the values, but they could not be published to the mirror from here.');
+    return false;
+  }
 }
 
 /** For `check`: whether the mirror is behind SSM, and why. */

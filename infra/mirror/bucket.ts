@@ -1,4 +1,5 @@
 import {
+  DeleteBucketCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   ListObjectVersionsCommand,
@@ -93,6 +94,11 @@ export class MirrorBucket {
   async delete({ key: Key, id: VersionId }: ObjectVersion): Promise<void> {
     const command = new DeleteObjectCommand({ Bucket: this.address.bucket, Key, VersionId });
     await this.#client.send(command, inTime()).catch((error) => this.#fail(error, 's3:DeleteObjectVersion'));
+  }
+
+  async deleteBucket(): Promise<void> {
+    const command = new DeleteBucketCommand({ Bucket: this.address.bucket });
+    await this.#client.send(command, inTime()).catch((error) => this.#fail(error, 's3:DeleteBucket'));
   }
 
   #fail(error: unknown, permission: string): never {

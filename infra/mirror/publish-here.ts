@@ -2,14 +2,14 @@ import type { SsmAccess } from '../aws/ssm-access.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from './bucket.js';
 import { summaryOf } from './changes.js';
-import { type Publication, publish } from './publish.js';
+import { type Publication, publish, QUIET_TIME } from './publish.js';
 import { likeTheGate } from './validate.js';
 
 // Long enough for a short push to end; a person is waiting.
 const PATIENCE_IN_QUIET_TIMES = 3;
 
 /** Does what the publisher does, from a command or the plugin. */
-export function publishHere(stage: Stage, bucket: MirrorBucket, ssm: SsmAccess, quietTime: number) {
+export function publishHere(stage: Stage, bucket: MirrorBucket, ssm: SsmAccess, quietTime = QUIET_TIME) {
   const validate = likeTheGate(stage, ssm.transport);
   const patience = PATIENCE_IN_QUIET_TIMES * quietTime;
   return publish({ stage, bucket, transport: ssm.liveTransport, validate, quietTime, patience });

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { ageOf, type MirrorState, serializeMirror } from '../../lib/remote/mirror/format.js';
 import type { Transport } from '../aws/parameter-path.js';
@@ -40,6 +39,9 @@ export const QUIET_TIME = 2000;
 const CONFIRM_AFTER = 4 * 60_000;
 const MOST_WRITES = 5;
 const LOST_RACE = 'lost the race';
+
+// On the global timer, which the simulation replaces.
+const sleep = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /**
  * Makes the mirror hold what SSM holds, if that is valid and settled. Throws a ConfigError if it is not valid.

@@ -1,4 +1,3 @@
-import { QUIET_TIME } from '../../mirror/publish.js';
 import { describePublication, publishHere } from '../../mirror/publish-here.js';
 import type { Context, Exit } from '../context.js';
 import { openMirror, warnOfPlainBucket } from '../mirror-access.js';
@@ -6,7 +5,7 @@ import { print, printJson } from '../output.js';
 
 export async function publish(context: Context): Exit {
   const { stage, bucket, where } = await openMirror(context, 'publish');
-  const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), QUIET_TIME);
+  const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment));
   warnOfPlainBucket(publication, bucket);
   const ok = publication.result !== 'unsettled';
   if (context.flags.json) {

@@ -1,6 +1,7 @@
-// `npm run simulate`: the table in docs/refresh.md.
+// `npm run simulate`: the tables in docs/performance.md and docs/guides/mirror.md.
 import { table } from '../../dist/esm/infra/cli/output.js';
 import { simulateFleet } from './fleet.mjs';
+import { simulateMirror } from './mirror.mjs';
 
 const SCENARIOS = {
   '1 page, defaults': {},
@@ -22,3 +23,23 @@ for (const [name, options] of Object.entries(SCENARIOS)) {
   ]);
 }
 console.log(table(rows));
+
+const HOUR = 3_600_000;
+const WITH_THE_MIRROR = {
+  'SSM is well': {},
+  'SSM is down': { fault: 'outage' },
+  'an invalid edit': { fault: 'typo' },
+  'down for an hour': { fault: 'outage', since: HOUR },
+  'invalid for an hour': { fault: 'typo', since: HOUR },
+};
+
+const mirrorRows = [
+  ['With the mirror', 'instances', 'cold starts failed', 'warm failed', 'S3 requests', 'SSM requests'],
+];
+for (const [name, options] of Object.entries(WITH_THE_MIRROR)) {
+  for (const instances of [1000, 10_000]) {
+    const { coldFailures, warmFailures, s3Requests, ssmRequests } = await simulateMirror({ ...options, instances });
+    mirrorRows.push([name, ...[instances, coldFailures, warmFailures, s3Requests, ssmRequests].map(String)]);
+  }
+}
+console.log(`\n${table(mirrorRows)}`);

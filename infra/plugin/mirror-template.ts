@@ -1,7 +1,7 @@
 import type { Stage } from '../deployment/stage.js';
 import { mirrorAccess, mirrorResources } from '../mirror/resources.js';
 import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
-import type { PluginUtils, Serverless } from './serverless-types.js';
+import type { AwsProvider, PluginUtils, Serverless } from './serverless-types.js';
 import { LAYER_NAME } from './template.js';
 
 interface CompiledFunction {
@@ -52,7 +52,8 @@ export class MirrorTemplate {
     const layer = Outputs[this.#aws.naming.getLambdaLayerOutputLogicalId(LAYER_NAME)]?.Value as { Ref: string };
     const { S3Bucket } = Object(Resources[layer.Ref]?.Properties.Content);
     const readers = mirrorReaders(this.#stage).map(({ name }) => name);
-    const functions = readers.map((name) => Resources[this.#aws.naming.getLambdaLogicalId(name)] as CompiledFunction);
+    const naming = this.#aws.naming as AwsProvider['naming'] & { getLambdaLogicalId(name: string): string };
+    const functions = readers.map((name) => Resources[naming.getLambdaLogicalId(name)] as CompiledFunction);
 
     const parts = { id, code: { S3Bucket, S3Key: codeKey }, layer, readerRoles: rolesOf(functions) };
     const { resources, readerStatements, publishedId } = mirrorResources(this.#stage, parts);

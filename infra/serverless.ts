@@ -1,11 +1,9 @@
 import { ConfigError } from '../lib/errors/config-error.js';
-import { connectSsm } from './aws/ssm-access.js';
 import { settingsJsonSchema } from './deployment/settings.js';
 import { exposeConfigFunction, refusePublicConfig } from './plugin/config-function.js';
 import { DeploySteps } from './plugin/deploy-steps.js';
 import { markExternals, markWebpackExternals } from './plugin/externals.js';
 import { inspectZips } from './plugin/function-zips.js';
-import { packagedStage } from './plugin/gate.js';
 import { Host } from './plugin/host.js';
 import { uploadToLastingKey } from './plugin/layer-zip.js';
 import { prepareInvoke, prepareOffline } from './plugin/local-runs.js';
@@ -41,15 +39,7 @@ export default class StagebindPlugin {
 
     const host = new Host(serverless, options, log);
     const steps = new DeploySteps(host);
-    const groups: Hooks[] = [
-      ownHooks(host, steps),
-      mirrorHooks(serverless, log, {
-        deployment: () => host.deployment,
-        builtStage: () => steps.stage(),
-        packagedStage: () => packagedStage(host),
-        ssm: async () => connectSsm(await host.clientConfig()),
-      }),
-    ];
+    const groups: Hooks[] = [ownHooks(host, steps), mirrorHooks(host, () => steps.stage())];
     for (const name of groups.flatMap(Object.keys)) this.hooks[name] = () => runHook(serverless, name, groups);
   }
 }

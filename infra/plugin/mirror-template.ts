@@ -1,8 +1,9 @@
 import type { Stage } from '../deployment/stage.js';
 import { mirrorAccess, mirrorResources } from '../mirror/resources.js';
 import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
-import type { AwsProvider, PluginUtils, Serverless } from './serverless-types.js';
-import { LAYER_NAME } from './template.js';
+import type { Host } from './host.js';
+import { layerId } from './layer-zip.js';
+import type { AwsProvider } from './serverless-types.js';
 
 interface CompiledFunction {
   Properties: { Role?: unknown };
@@ -19,28 +20,22 @@ const id = (name: string) => `StagebindMirror${name}`;
 
 /** What the mirror adds to a service's functions and to its CloudFormation template. */
 export class MirrorTemplate {
-  readonly #serverless: Serverless;
+  readonly #host: Host;
   readonly #stage: Stage;
-  readonly #log: PluginUtils['log'];
 
-  constructor(serverless: Serverless, stage: Stage, log: PluginUtils['log']) {
-    this.#serverless = serverless;
+  constructor(host: Host, stage: Stage) {
+    this.#host = host;
     this.#stage = stage;
-    this.#log = log;
   }
 
-  get #template() {
-    return this.#serverless.service.provider.compiledCloudFormationTemplate;
-  }
-
-  get #aws() {
-    return this.#serverless.getProvider('aws');
+  get #resources() {
+    return this.#host.serverless.service.provider.compiledCloudFormationTemplate.Resources;
   }
 
   /** By default the URL is left for CloudFormation to work out. */
   setVariable(url: unknown = mirrorAccess(this.#stage, id).location): void {
     for (const { name, environment } of mirrorReaders(this.#stage)) {
-      const definition = this.#serverless.service.functions?.[name];
+      const definition = this.#host.functions[name];
       if (definition && environment.STAGEBIND_MIRROR === undefined)
         definition.environment = { ...definition.environment, STAGEBIND_MIRROR: url };
     }
@@ -48,11 +43,11 @@ export class MirrorTemplate {
 
   /** The publisher is no function of the service, so that no bundler, VPC or variable of the service applies to it. */
   addResources(codeKey: string): void {
-    const { Resources, Outputs } = this.#template;
-    const layer = Outputs[this.#aws.naming.getLambdaLayerOutputLogicalId(LAYER_NAME)]?.Value as { Ref: string };
+    const Resources = this.#resources;
+    const layer = { Ref: layerId(this.#host) };
     const { S3Bucket } = Object(Resources[layer.Ref]?.Properties.Content);
     const readers = mirrorReaders(this.#stage).map(({ name }) => name);
-    const naming = this.#aws.naming as AwsProvider['naming'] & { getLambdaLogicalId(name: string): string };
+    const naming = this.#host.aws.naming as AwsProvider['naming'] & { getLambdaLogicalId(name: string): string };
     const functions = readers.map((name) => Resources[naming.getLambdaLogicalId(name)] as CompiledFunction);
 
     const parts = { id, code: { S3Bucket, S3Key: codeKey }, layer, readerRoles: rolesOf(functions) };
@@ -67,27 +62,28 @@ export class MirrorTemplate {
 
   /** An account that asks for a boundary lets no role be made without it. */
   #applyPermissionsBoundary(): void {
-    const { iam, rolePermissionsBoundary } = this.#serverless.service.provider as RoleSettings;
+    const { iam, rolePermissionsBoundary } = this.#host.serverless.service.provider as RoleSettings;
     const boundary = iam?.role?.permissionsBoundary ?? rolePermissionsBoundary;
-    const role = this.#template.Resources[id('Role')];
+    const role = this.#resources[id('Role')];
     if (boundary && role) role.Properties.PermissionsBoundary = boundary;
   }
 
   #grant(readers: readonly string[], statements: readonly object[]): void {
-    const { functions } = this.#serverless.service;
-    const custom = readers.filter((name) => this.#aws.getCustomExecutionRole(functions?.[name] ?? {}));
-    const sharedRole = this.#template.Resources[this.#aws.naming.getRoleLogicalId()];
+    const custom = readers.filter((name) => this.#host.aws.getCustomExecutionRole(this.#host.functions[name] ?? {}));
+    const sharedRole = this.#resources[this.#host.aws.naming.getRoleLogicalId()];
     const [policy] = (sharedRole?.Properties.Policies ?? []) as { PolicyDocument: { Statement: unknown[] } }[];
     if (custom.length < readers.length) policy?.PolicyDocument.Statement.push(...statements);
     if (custom.length === 0) return;
     const text = JSON.stringify(statements, null, 2);
-    this.#log.notice(`stagebind: to read the mirror, the custom role of ${custom.join(', ')} also needs:\n${text}`);
+    this.#host.log.notice(
+      `stagebind: to read the mirror, the custom role of ${custom.join(', ')} also needs:\n${text}`,
+    );
   }
 
   #tellOfOtherPaths(): void {
     for (const consumer of this.#stage.deployment.consumers) {
       if (readsMirroredLocations(this.#stage, consumer)) continue;
-      this.#log.notice(`stagebind: ${consumer.name} has SSM paths of its own, so it reads SSM and not the mirror.`);
+      this.#host.notice(`${consumer.name} has SSM paths of its own, so it reads SSM and not the mirror.`);
     }
   }
 }

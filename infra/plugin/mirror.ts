@@ -1,38 +1,23 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { issuesOf, renderIssue } from '../../lib/errors/config-error.js';
-import type { SsmAccess } from '../aws/ssm-access.js';
-import type { Deployment } from '../deployment/deployment.js';
+import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
 import type { Stage } from '../deployment/stage.js';
 import { zipLayer } from '../layer/layer-files.js';
 import type { MirrorBucket } from '../mirror/bucket.js';
 import { deployedMirror, openBucket } from '../mirror/find-mirror.js';
 import { publisherFiles } from '../mirror/publisher-files.js';
+import { packagedStage } from './gate.js';
+import type { Host } from './host.js';
+import type { Uploader } from './layer-zip.js';
 import { MirrorTemplate } from './mirror-template.js';
-import type { PluginUtils, Serverless } from './serverless-types.js';
-
-/** What the rest of the plugin knows. */
-export interface PluginState {
-  deployment(): Deployment;
-  /** The stage in the working tree. */
-  builtStage(): Promise<Stage>;
-  /** The stage that is being deployed. */
-  packagedStage(): Stage;
-  ssm(): Promise<SsmAccess>;
-}
-
-/** How Serverless uploads a package. It offers plugins no other way to add a file. */
-interface Uploading {
-  service: { package: { artifactDirectoryName: string }; provider: { shouldNotDeploy?: boolean } };
-  pluginManager: { plugins: { uploadZipFile?(file: { filename: string; s3KeyDirname: string }): Promise<unknown> }[] };
-}
 
 const ZIP_NAME = 'stagebind-mirror.zip';
 
 /** The plugin's hooks for the mirror. They do nothing for a service without one. */
-export function mirrorHooks(serverless: Serverless, log: PluginUtils['log'], state: PluginState) {
-  const mirror = new MirrorSteps(serverless as Serverless & Uploading, log, state);
-  const ifOn = (step: () => Promise<void>) => () => (state.deployment().settings.mirror ? step() : undefined);
+export function mirrorHooks(host: Host, builtStage: () => Promise<Stage>) {
+  const mirror = new MirrorSteps(host, builtStage);
+  const ifOn = (step: () => Promise<void>) => () => (host.deployment.settings.mirror ? step() : undefined);
   return {
     'before:package:compileFunctions': ifOn(() => mirror.setVariable()),
     'after:package:compileFunctions': ifOn(() => mirror.addResources()),
@@ -45,19 +30,21 @@ export function mirrorHooks(serverless: Serverless, log: PluginUtils['log'], sta
 }
 
 class MirrorSteps {
-  readonly #serverless: Serverless & Uploading;
-  readonly #log: PluginUtils['log'];
-  readonly #state: PluginState;
+  readonly #host: Host;
+  readonly #builtStage: () => Promise<Stage>;
   #bucketBeforeRemoval: MirrorBucket | undefined;
 
-  constructor(serverless: Serverless & Uploading, log: PluginUtils['log'], state: PluginState) {
-    this.#serverless = serverless;
-    this.#log = log;
-    this.#state = state;
+  constructor(host: Host, builtStage: () => Promise<Stage>) {
+    this.#host = host;
+    this.#builtStage = builtStage;
   }
 
   get #zipPath(): string {
-    return join(this.#serverless.serviceDir, '.serverless', ZIP_NAME);
+    return join(this.#host.root, '.serverless', ZIP_NAME);
+  }
+
+  get #deploymentFolder(): string {
+    return String(this.#host.serverless.service.package.artifactDirectoryName);
   }
 
   /** Just before the functions are compiled: the variable then counts towards their versions, and no local run has it. */
@@ -66,17 +53,16 @@ class MirrorSteps {
   }
 
   async addResources(): Promise<void> {
-    (await this.#template()).addResources(`${this.#serverless.service.package.artifactDirectoryName}/${ZIP_NAME}`);
-    writeFileSync(this.#zipPath, zipLayer(await publisherFiles(await this.#state.builtStage())));
+    (await this.#template()).addResources(`${this.#deploymentFolder}/${ZIP_NAME}`);
+    writeFileSync(this.#zipPath, zipLayer(await publisherFiles(await this.#builtStage())));
   }
 
   async uploadPublisher(): Promise<void> {
-    const { service, pluginManager } = this.#serverless;
+    const { service, classes } = this.#host.serverless;
     if (service.provider.shouldNotDeploy) return;
-    const deployer = pluginManager.plugins.find((plugin) => plugin.uploadZipFile);
-    if (!deployer?.uploadZipFile)
-      throw new this.#serverless.classes.Error("This version of Serverless cannot upload the mirror's publisher.");
-    await deployer.uploadZipFile({ filename: this.#zipPath, s3KeyDirname: service.package.artifactDirectoryName });
+    const uploader = this.#host.pluginWith<Uploader>('uploadZipFile');
+    if (!uploader) throw new classes.Error("This version of Serverless cannot upload the mirror's publisher.");
+    await uploader.uploadZipFile({ filename: this.#zipPath, s3KeyDirname: this.#deploymentFolder });
   }
 
   /** The publisher never fails an update, so this is where a deployer learns how the mirror stands. */
@@ -85,14 +71,14 @@ class MirrorSteps {
       const bucket = await this.#deployedBucket();
       if (!bucket) return;
       const { describePublication, publishHere } = await import('../mirror/publish-here.js');
-      const publication = await publishHere(this.#state.packagedStage(), bucket, await this.#state.ssm());
-      this.#log.notice(`stagebind: ${describePublication(publication, bucket.address.url)}`);
+      const publication = await publishHere(packagedStage(this.#host), bucket, await this.#connect());
+      this.#host.notice(describePublication(publication, bucket.address.url));
     });
   }
 
   /** `deploy function` replaces all of a function's variables, and can resolve no reference. */
   async keepVariable(): Promise<void> {
-    const address = await deployedMirror(this.#state.deployment(), await this.#state.ssm());
+    const address = await deployedMirror(this.#host.deployment, await this.#connect());
     if (address) (await this.#template()).setVariable(address.url);
   }
 
@@ -113,12 +99,16 @@ class MirrorSteps {
   }
 
   async #template(): Promise<MirrorTemplate> {
-    return new MirrorTemplate(this.#serverless, await this.#state.builtStage(), this.#log);
+    return new MirrorTemplate(this.#host, await this.#builtStage());
+  }
+
+  async #connect(): Promise<SsmAccess> {
+    return connectSsm(await this.#host.clientConfig());
   }
 
   async #deployedBucket(): Promise<MirrorBucket | undefined> {
-    const ssm = await this.#state.ssm();
-    const address = await deployedMirror(this.#state.deployment(), ssm);
+    const ssm = await this.#connect();
+    const address = await deployedMirror(this.#host.deployment, ssm);
     return address && openBucket(address, ssm);
   }
 
@@ -127,7 +117,7 @@ class MirrorSteps {
     try {
       await step();
     } catch (error) {
-      this.#log.warning([`stagebind: ${message}:`, ...issuesOf(error).map(renderIssue)].join('\n'));
+      this.#host.log.warning([`stagebind: ${message}:`, ...issuesOf(error).map(renderIssue)].join('\n'));
     }
   }
 }

@@ -19,9 +19,11 @@ export interface Address {
   readonly id: string;
   /** The outermost list that it is, or is in. */
   readonly listId: string | undefined;
+  /** What a schema expects here, if any has this name. */
+  readonly shape: Shape | undefined;
 }
 
-interface Step {
+interface NamePart {
   readonly text: string;
   readonly isItem: boolean;
   /** It follows a dot inside one key of a nested document. */
@@ -30,9 +32,11 @@ interface Step {
 
 interface Match {
   readonly path: Segment[];
-  /** How many steps the schema accounted for. */
+  /** How many parts the schema accounted for. */
   readonly known: number;
+  /** How many segments of the path name the outermost list. */
   readonly listDepth: number | undefined;
+  readonly shape: Shape | undefined;
 }
 
 export const idOf = (path: readonly Segment[]): string =>
@@ -40,8 +44,13 @@ export const idOf = (path: readonly Segment[]): string =>
     .map(({ text }) => text)
     .join('.');
 
+/** Whether `id` names something inside `outer`. */
+export const isInside = (id: string, outer: string): boolean => id.startsWith(`${outer}.`);
+
+export const isItemIndex = (segment: Segment | undefined): segment is number => typeof segment === 'number';
+
 export function addressOf(written: readonly Segment[], definitions: Iterable<Declaration>): Address {
-  const steps = written.flatMap((segment, level) =>
+  const parts = written.flatMap((segment, level) =>
     elementsOf([segment]).map(({ text, bracketed }, index) => ({
       text,
       isItem: bracketed && isIndex(text),
@@ -53,28 +62,32 @@ export function addressOf(written: readonly Segment[], definitions: Iterable<Dec
       (inner, { text }) => ({ kind: 'object', fields: [{ key: text, shape: () => inner }] }),
       shapeOf(schema),
     );
-    return match(steps, shape);
+    return match(parts, shape);
   });
-  const { path, listDepth } = best(matches) ?? asWritten(steps);
-  return { path, id: idOf(path), listId: listDepth === undefined ? undefined : idOf(path.slice(0, listDepth)) };
+  const { path, listDepth, shape } = best(matches) ?? asWritten(parts);
+  const listId = listDepth === undefined ? undefined : idOf(path.slice(0, listDepth));
+  return { path, id: idOf(path), listId, shape };
 }
 
+/** The match that explains most of the name. Among equals, one that finds a list, and then one that finds a secret. */
 function best(matches: Match[]): Match | undefined {
-  return matches.sort(
-    (a, b) => b.known - a.known || Number(a.listDepth === undefined) - Number(b.listDepth === undefined),
-  )[0];
+  const findsList = ({ listDepth }: Match) => Number(listDepth !== undefined);
+  const findsSecret = ({ shape }: Match) => Number(shape?.secret === true);
+  return matches.sort((a, b) => b.known - a.known || findsList(b) - findsList(a) || findsSecret(b) - findsSecret(a))[0];
 }
 
-function match(steps: readonly Step[], shape: Shape): Match {
-  if (shape.kind === 'union') return best(shape.options.map((option) => match(steps, option))) ?? asWritten(steps);
-  const [first] = steps;
-  if (!first) return { path: [], known: 0, listDepth: shape.kind === 'list' ? 0 : undefined };
+function match(parts: readonly NamePart[], shape: Shape): Match {
+  if (shape.kind === 'union') return best(shape.options.map((option) => match(parts, option))) ?? asWritten(parts);
+  const [first] = parts;
+  if (!first) return { path: [], known: 0, listDepth: shape.kind === 'list' ? 0 : undefined, shape };
   const into = (segment: Segment, taken: number, inner: Shape): Match => {
-    const { path, known, listDepth } = match(steps.slice(taken), inner);
+    const rest = match(parts.slice(taken), inner);
+    const innerListDepth = rest.listDepth === undefined ? undefined : rest.listDepth + 1;
     return {
-      path: [segment, ...path],
-      known: known + taken,
-      listDepth: typeof segment === 'number' ? 0 : listDepth === undefined ? listDepth : listDepth + 1,
+      path: [segment, ...rest.path],
+      known: rest.known + taken,
+      listDepth: isItemIndex(segment) ? 0 : innerListDepth,
+      shape: rest.shape,
     };
   };
   if (shape.kind === 'list' && isIndex(first.text)) {
@@ -85,29 +98,35 @@ function match(steps: readonly Step[], shape: Shape): Match {
   const field =
     fields.find(({ key }) => key === first.text) ?? fields.find(({ key }) => relaxed(key) === relaxed(first.text));
   if (field) return into(isWord(field.key) ? kebabCase(field.key) : keySegment(field.key, false), 1, field.shape());
-  const value = shape.kind === 'map' ? shape.value() : shape.kind === 'object' ? shape.rest?.() : undefined;
-  if (!value) return asWritten(steps);
-  const taken = keyLength(steps, value);
-  const key = steps
+  const value = entryShapeOf(shape);
+  if (!value) return asWritten(parts);
+  const taken = keyLength(parts, value);
+  const key = parts
     .slice(0, taken)
     .map(({ text }) => text)
     .join('.');
   return into(keySegment(key, value.kind !== 'map' && value.kind !== 'any'), taken, value);
 }
 
-/** How many steps a map's key takes. It mirrors how the binder finds keys. */
-function keyLength(steps: readonly Step[], value: Shape): number {
-  const until = (ends: (step: Step) => boolean) => {
-    const end = steps.findIndex((step, index) => index > 0 && ends(step));
-    return end < 0 ? steps.length : end;
+/** The shape of a map's values, or of the keys that an object keeps beside its fields. */
+function entryShapeOf(shape: Shape): Shape | undefined {
+  if (shape.kind === 'map') return shape.value();
+  return shape.kind === 'object' ? shape.rest?.() : undefined;
+}
+
+/** How many parts a map's key takes. It mirrors how the binder finds keys. */
+function keyLength(parts: readonly NamePart[], value: Shape): number {
+  const until = (ends: (part: NamePart) => boolean) => {
+    const end = parts.findIndex((part, index) => index > 0 && ends(part));
+    return end < 0 ? parts.length : end;
   };
-  if (value.kind === 'scalar') return steps.length;
+  if (value.kind === 'scalar') return parts.length;
   if (value.kind === 'list') return until(({ text }) => isIndex(text));
   if (value.kind === 'object')
     return until(
       ({ text, continuesKey }) => !continuesKey || value.fields.some(({ key }) => relaxed(key) === relaxed(text)),
     );
-  return isWord(steps[0]?.text ?? '') ? 1 : until(({ continuesKey }) => !continuesKey);
+  return isWord(parts[0]?.text ?? '') ? 1 : until(({ continuesKey }) => !continuesKey);
 }
 
 /** Brackets keep a key whole. No parameter name can hold them, so only a packed document can. */
@@ -116,11 +135,12 @@ function keySegment(key: string, mayHaveDots: boolean): string {
   return isPlain ? key : `[${key}]`;
 }
 
-function asWritten(steps: readonly Step[]): Match {
-  const firstItem = steps.findIndex(({ isItem }) => isItem);
+function asWritten(parts: readonly NamePart[]): Match {
+  const firstItem = parts.findIndex(({ isItem }) => isItem);
   return {
-    path: steps.map(({ text, isItem }) => (isItem ? Number(text) : keySegment(text, false))),
+    path: parts.map(({ text, isItem }) => (isItem ? Number(text) : keySegment(text, false))),
     known: 0,
     listDepth: firstItem < 0 ? undefined : firstItem,
+    shape: undefined,
   };
 }

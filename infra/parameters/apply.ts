@@ -1,101 +1,86 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { DeleteParametersCommand, type ParameterType, PutParameterCommand, type SSMClient } from '@aws-sdk/client-ssm';
-import { isDenial, isRetryable, isThrottling, sdkFault } from '../aws/faults.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
+import { Conflict, PushFailure } from './failure.js';
+import type { Lock } from './lock.js';
+import { withoutLocks } from './lock-record.js';
+import type { PathStore } from './path-store.js';
 import type { Plan } from './plan.js';
-import { STANDARD_BYTES } from './rules.js';
+import { Queue, type Watcher } from './queue.js';
+import { Writer } from './writer.js';
 
 export interface Outcome {
   readonly written: string[];
   readonly deleted: string[];
-  /** What stopped the push part-way. */
-  readonly failure?: { readonly parameter: string; readonly cause: string };
+  /** What stopped the push. */
+  readonly failure?: { readonly parameter: string; readonly cause: string; readonly conflict: boolean };
 }
 
-const REQUEST_TIMEOUT = 10_000;
-const [SHORTEST_GAP, LONGEST_GAP] = [100, 3000];
-const [ATTEMPTS, THROTTLED_ATTEMPTS] = [4, 12];
+export interface ApplyOptions extends Watcher {
+  /** Plans the same push against other parameters. */
+  readonly replan: (parameters: readonly Parameter[]) => Promise<Plan>;
+  readonly keyId?: string | undefined;
+}
 
-/** Finds the account's write rate by trial: the gap between requests doubles when throttled, and shrinks when not. */
-class Pacer {
-  #gap = 0;
-
-  async send(request: (options: { abortSignal: AbortSignal }) => Promise<unknown>): Promise<void> {
-    for (let attempt = 1; ; attempt++) {
-      if (this.#gap > 1) await sleep(this.#gap * (0.75 + Math.random() / 2));
-      try {
-        await request({ abortSignal: AbortSignal.timeout(REQUEST_TIMEOUT) });
-        this.#gap *= 0.85;
-        return;
-      } catch (error) {
-        const fault = sdkFault(error);
-        if (!isRetryable(fault) || attempt >= (isThrottling(fault) ? THROTTLED_ATTEMPTS : ATTEMPTS)) throw error;
-        this.#gap = Math.min(LONGEST_GAP, Math.max(SHORTEST_GAP, this.#gap * 2));
-      }
-    }
+/** Carries out a plan under the path's lock, and reads it back. It stops at the first failure. */
+export async function applyPlan(approved: Plan, store: PathStore, options: ApplyOptions): Promise<Outcome> {
+  let lock: Lock | undefined;
+  let writer: Writer | undefined;
+  try {
+    lock = await new Queue(store, options).acquire();
+    const current = withoutLocks(store.path, await lock.list());
+    const plan = isSameState(current, approved.before) ? approved : await planAgain(approved, current, options);
+    writer = new Writer(store, lock, current, plan.steps, options);
+    const stored = withoutLocks(store.path, await writer.run());
+    if (!isSameState(stored, plan.after)) await checkStillInPlace(stored, options);
+  } catch (error) {
+    await (writer?.mayHaveWritten ? lock?.markStopped() : lock?.withdraw());
+    const failure = asFailure(error, store.path, options);
+    return {
+      written: writer?.written ?? [],
+      deleted: writer?.deleted ?? [],
+      failure: { parameter: failure.parameter, cause: failure.message, conflict: failure instanceof Conflict },
+    };
   }
+  if (!(await lock.finish()))
+    options.onProgress(`Could not delete ${lock.name}, which does no harm. The next push will try again.`);
+  return { written: writer.written, deleted: writer.deleted };
 }
 
-/** Carries out a plan, one request at a time, and stops at the first failure. */
-export async function applyPlan(
-  plan: Plan,
-  client: SSMClient,
-  keyId: string | undefined,
-  onProgress: (step: string) => void,
-): Promise<Outcome> {
-  const pacer = new Pacer();
-  const outcome: Outcome = { written: [], deleted: [] };
-  const remove = (name: string) =>
-    pacer.send((options) => client.send(new DeleteParametersCommand({ Names: [name] }), options));
-  const put = ({ Name, Value, Type }: Parameter) => {
-    const Tier = Buffer.byteLength(Value) > STANDARD_BYTES ? 'Advanced' : undefined;
-    const input = {
-      Name,
-      Value,
-      Type: Type as ParameterType,
-      Overwrite: true,
-      Tier,
-      KeyId: Type === 'SecureString' ? keyId : undefined,
-    } as const;
-    return pacer.send((options) => client.send(new PutParameterCommand(input), options));
+function isSameState(some: readonly Parameter[], others: readonly Parameter[]): boolean {
+  const byName = new Map(others.map((parameter) => [parameter.Name, parameter]));
+  const isAmongOthers = ({ Name, Value, Type }: Parameter) =>
+    byName.get(Name)?.Value === Value && byName.get(Name)?.Type === Type;
+  return some.length === others.length && some.every(isAmongOthers);
+}
+
+/** Someone has changed the path since the plan was shown. The push goes on if it would do nothing that was not shown. */
+async function planAgain(approved: Plan, current: readonly Parameter[], { replan }: ApplyOptions): Promise<Plan> {
+  const plan = await replan(current).catch(asConflict('someone else changed the path after the plan was made'));
+  const shown = new Set(approved.edits.map(({ fingerprint }) => fingerprint));
+  const unseen = plan.edits.find(({ fingerprint }) => !shown.has(fingerprint));
+  if (unseen) throw new Conflict(unseen.name, 'someone else changed it after the plan was made');
+  const [risk] = approved.risks.length === 0 ? plan.risks : [];
+  if (risk) throw new Conflict(risk.name, `after someone else's change, it ${risk.message}`);
+  return plan;
+}
+
+/** The console takes no lock, and an edit there may have shadowed a value or spoiled the config. */
+async function checkStillInPlace(stored: readonly Parameter[], { replan }: ApplyOptions): Promise<void> {
+  const { edits } = await replan(stored).catch(asConflict('someone else changed the path during this push'));
+  if (edits[0]) throw new Conflict(edits[0].name, 'someone else changed it during this push');
+}
+
+function asConflict(what: string): (error: unknown) => never {
+  return (error) => {
+    const [issue] = error instanceof ConfigError ? error.issues : [];
+    throw issue ? new Conflict(issue.name, `${what}, and now: ${issue.message}`) : error;
   };
-  const write = (parameter: Parameter) =>
-    put(parameter).catch(async (error: Error) => {
-      // SSM may refuse to turn a String into a SecureString in place.
-      if (error.name !== 'HierarchyTypeMismatchException') throw error;
-      await remove(parameter.Name);
-      await put(parameter);
-    });
+}
 
-  const steps = [
-    ...plan.puts.map((parameter) => ({
-      name: parameter.Name,
-      verb: 'wrote',
-      action: 'PutParameter',
-      done: outcome.written,
-      run: () => write(parameter),
-    })),
-    ...plan.deletes.map((name) => ({
-      name,
-      verb: 'deleted',
-      action: 'DeleteParameters',
-      done: outcome.deleted,
-      run: () => remove(name),
-    })),
-  ];
-  for (const [index, { name, verb, action, done, run }] of steps.entries()) {
-    try {
-      await run();
-    } catch (error) {
-      // Only the code: SSM's messages may quote the value.
-      const fault = sdkFault(error);
-      return {
-        ...outcome,
-        failure: { parameter: name, cause: isDenial(fault) ? `${fault.code}; allow ssm:${action}` : fault.code },
-      };
-    }
-    done.push(name);
-    onProgress(`[${index + 1}/${steps.length}] ${verb} ${name}`);
-  }
-  return outcome;
+function asFailure(error: unknown, path: string, { signal }: Watcher): PushFailure {
+  if (error instanceof PushFailure) return error;
+  if (signal?.aborted && error === signal.reason) return new PushFailure(path, 'interrupted');
+  // A listing that fails is a ConfigError. Anything else is a bug.
+  if (error instanceof ConfigError) return new PushFailure(path, error.issues[0]?.message ?? error.message);
+  throw error;
 }

@@ -6,6 +6,14 @@ const MOST_LEVELS = 15;
 // SSM allows 1011 characters, which must also hold the start of the ARN.
 const LONGEST_NAME = 1011 - 'arn:aws-us-gov:ssm:ap-southeast-10:000000000000:parameter'.length;
 
+/** Whether only a parameter of the advanced tier can hold a value. */
+export const isAdvancedSize = (value: string): boolean => Buffer.byteLength(value) > STANDARD_BYTES;
+
+/** The size to keep a parameter within. One that is advanced already is paid for, and cannot go back. */
+export function mostBytesFor(allowsAdvanced: boolean | undefined, stored?: { readonly Value: string }): number {
+  return allowsAdvanced || (stored && isAdvancedSize(stored.Value)) ? ADVANCED_BYTES : STANDARD_BYTES;
+}
+
 /** Why SSM would refuse a name, and the error it would give. */
 export function nameFault(name: string): { type: string; message: string } | undefined {
   const invalid = (message: string) => ({ type: 'ValidationException', message });

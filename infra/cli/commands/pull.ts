@@ -1,32 +1,31 @@
 import { Document, visit } from 'yaml';
 import { printable } from '../../../lib/errors/config-error.js';
 import { readPath } from '../../aws/parameter-path.js';
-import { localVariables, snapshotOf } from '../../deployment/stage.js';
-import { idOf } from '../../parameters/address.js';
+import { pushState } from '../../parameters/lock-record.js';
 import { pulledDocument } from '../../parameters/pulled.js';
-import { type StoredValue, stagePath, storedValues } from '../../parameters/stored.js';
+import { Readers } from '../../parameters/readers.js';
+import { storedValues } from '../../parameters/stored.js';
 import type { Context, Exit } from '../context.js';
-import { count, printJson, say } from '../output.js';
+import { count, printJson, say, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
+
+const UNSETTLED = {
+  running: 'may hold half of a change, because a push is running',
+  stopped: 'may hold half of a change, because a push stopped part-way; run that push again',
+};
 
 export async function pull(context: Context, { reveal }: { reveal?: boolean }): Exit {
   if (context.flags.offline) throw new UsageError('pull reads SSM, so it cannot run with --offline');
   const deployment = context.deployment();
   const stage = await context.stage(deployment);
   const { transport } = await context.ssm(deployment);
-  const path = stagePath(stage);
-  const stored = storedValues(path, await readPath(path, transport), [...stage.definitions.values()]);
+  await context.announce(deployment);
+  const readers = await Readers.load(stage, { transport });
+  const parameters = await readPath(readers.path, transport);
+  const { document, omitted } = pulledDocument(await storedValues(parameters, readers), reveal === true);
 
-  // A `secret()` field is secret even where someone stored it as a String.
-  const { chain, secrecy } = await snapshotOf(stage, localVariables(deployment), { transport });
-  const declared = chain.sources
-    .flatMap(({ properties }) => properties)
-    .filter((property) => secrecy.isSecretAsWritten(property));
-  const secrets = new Set(declared.map((property) => `${property.origin} ${idOf(property.path)}`));
-  const isHidden = ({ secure, parameter, written }: StoredValue) =>
-    !reveal && (secure || secrets.has(`SSM ${parameter.Name} ${idOf(written)}`));
-  const { document, omitted } = pulledDocument(stored, isHidden);
-
+  const state = pushState(readers.path, parameters);
+  if (state !== 'settled') warn([{ name: readers.path, message: UNSETTLED[state] }]);
   if (omitted.length > 0)
     say(printable(`Left out ${count(omitted.length, 'secret')} (--reveal includes them): ${omitted.join(', ')}`));
   if (context.flags.json) printJson(document);
@@ -40,9 +39,15 @@ function asYaml(values: object): string {
   visit(document, {
     Scalar(key, node) {
       const text = String(node.value);
-      if (text === '<<' || printable(text) !== text || text.includes('\xa0')) node.type = 'QUOTE_DOUBLE';
+      if (text === '<<' || printable(text) !== text || /[\xa0\u2028\u2029\ufeff]/.test(text))
+        node.type = 'QUOTE_DOUBLE';
       else if (key !== 'key' && /^(true|false|0|-?[1-9]\d{0,14})$/.test(text)) node.value = JSON.parse(text);
     },
   });
-  return document.toString({ lineWidth: 0, directives: false, doubleQuotedAsJSON: true });
+  const yaml = document.toString({ lineWidth: 0, directives: false, doubleQuotedAsJSON: true });
+  // JSON's quoting leaves DEL and the C1 controls raw, and YAML 1.1 takes U+2028 and U+2029 for line breaks.
+  return yaml.replace(
+    /[\x7f-\x9f\u2028\u2029\ufeff]/g,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }

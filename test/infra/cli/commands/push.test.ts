@@ -1,41 +1,9 @@
-import { describe, expect, test } from 'vitest';
-import { parse } from 'yaml';
-import { cli } from '../support/cli.js';
-import { folder, jsonOf, localSsm, schemaModule, writeFiles } from '../support/fixtures.js';
-
-const PATH = '/config/shop/dev/';
-const SCHEMA = schemaModule(`export const app = defineConfig('app', z.object({
-  maxSize: z.int().optional(), note: z.string().optional(), password: secret().optional(), hosts: z.array(z.string()).optional(),
-  users: z.array(z.object({ name: z.string(), key: secret().optional(), role: z.string().optional() })).optional(),
-  tags: z.record(z.string(), z.string()).optional(), sites: z.record(z.string(), z.object({ port: z.int() })).optional(),
-}));`);
-const secure = (value) => ({ value, type: 'SecureString' });
-
-async function setUp(initial = {}) {
-  const ssm = await localSsm({
-    parameters: Object.fromEntries(Object.entries(initial).map(([name, value]) => [PATH + name, value])),
-  });
-  const dir = folder({ 'serverless.yml': 'service: shop', 'config/schema.ts': SCHEMA });
-  return {
-    ssm,
-    dir,
-    push: (text, flags = '--yes', file = 'values.yml') =>
-      cli(writeFiles(dir, { [file]: text }), `push ${file} ${flags}`.trim()),
-    stored: () =>
-      Object.fromEntries(
-        [...ssm.parameters.values()].map(({ Name, Value, Type }) => [
-          Name.slice(PATH.length),
-          Type === 'String' ? Value : { value: Value, type: Type },
-        ]),
-      ),
-    writes: () =>
-      ssm.requests
-        .splice(0)
-        .filter(({ action }) => !action.startsWith('Get'))
-        .map(({ input }) => (input.Name ?? input.Names[0]).slice(PATH.length)),
-    bound: async () => (await jsonOf(cli(dir, 'invoke --reveal'))).config.app,
-  };
-}
+import { PassThrough } from 'node:stream';
+import { describe, expect, test, vi } from 'vitest';
+import { lockText } from '../../../../infra/parameters/lock-record.js';
+import { cli } from '../../../support/cli.js';
+import { writeFiles } from '../../../support/fixtures.js';
+import { PATH, SCHEMA, secure, setUp } from '../../parameters/support/project.js';
 
 test.each([
   ['values.yml', 'app: {maxSize: 1, password: MARKER, users: [{name: a}], tags: {Team: x}}', 'Team'],
@@ -74,14 +42,17 @@ test('a .env value stays literal', async () => {
 });
 
 test('existing names and types are kept, and a secret field is upgraded', async () => {
-  const { ssm, push, stored } = await setUp({
+  const { push, stored } = await setUp({
     'app/maxSize': '1',
     'app/note': secure('old'),
     'app/password': 'same',
     other: 'kept',
   });
-  ssm.inject({ kind: 'denied', action: 'PutParameter', after: 2, times: 1, type: 'HierarchyTypeMismatchException' });
-  expect((await push('app: {max-size: 2, note: new, password: same}')).code).toBe(0);
+  const { code, stderr } = await push('app: {max-size: 2, note: new, password: same}');
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringMatching(/app.password: was stored as plain text.*history.*rotate/s),
+  ]);
   expect(stored()).toEqual({
     'app/maxSize': '2',
     'app/note': secure('new'),
@@ -102,10 +73,10 @@ test('a list is replaced whole, but keeps the secrets of the items that stay', a
     'app/note': 'n',
   };
   const { push, stored, bound } = await setUp(initial);
-  await push('app: {hosts: [], users: [{name: c}]}');
+  await push('app: {hosts: [], users: [{name: a}]}');
   expect(stored()).toEqual({
     'app/hosts': '[]',
-    'app/users/0/name': 'c',
+    'app/users/0/name': 'a',
     'app/users/0/key': secure('k'),
     'app/note': 'n',
   });
@@ -143,16 +114,10 @@ test('--advanced allows a larger value, and --kms-key encrypts with that key', a
 const manyTags = (count, value = 'v') =>
   JSON.stringify({ app: { tags: Object.fromEntries(Array.from({ length: count }, (_, n) => [`t${n}`, value])) } });
 
-test('throttling slows a push but does not fail it', async () => {
-  const { ssm, push } = await setUp();
-  ssm.setQuota(5);
-  expect((await push(manyTags(15))).code).toBe(0);
-  expect(ssm.parameters.size).toBe(15);
-});
-
 test('after a failure it says what was written, and a second run finishes', async () => {
   const { ssm, push, writes } = await setUp();
-  ssm.inject({ kind: 'denied', action: 'PutParameter', after: 2 });
+  // The first write is the lock.
+  ssm.inject({ kind: 'denied', action: 'PutParameter', after: 3 });
   const { code, stdout, stderr } = await push(manyTags(4), '--yes --json');
   expect([code, JSON.parse(stdout).written]).toEqual([1, [`${PATH}app/tags/t0`, `${PATH}app/tags/t1`]]);
   expect(stderr).toContain('allow ssm:PutParameter');
@@ -160,44 +125,6 @@ test('after a failure it says what was written, and a second run finishes', asyn
   writes();
   await push(manyTags(4));
   expect(writes()).toEqual(['app/tags/t2', 'app/tags/t3']);
-});
-
-test('what pull prints can be pushed back without a change, with or without secrets', async () => {
-  const { dir, push, writes } = await setUp({
-    'app/maxSize': '010',
-    'app/note': ' two\r\nlines: ${app.max-size} ',
-    'app/password': secure('MARKER${x}'),
-    'app/hosts': { value: 'a,b', type: 'StringList' },
-    'app/users_0_/name': 'null',
-    'app/users_0_/key': secure('MARKER'),
-    'app/tags/a': 'no',
-    'app/tags/a/b': '1',
-    'app/tags/404': 'true',
-    'app/sites/x.example/port': '1',
-    'free/2': 'x',
-    'free/__proto__': 'y',
-    'keys/0': secure('MARKER'),
-    'keys/1': 'z',
-  });
-  const [masked, revealed] = [await cli(dir, 'pull'), await cli(dir, 'pull --reveal')];
-  expect(masked.output).not.toContain('MARKER');
-  expect(parse(masked.stdout).app).toMatchObject({
-    'max-size': '010',
-    users: [{ name: 'null', key: '[secret]' }],
-    tags: { a: 'no', 'a.b': 1 },
-  });
-  expect(parse(revealed.stdout).app.password).toBe('MARKER${x}');
-  for (const [text, flags] of [
-    [masked.stdout, '--yes'],
-    [revealed.stdout, '--yes --prune'],
-  ])
-    expect((await push(text, flags)).stdout).toContain('is up to date');
-  expect(writes()).toEqual([]);
-});
-
-test('pull hides a secret field that was stored as a String', async () => {
-  const { dir } = await setUp({ 'app/password': 'MARKER', 'app/note': 'n' });
-  expect(await jsonOf(cli(dir, 'pull --json'))).toEqual({ app: { note: 'n' } });
 });
 
 describe('--packed', () => {
@@ -239,5 +166,60 @@ describe('--packed', () => {
     expect(Object.keys((await bound()).tags)).toHaveLength(100);
     await push('app.tags.t1: only', '--yes --packed --prune');
     expect(Object.keys(stored())).toEqual(['_packed/plain-1']);
+  });
+});
+
+test('a plan names the place, and shows no secret', async () => {
+  const { push } = await setUp();
+  const { stdout, stderr } = await push('app: {password: MARKER}', '--dry-run --json');
+  expect(stderr).toContain(`${PATH} in us-east-1`);
+  expect(JSON.parse(stdout)).toMatchObject({
+    path: PATH,
+    region: 'us-east-1',
+    changes: [{ action: 'create', name: 'app.password', parameter: `${PATH}app/password`, secure: true }],
+  });
+  expect(stdout + stderr).not.toContain('MARKER');
+});
+
+test('a push asks for nothing that a deploy role is not allowed, and leaves no lock behind', async () => {
+  const { ssm, push, stored } = await setUp({ 'app/note': 'n' });
+  await push('app: {max-size: 1}', '--yes --prune');
+  const actions = new Set(
+    ssm.requests.filter(({ input }) => input.Path ?? input.Name ?? input.Names).map(({ action }) => action),
+  );
+  expect(actions).toEqual(new Set(['GetParametersByPath', 'PutParameter', 'DeleteParameters']));
+  expect(stored()).toEqual({ 'app/max-size': '1' });
+});
+
+test('a push with nothing to write clears the mark of one that stopped', async () => {
+  const { dir, push, stored } = await setUp({ 'app/note': 'n', '_packed/lock-1': lockText({ state: 'stopped' }) });
+  expect((await cli(dir, 'pull')).stderr).toContain('a push stopped part-way');
+  expect(await push('app: {note: n}')).toMatchObject({ code: 0, stdout: expect.stringContaining('is up to date') });
+  expect(stored()).toEqual({ 'app/note': 'n' });
+});
+
+describe('at the prompt', () => {
+  function answer(text, meanwhile = () => {}) {
+    const stdin = Object.assign(new PassThrough(), { isTTY: true });
+    vi.spyOn(process, 'stdin', 'get').mockImplementation(() => {
+      meanwhile();
+      stdin.write(`${text}\n`);
+      return stdin;
+    });
+  }
+
+  test('anything but yes writes nothing', async () => {
+    const { push, writes } = await setUp();
+    answer('n');
+    expect(await push('app: {note: n}', '')).toMatchObject({ code: 1, stderr: expect.stringContaining('Nothing was') });
+    expect(writes()).toEqual([]);
+  });
+
+  test('an edit in the console to a value of the plan is a conflict', async () => {
+    const { ssm, push, stored } = await setUp({ 'app/note': 'old' });
+    answer('y', () => ssm.put(`${PATH}app/note`, 'theirs'));
+    const { code, stderr } = await push('app: {note: mine}', '');
+    expect([code, stderr]).toEqual([1, expect.stringContaining('Conflict at app.note: someone else changed it')]);
+    expect(stored()).toEqual({ 'app/note': 'theirs' });
   });
 });

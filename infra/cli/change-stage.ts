@@ -1,0 +1,119 @@
+import { fail } from '../../lib/errors/config-error.js';
+import type { Parameter } from '../aws/parameter-path.js';
+import type { Stage } from '../deployment/stage.js';
+import { applyPlan, type Outcome } from '../parameters/apply.js';
+import { withoutLocks } from '../parameters/lock-record.js';
+import { PathStore } from '../parameters/path-store.js';
+import { InvalidResult, type Plan, planPush } from '../parameters/plan.js';
+import { Queue } from '../parameters/queue.js';
+import { Readers } from '../parameters/readers.js';
+import { type Request, restoreRequest } from '../parameters/request.js';
+import { confirm } from './confirm.js';
+import type { Context, Exit } from './context.js';
+import { publishAfterPush } from './mirror-access.js';
+import { print, printJson, say, warn } from './output.js';
+import { changesOf, describeOutcome, describePlan } from './plan-text.js';
+
+export interface ChangeFlags {
+  readonly yes?: boolean;
+  readonly dryRun?: boolean;
+  readonly kmsKey?: string;
+}
+
+export interface ChangeExtras {
+  /** What to run after a failure, where the same command would mean something else by then. */
+  readonly again?: string;
+  /** More members for the result of `--json`. */
+  readonly json?: object;
+}
+
+/** Makes the stage's path yield what it did when it held `parameters`, as a push would. */
+export function restoreParameters(
+  context: Context,
+  parameters: readonly Parameter[],
+  flags: ChangeFlags,
+  extras?: ChangeExtras,
+): Exit {
+  return changeStage(context, (readers) => restoreRequest(parameters, readers), flags, extras);
+}
+
+/** Plans a change to the stage's path, shows the plan, asks, and carries it out. */
+export async function changeStage(
+  context: Context,
+  makeRequest: (readers: Readers) => Promise<Request>,
+  flags: ChangeFlags,
+  extras: ChangeExtras = {},
+): Exit {
+  const { json, set: overrides } = context.flags;
+  const deployment = context.deployment();
+  const stage = await context.stage(deployment);
+  const ssm = await context.ssm(deployment);
+  const { region, account } = await context.announce(deployment);
+  const readers = await Readers.load(stage, { transport: ssm.transport, overrides });
+  const { path } = readers;
+  const request = await makeRequest(readers);
+  const planFor = (parameters: readonly Parameter[]) => planPush(request, parameters, readers);
+
+  const store = new PathStore(path, ssm);
+  const listing = await new Queue(store, { onProgress: say }).quietListing();
+  const parameters = withoutLocks(path, listing);
+  const plan = await planFor(parameters).catch(explainRefusal);
+  const keyId = keyFor(plan, stage, flags);
+
+  const hasWork = plan.steps.length > 0;
+  const asks = hasWork && !flags.dryRun && !flags.yes;
+  warn(plan.warnings);
+  if (!json) print(describePlan(plan, path));
+  else if (asks) say(describePlan(plan, path));
+  if (asks && !(await confirm('Apply this plan?'))) {
+    say('Nothing was written.');
+    return 1;
+  }
+
+  // A push that was killed after its last write leaves nothing to do but to clear its lock.
+  const applies = !flags.dryRun && (hasWork || listing.length > parameters.length);
+  const outcome: Outcome = applies
+    ? await untilInterrupted((signal) => applyPlan(plan, store, { replan: planFor, keyId, onProgress: say, signal }))
+    : { written: [], deleted: [] };
+  if (flags.dryRun && hasWork) say('Dry run: nothing was written.');
+  else if (hasWork || outcome.failure) say(describeOutcome(outcome, extras.again));
+
+  if (json) {
+    const { unchanged, risks, warnings } = plan;
+    const place = { stage: deployment.stage, path, region, account };
+    const planned = { dryRun: flags.dryRun === true, changes: changesOf(plan), unchanged };
+    printJson({ ...place, ...planned, warnings: [...warnings, ...risks], ...outcome, ...extras.json });
+  }
+  if (outcome.failure) return 1;
+  return flags.dryRun ? 0 : publishAfterPush(context, stage);
+}
+
+function explainRefusal(error: unknown): never {
+  say(`Nothing was written${error instanceof InvalidResult ? ', because the config would be invalid' : ''}.`);
+  throw error;
+}
+
+/** Of several keys, the first encrypts; the others are there so that older values still decrypt. */
+function keyFor({ steps }: Plan, { deployment }: Stage, { kmsKey: given }: ChangeFlags): string | undefined {
+  const [key] = [given ?? deployment.settings.kmsKey].flat();
+  if (typeof key !== 'object') return key;
+  if (!steps.some(({ put }) => put?.Type === 'SecureString')) return undefined;
+  const message = 'is known only to CloudFormation';
+  return fail({ code: 'option', name: 'custom.stagebind.kmsKey', message, hints: ['pass --kms-key'] });
+}
+
+/** The first Ctrl-C or SIGTERM lets a push stop between two writes and hand back its lock. A second ends it at once. */
+async function untilInterrupted<T>(task: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const stopListening = () => process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+  const interrupt = () => {
+    stopListening();
+    controller.abort();
+  };
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  try {
+    return await task(controller.signal);
+  } finally {
+    stopListening();
+  }
+}

@@ -1,0 +1,87 @@
+import type { Parameter } from '../aws/parameter-path.js';
+import type { Readers } from './readers.js';
+import { type Step, stateAfter } from './step.js';
+
+export interface Order {
+  readonly steps: Step[];
+  /** The steps after which a config that was valid is not, until a later step. Empty if there is a safe order. */
+  readonly unsafe: Step[];
+}
+
+type Check = (taken: readonly Step[]) => Promise<boolean>;
+
+// Trying every order of n steps takes up to 2^n checks.
+const MOST_TO_TRY_ALL = 10;
+const RESTARTS = 3;
+
+/** Orders the steps so that every config that binds before the push also binds after each of them. */
+export async function orderSteps(
+  steps: readonly Step[],
+  before: readonly Parameter[],
+  readers: Readers,
+): Promise<Order> {
+  const wasValid = await readers.validity(before);
+  const staysValid: Check = async (taken) => {
+    if (taken.length === steps.length || !wasValid.includes(true)) return true;
+    const isValid = await readers.validity(stateAfter(before, taken));
+    return isValid.every((valid, index) => valid || !wasValid[index]);
+  };
+  return findOrder(steps, staysValid);
+}
+
+export async function findOrder(steps: readonly Step[], staysValid: Check): Promise<Order> {
+  const first = await takeWhatIsSafe(steps, staysValid);
+  let attempt = first;
+  for (let restart = 0; restart < RESTARTS && attempt.stuck.length > 0 && attempt.taken.length > 0; restart++) {
+    // A step that was harmless by itself may have blocked those that are stuck, so they get the first turn.
+    attempt = await takeWhatIsSafe([...attempt.stuck, ...attempt.taken], staysValid);
+  }
+  if (attempt.stuck.length === 0) return { steps: attempt.taken, unsafe: [] };
+  const found = steps.length <= MOST_TO_TRY_ALL ? await tryAll(steps, staysValid, [], new Set()) : undefined;
+  if (found) return { steps: found, unsafe: [] };
+
+  // The steps that cannot be made safe go together, so that the config is invalid for as short a time as may be.
+  const { taken } = await takeWhatIsSafe(first.stuck, async () => true, first.taken);
+  return { steps: taken, unsafe: taken.slice(first.taken.length) };
+}
+
+const isReady = ({ after }: Step, taken: ReadonlySet<Step>) => [...after].every((earlier) => taken.has(earlier));
+
+/** Takes steps that are ready and safe until no more are. Deletes get a turn only when no put can be taken. */
+async function takeWhatIsSafe(
+  steps: readonly Step[],
+  staysValid: Check,
+  takenAlready: readonly Step[] = [],
+): Promise<{ taken: Step[]; stuck: Step[] }> {
+  const taken = new Set(takenAlready);
+  const takesAnyOf = async (candidates: readonly Step[]) => {
+    const before = taken.size;
+    for (const step of candidates)
+      if (!taken.has(step) && isReady(step, taken) && (await staysValid([...taken, step]))) taken.add(step);
+    return taken.size > before;
+  };
+  const puts = steps.filter(({ put }) => put);
+  const deletes = steps.filter(({ put }) => !put);
+  let isMoving = true;
+  while (isMoving) isMoving = (await takesAnyOf(puts)) || (await takesAnyOf(deletes));
+  return { taken: [...taken], stuck: steps.filter((step) => !taken.has(step)) };
+}
+
+async function tryAll(
+  steps: readonly Step[],
+  staysValid: Check,
+  taken: readonly Step[],
+  tried: Set<string>,
+): Promise<Step[] | undefined> {
+  if (taken.length === steps.length) return [...taken];
+  for (const step of steps.filter((each) => !taken.includes(each) && isReady(each, new Set(taken)))) {
+    const next = [...taken, step];
+    // The same steps in another order lead to the same state.
+    const state = steps.map((each) => Number(next.includes(each))).join('');
+    if (tried.has(state)) continue;
+    tried.add(state);
+    const found = (await staysValid(next)) ? await tryAll(steps, staysValid, next, tried) : undefined;
+    if (found) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,57 @@
+import { attempt } from '../../lib/chain/mentions.js';
+import type { Source } from '../../lib/sources/source.js';
+import type { Parameter } from '../aws/parameter-path.js';
+import { withKeptSecrets } from './kept-secrets.js';
+import { withoutLocks } from './lock-record.js';
+import type { Readers } from './readers.js';
+import { isAdvancedSize } from './rules.js';
+import { effectiveValues, type StoredValue, storedValues } from './stored.js';
+import { readValuesFile, valuesOfFile } from './values-file.js';
+import { alignWithStored, asStored, type WantedValue } from './wanted.js';
+
+export interface RequestOptions {
+  readonly packed?: boolean | undefined;
+  readonly prune?: boolean | undefined;
+  readonly advanced?: boolean | undefined;
+}
+
+/** What a path is to hold. It is asked again if the path changes before the push has its turn. */
+export interface Request extends RequestOptions {
+  wanted(parameters: readonly Parameter[], stored: readonly StoredValue[]): Promise<WantedValue[]>;
+}
+
+/** Asks for the values of a file. */
+export async function fileRequest(file: string, readers: Readers, options: RequestOptions): Promise<Request> {
+  const documents = await readValuesFile(file);
+  const { packed, prune = false, advanced } = options;
+  return {
+    packed,
+    prune,
+    advanced,
+    async wanted(parameters, stored) {
+      const values = alignWithStored(await valuesOfFile(documents, parameters, readers), stored);
+      const pushed = await readers.snapshot(parameters, [asSource(values)]);
+      const resolve = (text: string) => attempt(() => pushed.resolve(text)) ?? text;
+      return withKeptSecrets(values, stored, { definitions: readers.definitions, prune, resolve });
+    },
+  };
+}
+
+function asSource(values: readonly WantedValue[]): Source {
+  const properties = values.map(({ written, text, origin, literal }) => ({ path: written, text, origin, literal }));
+  return { kind: 'ssm', properties };
+}
+
+/** Asks for the values that the path had when it held `earlier`, and for no others. */
+export async function restoreRequest(earlier: readonly Parameter[], readers: Readers): Promise<Request> {
+  const { path } = readers;
+  const parameters = withoutLocks(path, earlier).filter(({ Name }) => Name.startsWith(path));
+  const values = effectiveValues(await storedValues(parameters, readers)).map((value) => ({
+    ...asStored(value, value, `SSM ${value.parameter.Name}`),
+    written: value.written,
+    // A secret that was a String then is not stored as one again, unless it needs to be for its placeholders.
+    secret: value.secure || (value.secret && !value.text.includes('${')),
+    restores: value,
+  }));
+  return { prune: true, advanced: parameters.some(({ Value }) => isAdvancedSize(Value)), wanted: async () => values };
+}

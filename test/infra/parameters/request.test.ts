@@ -1,0 +1,32 @@
+import { expect, test } from 'vitest';
+import * as z from 'zod';
+import { secret } from '../../../lib/index.js';
+import { openSite, packed, secure } from './support/site.js';
+
+const SCHEMA = z.object({
+  note: z.string().optional(),
+  password: secret().optional(),
+  hosts: z.array(z.string()).optional(),
+});
+
+test('a restore brings back deleted values with their names and types, and deletes later ones', async () => {
+  const earlier = {
+    'app/Note': '[secret]',
+    'app/password': secure('${p}'),
+    'app/hosts': { value: 'a,b', type: 'StringList' },
+    '_packed/plain-1': packed({ other: '' }),
+  };
+  const site = await openSite(SCHEMA, earlier);
+  const restore = site.parameters;
+  await site.push('later: x', { prune: true });
+  await site.push({ restore });
+  expect(site.stored()).toEqual(earlier);
+});
+
+test('a restore never turns a SecureString back into a String', async () => {
+  const site = await openSite(SCHEMA, { 'app/note': 'old' });
+  const restore = site.parameters;
+  site.put('app/note', secure('new'));
+  await site.push({ restore });
+  expect(site.stored()).toEqual({ 'app/note': secure('old') });
+});

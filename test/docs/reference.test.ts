@@ -64,11 +64,11 @@ test('every export path, export and option is listed', () => {
 });
 
 test.each([
-  ['error code', /type IssueCode =/],
-  ['warning of check', /(?<=interface CheckWarning[^;]*)readonly code:|type WarningCode =/],
-  ['warning at run time', /readonly event:\s*\|? 'stagebind\.|type WarningEvent =/],
-])('every %s is listed', (_, lead) => {
-  expect(missingFrom(read('docs/reference/errors.md'), unionAfter(lead))).toEqual([]);
+  ['error code', () => unionAfter(/type IssueCode =/)],
+  ['warning of check', () => unionAfter(/(?<=interface CheckWarning[^;]*)readonly code:|type WarningCode =/)],
+  ['warning at run time', () => allIn(source, /(?<=')stagebind\.[a-z]+-[a-z-]+(?=')/g)],
+])('every %s is listed', (_, names) => {
+  expect(missingFrom(read('docs/reference/errors.md'), names())).toEqual([]);
 });
 
 test('every folder of lib and infra is described', () => {

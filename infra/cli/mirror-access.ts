@@ -11,6 +11,9 @@ import type { Context, Flags } from './context.js';
 import { say, warn } from './output.js';
 import { UsageError } from './usage-error.js';
 
+/** The mirror that a command has opened. A rollback ends as a push does, and publishes to it. */
+const opened = new WeakMap<Context, MirrorBucket>();
+
 const givenUrl = ({ flags }: Context) => (flags as Flags & { mirror?: string }).mirror;
 
 /** The mirror that `--mirror` names, or else the one that the stage was deployed with. */
@@ -34,8 +37,12 @@ export async function openMirror(context: Context, command: string): Promise<Ope
   const deployment = context.deployment();
   const stage = await context.stage(deployment);
   const { region, account } = await context.announce(deployment);
-  const bucket = await findBucket(context, deployment);
-  if (bucket) return { stage, bucket, where: { stage: deployment.stage, region, account, mirror: bucket.address.url } };
+  const bucket = (await findBucket(context, deployment)) ?? failForLackOfMirror(deployment);
+  opened.set(context, bucket);
+  return { stage, bucket, where: { stage: deployment.stage, region, account, mirror: bucket.address.url } };
+}
+
+function failForLackOfMirror(deployment: Deployment): never {
   return fail({
     code: 'option',
     name: urlParameter(deployment),
@@ -56,30 +63,24 @@ export function warnOfPlainBucket(publication: Publication, { address }: MirrorB
   warn([{ name: address.url, message, hints: ["make a key of your own the bucket's default encryption"] }]);
 }
 
-/** Gives the exit code. A deployed publisher will find the values anyway, so only `--mirror` makes a failure count. */
+/**
+ * Publishes what a push or rollback has just written and read back, so without waiting for quiet. Gives the exit code.
+ * A deployed publisher will find the values anyway, so a failure counts only where the mirror was asked for.
+ */
 export async function publishAfterPush(context: Context, stage: Stage): Promise<number> {
-  const isInStep = await publishWritten(context, stage, () => bucketIfAny(context, stage));
-  return isInStep || givenUrl(context) === undefined ? 0 : 1;
-}
-
-export async function publishAfterRollback(context: Context, stage: Stage, bucket: MirrorBucket): Promise<number> {
-  return (await publishWritten(context, stage, async () => bucket)) ? 0 : 1;
-}
-
-/** Publishes what this command has just written and read back, so without waiting for quiet. Says if all went well. */
-async function publishWritten(context: Context, stage: Stage, find: () => Promise<MirrorBucket | undefined>) {
+  const failure = opened.has(context) || givenUrl(context) !== undefined ? 1 : 0;
   try {
-    const bucket = await find();
-    if (!bucket) return true;
+    const bucket = opened.get(context) ?? (await bucketIfAny(context, stage));
+    if (!bucket) return 0;
     const { describePublication, publishHere } = await import('../mirror/publish-here.js');
     const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), 0);
     warnOfPlainBucket(publication, bucket);
     say(describePublication(publication, bucket.address.url));
-    return publication.result !== 'unsettled';
+    return publication.result === 'unsettled' ? failure : 0;
   } catch (error) {
     warn(issuesOf(error));
     say('SSM holds the values, but they could not be published to the mirror from here.');
-    return false;
+    return failure;
   }
 }
 

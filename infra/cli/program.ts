@@ -20,6 +20,11 @@ function parseName(name: string): string {
 
 const KNOWS_THE_MIRROR = ['check', 'push', 'publish', 'history', 'rollback'];
 
+function parseVersion(version: string): string {
+  if (!/^[1-9]\d*$/.test(version)) throw new InvalidArgumentError('Give its number, as `stagebind history` shows it.');
+  return version;
+}
+
 function parseMirror(url: string): string {
   try {
     return parseMirrorUrl(url, '--mirror').url;
@@ -127,6 +132,17 @@ export function createProgram(onExit: (code: number) => void): Command {
   command('history', "list the mirror's versions, and the names that each changed", async (context) =>
     (await import('./commands/history.js')).history(context),
   );
+  command('rollback', 'restore a published version to SSM and the mirror', async (context, options, [version]) =>
+    (await import('./commands/rollback.js')).rollback(
+      context,
+      version === undefined ? undefined : Number(version),
+      options,
+    ),
+  )
+    .argument('[version]', 'a number from `history` (default: the newest that differs from SSM)', parseVersion)
+    .option('-y, --yes', 'do not ask')
+    .option('--dry-run', 'show the plan and write nothing')
+    .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
   for (const each of program.commands.filter((other) => KNOWS_THE_MIRROR.includes(other.name())))
     each.option('--mirror <url>', 'the s3://bucket/key of the mirror (default: the deployed one)', parseMirror);
   return program;

@@ -3,18 +3,8 @@ import { mirrorAccess, mirrorResources } from '../mirror/resources.js';
 import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
 import type { Host } from './host.js';
 import { layerId } from './layer-zip.js';
-import type { AwsProvider } from './serverless-types.js';
-
-interface CompiledFunction {
-  Properties: { Role?: unknown };
-  DependsOn?: string | string[];
-  Condition?: string;
-}
-
-interface RoleSettings {
-  iam?: { role?: { permissionsBoundary?: unknown } };
-  rolePermissionsBoundary?: unknown;
-}
+import { grant } from './roles.js';
+import type { Resource } from './serverless-types.js';
 
 const id = (name: string) => `StagebindMirror${name}`;
 
@@ -46,9 +36,9 @@ export class MirrorTemplate {
     const Resources = this.#resources;
     const layer = { Ref: layerId(this.#host) };
     const { S3Bucket } = Object(Resources[layer.Ref]?.Properties.Content);
-    const readers = mirrorReaders(this.#stage).map(({ name }) => name);
-    const naming = this.#host.aws.naming as AwsProvider['naming'] & { getLambdaLogicalId(name: string): string };
-    const functions = readers.map((name) => Resources[naming.getLambdaLogicalId(name)] as CompiledFunction);
+    const readers = mirrorReaders(this.#stage);
+    const { naming } = this.#host.aws;
+    const functions = readers.flatMap(({ name }) => Resources[naming.getLambdaLogicalId(name)] ?? []);
 
     const parts = { id, code: { S3Bucket, S3Key: codeKey }, layer, readerRoles: rolesOf(functions) };
     const { resources, readerStatements, publishedId } = mirrorResources(this.#stage, parts);
@@ -56,28 +46,16 @@ export class MirrorTemplate {
     Object.assign(Resources, JSON.parse(JSON.stringify(resources)));
     for (const compiled of functions) compiled.DependsOn = [compiled.DependsOn ?? [], publishedId].flat();
     this.#applyPermissionsBoundary();
-    this.#grant(readers, readerStatements);
+    grant(this.#host, readers, 'To read the mirror, it also needs', () => readerStatements);
     this.#tellOfOtherPaths();
   }
 
   /** An account that asks for a boundary lets no role be made without it. */
   #applyPermissionsBoundary(): void {
-    const { iam, rolePermissionsBoundary } = this.#host.serverless.service.provider as RoleSettings;
+    const { iam, rolePermissionsBoundary } = this.#host.serverless.service.provider;
     const boundary = iam?.role?.permissionsBoundary ?? rolePermissionsBoundary;
     const role = this.#resources[id('Role')];
     if (boundary && role) role.Properties.PermissionsBoundary = boundary;
-  }
-
-  #grant(readers: readonly string[], statements: readonly object[]): void {
-    const custom = readers.filter((name) => this.#host.aws.getCustomExecutionRole(this.#host.functions[name] ?? {}));
-    const sharedRole = this.#resources[this.#host.aws.naming.getRoleLogicalId()];
-    const [policy] = (sharedRole?.Properties.Policies ?? []) as { PolicyDocument: { Statement: unknown[] } }[];
-    if (custom.length < readers.length) policy?.PolicyDocument.Statement.push(...statements);
-    if (custom.length === 0) return;
-    const text = JSON.stringify(statements, null, 2);
-    this.#host.log.notice(
-      `stagebind: to read the mirror, the custom role of ${custom.join(', ')} also needs:\n${text}`,
-    );
   }
 
   #tellOfOtherPaths(): void {
@@ -88,7 +66,7 @@ export class MirrorTemplate {
   }
 }
 
-function rolesOf(functions: readonly CompiledFunction[]): unknown[] {
+function rolesOf(functions: readonly Resource[]): unknown[] {
   // Where a function has a condition, its role may not exist.
   const roles = functions.filter(({ Condition }) => !Condition).map(({ Properties }) => Properties.Role);
   return [...new Map(roles.map((role) => [JSON.stringify(role), role])).values()];

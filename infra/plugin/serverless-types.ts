@@ -16,6 +16,8 @@ export interface ServerlessFunction extends FunctionDefinition {
 export interface Resource {
   Type: string;
   Properties: Record<string, unknown>;
+  DependsOn?: string | string[];
+  Condition?: string;
   UpdateReplacePolicy?: string;
 }
 
@@ -46,6 +48,8 @@ export interface Serverless {
       profile?: string;
       environment?: DeclaredVariables;
       layers?: unknown[];
+      iam?: { role?: { permissionsBoundary?: unknown } };
+      rolePermissionsBoundary?: unknown;
       /** Nothing has changed since the last deploy. */
       shouldNotDeploy?: boolean;
       compiledCloudFormationTemplate: {
@@ -85,6 +89,7 @@ export interface AwsProvider {
   getCredentials?(): FoundCredentials | Promise<FoundCredentials>;
   naming: {
     getRoleLogicalId(): string;
+    getLambdaLogicalId(name: string): string;
     getLambdaLayerLogicalId(name: string): string;
     getLambdaLayerOutputLogicalId(name: string): string;
     getLambdaLayerS3KeyOutputLogicalId(name: string): string;

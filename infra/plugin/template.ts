@@ -4,6 +4,7 @@ import { pathsRead, statementsFor } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
 import type { Host } from './host.js';
 import { LAYER_NAME, layerId } from './layer-zip.js';
+import { grant } from './roles.js';
 import type { ServerlessFunction } from './serverless-types.js';
 
 const MOST_LAYERS = 5;
@@ -83,20 +84,6 @@ export class TemplateEditor {
   }
 
   grantAccess(stage: Stage): void {
-    const { aws, log } = this.#host;
-    const { consumers } = stage.deployment;
-    const withCustomRole = consumers.filter(({ name }) => aws.getCustomExecutionRole(this.#function(name)));
-    const withSharedRole = consumers.filter((consumer) => !withCustomRole.includes(consumer));
-
-    const role = this.#resources[aws.naming.getRoleLogicalId()];
-    const [policy] = (role?.Properties.Policies ?? []) as { PolicyDocument: { Statement: unknown[] } }[];
-    policy?.PolicyDocument.Statement.push(...statementsFor(stage, withSharedRole));
-
-    const needed = statementsFor(stage, withCustomRole);
-    if (needed.length === 0) return;
-    const names = withCustomRole.map(({ name }) => name).join(', ');
-    log.notice(
-      `stagebind does not change the custom role of ${names}. It needs these statements:\n${JSON.stringify(needed, null, 2)}`,
-    );
+    grant(this.#host, stage.deployment.consumers, 'It needs', (consumers) => statementsFor(stage, consumers));
   }
 }

@@ -1,0 +1,60 @@
+import { fail } from '../../../lib/errors/config-error.js';
+import type { Listings, MirrorState } from '../../../lib/remote/mirror/format.js';
+import { HISTORY_DAYS } from '../../mirror/bucket-resources.js';
+import { changesBetween, summaryOf } from '../../mirror/changes.js';
+import { readSsmState } from '../../mirror/ssm-state.js';
+import { stagePath } from '../../parameters/stage-path.js';
+import { restoreParameters } from '../change-stage.js';
+import type { Context, Exit } from '../context.js';
+import { openMirror } from '../mirror-access.js';
+import { say, warn } from '../output.js';
+import { publishedStates, timeOf } from './history.js';
+
+export interface RollbackFlags {
+  readonly yes?: boolean;
+  readonly dryRun?: boolean;
+  readonly kmsKey?: string;
+}
+
+export async function rollback(context: Context, version: number | undefined, flags: RollbackFlags): Exit {
+  const { stage, bucket } = await openMirror(context, 'rollback');
+  const { url } = bucket.address;
+  const path = stagePath(stage);
+  const states = (await publishedStates(stage, bucket)).filter(({ listings }) => Object.hasOwn(listings, path));
+  const { listings: now } = await readSsmState(stage, (await context.ssm(stage.deployment)).liveTransport);
+  const target =
+    version === undefined ? previousState(states, path, now) : states.find((each) => each.version === version);
+  if (!target) {
+    const message = version === undefined ? `has no earlier state of ${path}` : `has no version ${version} of ${path}`;
+    const hints = [
+      `\`stagebind history\` lists the versions; one is kept for ${HISTORY_DAYS} days after it was replaced`,
+    ];
+    return fail({ code: 'option', name: url, message, hints });
+  }
+
+  say(`Rolling back to version ${target.version}, published ${timeOf(target.publishedAt)}`);
+  warnOfOtherPaths(target, path, now);
+  return restoreParameters(context, target.listings[path] ?? [], flags, {
+    json: { mirror: url, version: target.version },
+    again: `stagebind rollback ${target.version}`,
+  });
+}
+
+/** The newest state that is not what SSM holds. So after an edit that was never published, it is the one in use. */
+function previousState(states: readonly MirrorState[], path: string, now: Listings): MirrorState | undefined {
+  return states.find(({ listings }) => changesAt(path, listings, now).length > 0);
+}
+
+/** As with a push, only the stage's own path is written: the others may be shared with other services. */
+function warnOfOtherPaths({ listings, version }: MirrorState, path: string, now: Listings): void {
+  for (const name of Object.keys(now).filter((other) => other !== path && Object.hasOwn(listings, other))) {
+    const changes = changesAt(name, listings, now);
+    if (changes.length === 0) continue;
+    const message = `is not this stage's own path, so it is not rolled back`;
+    warn([{ name, message, hints: [`it differs from version ${version} in ${summaryOf(changes)}`] }]);
+  }
+}
+
+function changesAt(location: string, before: Listings, after: Listings) {
+  return changesBetween({ [location]: before[location] ?? [] }, { [location]: after[location] ?? [] });
+}

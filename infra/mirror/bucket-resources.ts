@@ -1,3 +1,4 @@
+import { HOLD_SUFFIX } from '../../lib/remote/mirror/hold.js';
 import { keyArn, type Statement } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
 import { arnOf, type LogicalId, policy, type Resource, ref, sub } from './resource-types.js';
@@ -7,7 +8,9 @@ const OBJECT_KEY = 'parameters.json';
 export const HISTORY_DAYS = 30;
 
 export const mirrorUrl = (id: LogicalId) => sub(`s3://\${${id('Bucket')}}/${OBJECT_KEY}`);
-export const objectArn = (id: LogicalId, key = OBJECT_KEY) => sub(`\${${id('Bucket')}.Arn}/${key}`);
+export const objectArn = (id: LogicalId, key: string) => sub(`\${${id('Bucket')}.Arn}/${key}`);
+/** The mirror and its hold. */
+export const mirrorArns = (id: LogicalId) => [objectArn(id, OBJECT_KEY), objectArn(id, OBJECT_KEY + HOLD_SUFFIX)];
 
 /** The first `kmsKey`, or else the key that the stack makes. */
 export function mirrorKeyArn(stage: Stage, id: LogicalId): unknown {
@@ -20,7 +23,7 @@ const givenKey = ({ deployment }: Stage) => [deployment.settings.kmsKey].flat()[
 /** Lets a role use the key on the mirror's bucket, and on nothing else that the key encrypts. */
 export function keyGrant(stage: Stage, id: LogicalId, action: string): Statement & { Condition: object } {
   // With a bucket key, S3 names the bucket to KMS instead of the object.
-  const Condition = { StringEquals: { 'kms:EncryptionContext:aws:s3:arn': [arnOf(id('Bucket')), objectArn(id)] } };
+  const Condition = { StringEquals: { 'kms:EncryptionContext:aws:s3:arn': [arnOf(id('Bucket')), ...mirrorArns(id)] } };
   return { Effect: 'Allow', Action: [action], Resource: [mirrorKeyArn(stage, id)], Condition };
 }
 

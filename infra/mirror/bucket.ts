@@ -9,6 +9,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { fail } from '../../lib/errors/config-error.js';
 import type { MirrorAddress } from '../../lib/remote/mirror/address.js';
+import { holdAddress } from '../../lib/remote/mirror/hold.js';
 import { sdkFault } from '../aws/faults.js';
 
 /** One version of one object. An unversioned bucket gives no ids. */
@@ -63,6 +64,15 @@ export class MirrorBucket {
       if (LOST_RACE.includes(sdkFault(error).code)) return undefined;
       return this.#fail(error, 's3:PutObject and kms:GenerateDataKey');
     }
+  }
+
+  /** Writes the hold that goes with the mirror, and drops its earlier versions. */
+  async putHold(Body: string): Promise<void> {
+    const { bucket: Bucket, key: Key } = holdAddress(this.address);
+    const command = new PutObjectCommand({ Bucket, Key, Body, ContentType: 'application/json' });
+    await this.#client.send(command, inTime()).catch((error) => this.#fail(error, 's3:PutObject'));
+    const [, ...earlier] = (await this.versions(Key)).filter(({ key }) => key === Key);
+    for (const version of earlier) await this.delete(version);
   }
 
   /** Every version in the bucket whose key starts so. The versions of one key come newest first. */

@@ -1,7 +1,7 @@
 import { meaningsOf } from '../../lib/remote/ssm/location.js';
 import { statementsFor } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
-import { keyGrant, mirrorUrl, objectArn } from './bucket-resources.js';
+import { keyGrant, mirrorArns, mirrorUrl, objectArn } from './bucket-resources.js';
 import { arnOf, type LogicalId, policy, type Resource, ref } from './resource-types.js';
 import { mirroredLocations, plainConsumer } from './scope.js';
 
@@ -47,7 +47,7 @@ function publisher({ deployment: { service, stage } }: Stage, { id, code, layer 
   };
 }
 
-const allow = (Action: string[], resource: unknown) => ({ Effect: 'Allow', Action, Resource: [resource] });
+const allow = (Action: string[], ...Resource: unknown[]) => ({ Effect: 'Allow', Action, Resource });
 
 function role(stage: Stage, id: LogicalId): Resource {
   const trust = { Effect: 'Allow', Principal: { Service: 'lambda.amazonaws.com' }, Action: 'sts:AssumeRole' };
@@ -56,7 +56,7 @@ function role(stage: Stage, id: LogicalId): Resource {
     ...statementsFor(stage, [plainConsumer(stage.deployment)]),
     // Without ListBucket, S3 says "denied" of an object that is absent.
     allow(['s3:ListBucket', 's3:ListBucketVersions'], arnOf(id('Bucket'))),
-    allow(['s3:GetObject', 's3:GetObjectVersion'], objectArn(id)),
+    allow(['s3:GetObject', 's3:GetObjectVersion'], ...mirrorArns(id)),
     allow(['s3:DeleteObject', 's3:DeleteObjectVersion'], objectArn(id, '*')),
     keyGrant(stage, id, 'kms:Decrypt'),
   ];
@@ -71,7 +71,7 @@ function role(stage: Stage, id: LogicalId): Resource {
 
 /** Apart from the role, so that a removal takes it away first: a late run cannot then refill the emptied bucket. */
 function writeAccess(stage: Stage, id: LogicalId): Resource {
-  const statements = [allow(['s3:PutObject'], objectArn(id)), keyGrant(stage, id, 'kms:GenerateDataKey')];
+  const statements = [allow(['s3:PutObject'], ...mirrorArns(id)), keyGrant(stage, id, 'kms:GenerateDataKey')];
   return {
     Type: 'AWS::IAM::Policy',
     DependsOn: [id('Cleanup')],

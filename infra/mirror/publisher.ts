@@ -14,7 +14,8 @@ import {
 import { stageFromLayer } from '../stack-function/layer-stage.js';
 import { MirrorBucket } from './bucket.js';
 import { emptyBucket } from './empty-bucket.js';
-import { type Publication, publish, QUIET_TIME } from './publish.js';
+import { keepMirror } from './keep-mirror.js';
+import { type Publication, QUIET_TIME } from './publish.js';
 import { DEPLOYMENT_FILE } from './scope.js';
 import { withoutOwnSources } from './validate.js';
 
@@ -60,14 +61,13 @@ async function publishAndLog(patience: number): Promise<void> {
   const stage = stageFromLayer(JSON.parse(readFileSync(resolve(DEPLOYMENT_FILE), 'utf8')));
   // A new connection for each run, so that no secret is remembered from the last.
   const { transport, liveTransport } = await connectSsm({});
-  const publication = await publish({
+  const publication = await keepMirror({
     stage,
     bucket: openBucket(),
     transport: liveTransport,
     validate: withoutOwnSources(stage, transport),
     quietTime: QUIET_TIME,
     patience,
-    ownsBucket: true,
   });
   console.log(JSON.stringify(logEntry(publication)));
 }

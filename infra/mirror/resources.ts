@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { fail } from '../../lib/errors/config-error.js';
 import type { Statement } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
-import { bucketResources, keyGrant, mirrorKeyArn, mirrorUrl, objectArn } from './bucket-resources.js';
+import { bucketResources, keyGrant, mirrorArns, mirrorKeyArn, mirrorUrl } from './bucket-resources.js';
 import { describeForPublisher } from './publisher-files.js';
 import { PUBLISHER_TIMEOUT, type PublisherParts, publisherResources } from './publisher-resources.js';
 import { arnOf, type LogicalId, type Resource } from './resource-types.js';
@@ -26,7 +26,7 @@ export function mirrorAccess(stage: Stage, id: LogicalId): MirrorAccess {
   return {
     location: mirrorUrl(id),
     readerStatements: [
-      { Effect: 'Allow', Action: ['s3:GetObject'], Resource: [objectArn(id)] },
+      { Effect: 'Allow', Action: ['s3:GetObject'], Resource: mirrorArns(id) },
       keyGrant(stage, id, 'kms:Decrypt'),
     ],
     publishedId: id('Published'),

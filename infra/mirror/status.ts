@@ -40,7 +40,7 @@ export async function mirrorStatus(stage: Stage, bucket: MirrorBucket, ssm: SsmA
 
 function stalenessOf(state: MirrorState): string | undefined {
   if (ageOf(state) <= STALE_AFTER) return undefined;
-  return `was last confirmed ${Math.round(ageOf(state) / 60_000)} minutes ago, so functions try SSM first`;
+  return `was last confirmed ${Math.round(ageOf(state) / 60_000)} minutes ago`;
 }
 
 async function whyBehind(

@@ -1,6 +1,6 @@
 // A burst of cold starts with the mirror on: the real cache, reader and publisher, against the quotas of S3 and SSM.
 import * as z from 'zod';
-import { publish } from '../../dist/esm/infra/mirror/publish.js';
+import { keepMirror } from '../../dist/esm/infra/mirror/keep-mirror.js';
 import { likeTheGate } from '../../dist/esm/infra/mirror/validate.js';
 import { parseMirrorUrl } from '../../dist/esm/lib/remote/mirror/address.js';
 // Loaded ahead, since virtual time does not wait for the disk.
@@ -42,6 +42,7 @@ function account(counts) {
   const parameters = names.map((name) => ({ Name: `/p/${name}`, Value: '1', Type: 'String', Version: 1 }));
   let isSsmDown = false;
   let object;
+  let hold;
 
   async function listParameters({ NextToken = '0' }) {
     counts.ssmRequests++;
@@ -53,13 +54,15 @@ function account(counts) {
     return { Parameters: parameters.slice(end - 10, end), NextToken: end < PARAMETERS ? String(end) : undefined };
   }
 
-  async function getObject({ IfNoneMatch }) {
+  async function getObject({ Key, IfNoneMatch }) {
     counts.s3Requests++;
     const allowed = s3Allows();
     await sleep(LATENCY);
     if (!allowed) throw { code: 'SlowDown', status: 503 };
-    if (IfNoneMatch === object.etag) throw { code: 'NotModified', status: 304 };
-    return object;
+    const found = Key.endsWith('.hold') ? hold : object;
+    if (!found) throw { code: 'AccessDenied', status: 403 };
+    if (IfNoneMatch === found.etag) throw { code: 'NotModified', status: 304 };
+    return found;
   }
 
   return {
@@ -68,6 +71,7 @@ function account(counts) {
       address: parseMirrorUrl(URL, 'url'),
       get: async () => object,
       versions: async () => [],
+      putHold: async (text) => (hold = { text, etag: String(Date.now()) }),
       async put(text) {
         object = { text, etag: String(Date.now()) };
         return { usesKms: true };
@@ -91,13 +95,14 @@ export function simulateMirror({
   fault = 'none',
   since = SCHEDULE - 5000,
   duration = 180_000,
+  isPublisherAlive = true,
 }) {
   const counts = { coldFailures: 0, warmInvocations: 0, warmFailures: 0, warnings: 0, ssmRequests: 0, s3Requests: 0 };
   const { transport, bucket, faults } = account(counts);
   const logger = { warn: () => counts.warnings++ };
   const settings = settingsOf({ env: { STAGEBIND_MIRROR: URL }, logger }, manifest);
   const runPublisher = () =>
-    publish({ stage, bucket, transport, validate: likeTheGate(stage, transport), quietTime: 0, patience: 0 });
+    keepMirror({ stage, bucket, transport, validate: likeTheGate(stage, transport), quietTime: 0, patience: 0 });
 
   async function instance(end) {
     await sleep(Math.random() * instances * GAP_BETWEEN_STARTS);
@@ -127,7 +132,7 @@ export function simulateMirror({
     await runPublisher();
     faults[fault]();
     const end = Date.now() + since + duration;
-    const publisher = schedule(end - SCHEDULE);
+    const publisher = isPublisherAlive && schedule(end - SCHEDULE);
     await sleep(since);
     counts.ssmRequests = 0;
     await Promise.all([publisher, ...Array.from({ length: instances }, () => instance(end))]);

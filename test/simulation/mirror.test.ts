@@ -18,8 +18,13 @@ test.each(['none', 'outage', 'typo'])(
   },
 );
 
-test('an invalid edit that has stood for an hour brings warnings, and still fails no cold start', async () => {
-  const counts = await simulate({ fault: 'typo', since: 3_600_000 });
+test('an invalid edit that has stood for an hour brings warnings, but no failure and no load on SSM', async () => {
+  const counts = await simulate({ fault: 'typo', since: 3_595_000 });
+  expect(counts).toMatchObject({ coldFailures: 0, warmFailures: 0, warnings: 1000, ssmRequests: 10 });
+});
+
+test('with a dead publisher, instances turn to SSM, and none fails when it throttles them', async () => {
+  const counts = await simulate({ isPublisherAlive: false, since: 3_595_000 });
   expect(counts).toMatchObject({ coldFailures: 0, warmFailures: 0 });
-  expect(counts.warnings).toBeGreaterThan(1000);
+  expect(counts.ssmRequests).toBeGreaterThan(1000);
 });

@@ -24,13 +24,15 @@ for (const [name, options] of Object.entries(SCENARIOS)) {
 }
 console.log(table(rows));
 
-const HOUR = 3_600_000;
+// A little less, so that the publisher's schedule falls into the burst.
+const HOUR = 3_595_000;
 const WITH_THE_MIRROR = {
   'SSM is well': {},
   'SSM is down': { fault: 'outage' },
   'an invalid edit': { fault: 'typo' },
   'down for an hour': { fault: 'outage', since: HOUR },
   'invalid for an hour': { fault: 'typo', since: HOUR },
+  'publisher dead for an hour': { isPublisherAlive: false, since: HOUR },
 };
 
 const mirrorRows = [

@@ -16,6 +16,8 @@ export async function localBucket() {
     /** Newest first. */
     versions: [],
     requests: [],
+    /** The text of the hold beside the object. */
+    hold: undefined,
     encryption: 'aws:kms',
     before: (_request) => undefined,
     put: (body) => bucket.versions.unshift({ id: `v${++count}`, etag: `"etag${count}"`, body }),
@@ -26,7 +28,14 @@ export async function localBucket() {
     },
   };
 
-  function answer({ method, query, headers, body }) {
+  function answerForHold({ method, body }) {
+    if (method === 'PUT') bucket.hold = body;
+    // A role without s3:ListBucket is not told that an object is absent.
+    return bucket.hold ? { body: method === 'GET' ? bucket.hold : '' } : { status: 403, code: 'AccessDenied' };
+  }
+
+  function answer({ method, url, query, headers, body }) {
+    if (url.includes(`/${KEY}.hold`)) return answerForHold({ method, body });
     const latest = bucket.versions[0]?.etag ? bucket.versions[0] : undefined;
     const id = query.get('versionId');
     if (query.has('versions')) return { body: listing(bucket.versions) };

@@ -45,7 +45,8 @@ export function parseMirror(text: string, url: string): MirrorState {
 /** A time in the future is as suspect as one long past, so a wrong clock cannot keep a state fresh. */
 export const ageOf = ({ confirmedAt }: MirrorState): number => Math.abs(Date.now() - confirmedAt);
 
-function parseObject(text: string): Record<string, unknown> {
+/** Text that is not JSON gives an object with no members, since the parser's message would quote it. */
+export function parseObject(text: string): Record<string, unknown> {
   try {
     return Object(JSON.parse(text));
   } catch {

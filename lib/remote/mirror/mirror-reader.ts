@@ -6,9 +6,10 @@ import type { fetchParameters } from '../ssm/fetch.js';
 import type { sourcesOf } from '../ssm/parameters.js';
 import type { StandIn, StandInLoad } from '../stand-in.js';
 import { parseMirrorUrl } from './address.js';
-import { ageOf, type Listings, type MirrorState, STALE_AFTER } from './format.js';
-import { MirrorObject } from './mirror-object.js';
+import { ageOf, type Listings, type MirrorState, parseMirror, STALE_AFTER } from './format.js';
+import { holdAddress, isHoldInForce } from './hold.js';
 import { S3 } from './s3.js';
+import { S3Object } from './s3-object.js';
 
 /** Handed in, because a layer bundles this file apart from the runtime, and would load a second copy of an import. */
 export interface RuntimeParts {
@@ -33,14 +34,17 @@ class MirrorReader implements StandIn {
   readonly service = S3;
   readonly #url: string;
   readonly #parts: RuntimeParts;
-  readonly #object: MirrorObject;
+  readonly #object: S3Object;
+  readonly #hold: S3Object;
   /** What SSM held when it was last preferred. A mirror that lags behind must not bring an older password back. */
   #seenInSsm: Pick<MirrorState, 'listings' | 'confirmedAt'> | undefined;
 
   constructor(url: string, parts: RuntimeParts) {
     this.#url = url;
     this.#parts = parts;
-    this.#object = new MirrorObject(parseMirrorUrl(url, 'STAGEBIND_MIRROR'), parts.send);
+    const address = parseMirrorUrl(url, 'STAGEBIND_MIRROR');
+    this.#object = new S3Object(address, parts.send);
+    this.#hold = new S3Object(holdAddress(address), parts.send);
   }
 
   covers({ kind }: RemoteLocation): boolean {
@@ -53,13 +57,20 @@ class MirrorReader implements StandIn {
       this.#warnOfSkip(load, 'cannot be used', issues);
       return load.build(new Map(), load.session);
     }
-    const isStale = ageOf(state) > STALE_AFTER;
-    if (isStale) {
-      const minutes = Math.round(ageOf(state) / 60_000);
-      const message = `The mirror ${this.#url} was last confirmed ${minutes} minutes ago, so SSM is tried first; run \`stagebind check\``;
-      load.session.warn({ event: 'stagebind.mirror-stale', message });
-    }
-    return isStale || load.isUrgent ? this.#ssmThenMirror(load, state) : this.#mirrorThenSsm(load, state);
+    const prefersSsm = load.isUrgent || (await this.#isAbandoned(state, load.session));
+    return prefersSsm ? this.#ssmThenMirror(load, state) : this.#mirrorThenSsm(load, state);
+  }
+
+  /** A state that has long gone unconfirmed always draws a warning. It is abandoned unless its publisher holds it. */
+  async #isAbandoned(state: MirrorState, session: Session): Promise<boolean> {
+    if (ageOf(state) <= STALE_AFTER) return false;
+    const hold = await attempt(() => withinShare(session, SHARE, (share) => this.#hold.read(share)));
+    const isHeld = isHoldInForce(hold.value ?? '');
+    const age = `was last confirmed ${Math.round(ageOf(state) / 60_000)} minutes ago`;
+    const outcome = isHeld ? 'because its publisher finds no valid config in SSM' : 'so SSM is tried first';
+    const message = `The mirror ${this.#url} ${age}, ${outcome}; run \`stagebind check\``;
+    session.warn({ event: 'stagebind.mirror-stale', message });
+    return !isHeld;
   }
 
   async #mirrorThenSsm<Chain>(load: StandInLoad<Chain>, state: MirrorState): Promise<Chain> {
@@ -88,7 +99,8 @@ class MirrorReader implements StandIn {
   }
 
   async #readObject({ locations, session }: StandInLoad<unknown>): Promise<MirrorState> {
-    const state = await withinShare(session, SHARE, (share) => this.#object.read(share));
+    const text = await withinShare(session, SHARE, (share) => this.#object.read(share));
+    const state = parseMirror(text, this.#url);
     const missing = locations.find(({ name }) => !Object.hasOwn(state.listings, name));
     if (missing) fail({ code: 'import', name: this.#url, message: `is for other paths: it lacks ${missing.name}` });
     return state;

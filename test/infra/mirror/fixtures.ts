@@ -36,10 +36,10 @@ export async function mirrorSetUp() {
   });
   const s3 = await localBucket();
   const bucket = new MirrorBucket(parseMirrorUrl(s3.url, 'url'), { maxAttempts: 1 });
-  const run = async ({ stage = stageOf(), check = likeTheGate, ...rest } = {}) => {
+  const run = async ({ stage = stageOf(), check = likeTheGate, through = publish, ...rest } = {}) => {
     const { transport, liveTransport } = await connectSsm({});
     const validate = check(stage, transport);
-    return publish({ stage, bucket, transport: liveTransport, validate, quietTime: 0, patience: 0, ...rest });
+    return through({ stage, bucket, transport: liveTransport, validate, quietTime: 0, patience: 0, ...rest });
   };
   return { ssm, s3, bucket, publish: run };
 }

@@ -123,6 +123,18 @@ describe('a mirror that has not been confirmed for 30 minutes', () => {
     expect(warnings.at(-1)).toMatchObject({ event: 'stagebind.mirror-stale', issues: [{}] });
   });
 
+  test("is served with a warning, and SSM is left alone, for as long as its publisher's hold lasts", async () => {
+    const { ssm, s3, app, advance, warnings } = await setUp();
+    ssm.put(PORT, '2');
+    advance(31 * MINUTE);
+    // Holds in this format are in people's buckets.
+    s3.hold = `{"stagebind":1,"checkedAt":${Date.now()}}`;
+    expect([(await app.get()).port, ssm.requests]).toEqual([1, []]);
+    expect(warnings).toMatchObject([{ message: expect.stringContaining('its publisher finds no valid config') }]);
+    advance(31 * MINUTE);
+    expect((await app.get()).port).toBe(2);
+  });
+
   test('does not take a function back to older values when SSM then fails', async () => {
     const { ssm, app, advance } = await setUp();
     ssm.put(PORT, '2');

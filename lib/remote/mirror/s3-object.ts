@@ -3,7 +3,6 @@ import type { Fault } from '../aws/fault.js';
 import type { send } from '../aws/send.js';
 import type { Session } from '../session.js';
 import type { MirrorAddress } from './address.js';
-import { type MirrorState, parseMirror } from './format.js';
 import type { GetObjectInput, ObjectReply } from './get-object.js';
 import { S3 } from './s3.js';
 
@@ -11,8 +10,8 @@ const NOT_MODIFIED = 304;
 
 const isObjectReply = (reply: unknown): reply is ObjectReply => typeof Object(reply).text === 'string';
 
-/** The object in S3. It is downloaded only when it has changed. */
-export class MirrorObject {
+/** An object in S3. It is downloaded only when it has changed. */
+export class S3Object {
   readonly #address: MirrorAddress;
   readonly #send: typeof send;
   #last: ObjectReply | undefined;
@@ -22,8 +21,8 @@ export class MirrorObject {
     this.#send = sendRequest;
   }
 
-  /** Throws a ConfigError if the object is absent, cannot be fetched, or is not a mirror. */
-  async read(session: Session): Promise<MirrorState> {
+  /** Its text. Throws a ConfigError if it is absent or cannot be fetched. */
+  async read(session: Session): Promise<string> {
     const { url: name, bucket, key } = this.#address;
     const last = this.#last;
     const input: GetObjectInput = { Bucket: bucket, Key: key, IfNoneMatch: last?.etag };
@@ -34,9 +33,7 @@ export class MirrorObject {
     };
     const permission = `s3:GetObject on arn:aws:s3:::${bucket}/${key}, and kms:Decrypt on its key (S3 also denies an object that is absent)`;
     const request = { service: S3, action: 'GetObject', input };
-    const reply = await this.#send({ request, name, permission, isReply: isObjectReply, recover }, session);
-    const state = parseMirror(reply.text, name);
-    this.#last = reply;
-    return state;
+    this.#last = await this.#send({ request, name, permission, isReply: isObjectReply, recover }, session);
+    return this.#last.text;
   }
 }

@@ -8,7 +8,7 @@ import { groupBy } from './group-by.js';
 import { nestedDocument } from './nested-document.js';
 import type { Readers } from './readers.js';
 import { mostBytesFor, nameFault, valueFault } from './rules.js';
-import { deleteStep, putStep, type Step, touches } from './step.js';
+import { deleteStep, editsOf, putStep, type Step } from './step.js';
 import type { Target } from './targets.js';
 
 /**
@@ -39,11 +39,12 @@ export function changingLists(
   edits: readonly Edit[],
   steps: readonly Step[],
 ): ChangingList[] {
-  const editsOf = groupBy(edits, ({ action, family }) => (action === 'pack' ? undefined : family));
+  const changesOf = groupBy(edits, ({ action, family }) => (action === 'pack' ? undefined : family));
   const lists = groupBy(targets, ({ path, listId }) => (path.some(isItemIndex) ? listId : undefined));
   return [...lists].flatMap(([id, own]) => {
-    const changes = editsOf.get(id) ?? [];
-    const touching = changes.length > 0 ? steps.filter((step) => touches(step, id)) : [];
+    const changes = changesOf.get(id) ?? [];
+    const touching =
+      changes.length > 0 ? steps.filter((step) => editsOf(step).some(({ family }) => family === id)) : [];
     if (touching.length < 2 || changes.some(removesOwnCover)) return [];
     const changesByItem = groupBy(changes, ({ address }) => address.path.find(isItemIndex));
     return {

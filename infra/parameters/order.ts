@@ -1,6 +1,6 @@
 import type { Parameter } from '../aws/parameter-path.js';
 import type { Readers } from './readers.js';
-import { type Step, stateAfter } from './step.js';
+import { editsOf, type Step, stateAfter } from './step.js';
 
 export interface Order {
   readonly steps: Step[];
@@ -23,10 +23,17 @@ export async function orderSteps(
   const wasValid = await readers.validity(before);
   const staysValid: Check = async (taken) => {
     if (taken.length === steps.length || !wasValid.includes(true)) return true;
+    if (onlyPacks(taken.at(-1))) return true;
     const isValid = await readers.validity(stateAfter(before, taken));
     return isValid.every((valid, index) => valid || !wasValid[index]);
   };
   return findOrder(steps, staysValid);
+}
+
+/** Moving a value into a document changes nothing for a reader, and a large stage has many such steps. */
+function onlyPacks(step: Step | undefined): boolean {
+  const edits = step ? editsOf(step) : [];
+  return edits.length > 0 && edits.every(({ action }) => action === 'pack');
 }
 
 export async function findOrder(steps: readonly Step[], staysValid: Check): Promise<Order> {
@@ -34,7 +41,9 @@ export async function findOrder(steps: readonly Step[], staysValid: Check): Prom
   let attempt = first;
   for (let restart = 0; restart < RESTARTS && attempt.stuck.length > 0 && attempt.taken.length > 0; restart++) {
     // A step that was harmless by itself may have blocked those that are stuck, so they get the first turn.
-    attempt = await takeWhatIsSafe([...attempt.stuck, ...attempt.taken], staysValid);
+    const { stuck, taken } = attempt;
+    attempt = await takeWhatIsSafe([...stuck, ...taken], staysValid);
+    if (stuck.every((step) => attempt.stuck.includes(step))) break;
   }
   if (attempt.stuck.length === 0) return { steps: attempt.taken, unsafe: [] };
   const found = steps.length <= MOST_TO_TRY_ALL ? await tryAll(steps, staysValid, [], new Set()) : undefined;

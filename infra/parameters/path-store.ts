@@ -107,7 +107,11 @@ export class PathStore {
         const fault = sdkFault(error);
         if (!isClearRefusal(fault)) unanswered++;
         const triesAgain = isRetryable(fault) && attempt < MOST_ATTEMPTS && unanswered < MOST_UNANSWERED;
-        if (!triesAgain) throw failureOf(fault, action, name, unanswered);
+        if (!triesAgain) {
+          // What follows is tidying up, which should not keep anyone waiting.
+          this.#gap = 0;
+          throw failureOf(fault, action, name, unanswered);
+        }
         this.#gap = Math.min(LONGEST_GAP, Math.max(SHORTEST_GAP, this.#gap * 2));
       }
     }

@@ -4,7 +4,7 @@ import type { Warning } from './effect.js';
 import { type ChangingList, coverFor, coverSteps } from './list-cover.js';
 import { type Order, orderSteps } from './order.js';
 import type { Readers } from './readers.js';
-import type { Step } from './step.js';
+import { editsOf, type Step } from './step.js';
 import { refusal } from './wanted.js';
 
 export interface Schedule {
@@ -71,8 +71,7 @@ function uncovered({ name, targets, movesSecrets }: ChangingList): Warning {
 
 function invalidInterval({ unsafe }: Order, path: string): Warning[] {
   if (unsafe.length === 0) return [];
-  const edits = unsafe.flatMap(({ stores, removes }) => [...stores, ...removes.map(({ edit }) => edit)]);
-  const names = [...new Set(edits.map(({ name }) => name))];
+  const names = [...new Set(unsafe.flatMap(editsOf).map(({ name }) => name))];
   const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
   return [
     {

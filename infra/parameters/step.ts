@@ -38,5 +38,5 @@ export function stateAfter(before: readonly Parameter[], steps: Iterable<Step>):
   return [...state.values()];
 }
 
-export const touches = ({ stores, removes }: Step, family: string): boolean =>
-  [...stores, ...removes.map(({ edit }) => edit)].some((edit) => edit.family === family);
+/** The edits that a step has a part in. */
+export const editsOf = ({ stores, removes }: Step): Edit[] => [...stores, ...removes.map(({ edit }) => edit)];

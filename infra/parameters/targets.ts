@@ -1,4 +1,4 @@
-import { escapePlaceholders, solePlaceholder } from '../../lib/chain/template.js';
+import { escapePlaceholders, parseTemplate, solePlaceholder } from '../../lib/chain/template.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
 import { type Piece, piecesOf } from './pieces.js';
@@ -32,7 +32,7 @@ export function targetsOf(
     const text = value.literal && !secure ? escapePlaceholders(value.text) : value.text;
     return { ...value, text, secure, copies: own, pieces, supersedes };
   });
-  const issues = targets.flatMap(referenceIssue);
+  const issues = targets.flatMap(placeholderIssue);
   if (issues.length > 0) throw new ConfigError(issues);
   return targets;
 }
@@ -43,18 +43,29 @@ function replacedBy(pieces: readonly Piece[], others: readonly StoredValue[]): S
   return names.size === 0 ? [] : others.filter(({ id, listId }) => names.has(listId ?? id));
 }
 
-/** A SecureString stays one. A secret becomes one, unless it only points at another value. */
+/** A SecureString stays one. A secret becomes one, unless that would end the placeholders that it works by. */
 function mustBeSecure(value: WantedValue, replaced: readonly StoredValue[]): boolean {
   if (replaced.some(({ secure }) => secure)) return true;
-  const reference = value.literal ? undefined : solePlaceholder(value.text);
-  const holdsNoText = reference !== undefined && !reference.fallback;
-  return value.secret && !holdsNoText;
+  if (!hasPlaceholders(value)) return value.secret;
+  const reference = solePlaceholder(value.text);
+  const onlyPoints = reference !== undefined && !reference.fallback;
+  const isStoredAlready = replaced[0]?.text === value.text;
+  return value.secret && !onlyPoints && !isStoredAlready;
 }
 
-function referenceIssue(target: Target): ConfigIssue[] {
-  const { secure, literal, text, copies } = target;
-  const isStoredAlready = copies[0]?.secure && copies[0].text === text;
-  if (!secure || literal || isStoredAlready || !solePlaceholder(text)) return [];
+function hasPlaceholders({ text, literal }: Pick<WantedValue, 'text' | 'literal'>): boolean {
+  return !literal && parseTemplate(text).some((part) => typeof part !== 'string');
+}
+
+/** A password may happen to hold `${`, so this refuses only where a placeholder is plainly meant. */
+function placeholderIssue(target: Target): ConfigIssue[] {
+  const { secure, text, ingredient } = target;
+  const [winner] = target.copies;
+  if (!secure || !hasPlaceholders(target) || (winner?.secure && winner.text === text)) return [];
   const hint = 'write the secret itself, or keep the placeholder in a bundled file';
-  return [refusal(target, 'is a placeholder, which a SecureString would hold as plain text', hint)];
+  if (solePlaceholder(text))
+    return [refusal(target, 'is a placeholder, which a SecureString would hold as plain text', hint)];
+  const replacesTemplate = winner !== undefined && hasPlaceholders({ text: winner.text, literal: winner.secure });
+  if (!ingredient && !replacesTemplate) return [];
+  return [refusal(target, 'goes into a secret, and a SecureString would hold its placeholders as plain text', hint)];
 }

@@ -95,6 +95,7 @@ function wantedValue(
     text: reading && takesNullAsText(reading) ? 'null' : storableText(property),
     literal: property.literal === true,
     secret: snapshot.secrecy.isSecretAsWritten(property),
+    ingredient: snapshot.secrecy.isIngredient(property),
     origin: property.origin,
     meant: reading && { value: reading.value },
   };

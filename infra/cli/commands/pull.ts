@@ -1,5 +1,5 @@
 import { Document, visit } from 'yaml';
-import { printable } from '../../../lib/errors/config-error.js';
+import { printable, printableLines } from '../../../lib/errors/config-error.js';
 import { readPath } from '../../aws/parameter-path.js';
 import { pushState } from '../../parameters/lock-record.js';
 import { pulledDocument } from '../../parameters/pulled.js';
@@ -45,9 +45,7 @@ function asYaml(values: object): string {
     },
   });
   const yaml = document.toString({ lineWidth: 0, directives: false, doubleQuotedAsJSON: true });
-  // JSON's quoting leaves DEL and the C1 controls raw, and YAML 1.1 takes U+2028 and U+2029 for line breaks.
-  return yaml.replace(
-    /[\x7f-\x9f\u2028\u2029\ufeff]/g,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  // JSON's quoting leaves some control characters raw. Other readers also trip over these three.
+  const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16)}`;
+  return printableLines(yaml).replace(/[\u2028\u2029\ufeff]/g, escaped);
 }

@@ -33,3 +33,22 @@ test('a secret field may point at another value, which is then the secret', asyn
   await site.push('app.password: ${shared.password}\nshared.password: MARKER');
   expect(site.stored()).toEqual({ 'app/password': '${shared.password}', 'shared/password': secure('MARKER') });
 });
+
+test('a stored String whose placeholders build a secret is neither broken nor replaced by one that would be', async () => {
+  const site = await openSite(z.object({ url: secret() }), { 'app/url': 'pg://u:${PW}@h', PW: secure('p') });
+  expect((await site.plan(JSON.stringify(await site.pull(true)))).steps).toEqual([]);
+  await expect(site.plan({ url: 'pg://v:${PW}@h' })).rejects.toThrow('would hold its placeholders as plain text');
+});
+
+test('a part of a secret that has placeholders of its own is refused', async () => {
+  const files = { 'config/application.yml': 'app.url: pg://${login}@h' };
+  const site = await openSite(z.object({ url: secret() }), {}, { files });
+  await expect(site.plan('login: u:${PW}\nPW: p')).rejects.toThrow('login: goes into a secret');
+});
+
+test('a password that happens to look like a placeholder is stored as it is, with a warning', async () => {
+  const site = await openSite(z.object({ password: secret() }));
+  const { plan } = await site.push({ password: 'a${b}' });
+  expect(plan.warnings).toMatchObject([{ message: expect.stringContaining('is stored as it is written') }]);
+  expect(await site.bound()).toEqual({ password: 'a${b}' });
+});

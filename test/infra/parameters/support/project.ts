@@ -25,7 +25,7 @@ export async function setUp(initial = {}) {
   const ssm = await localSsm({
     parameters: Object.fromEntries(Object.entries(initial).map(([name, value]) => [PATH + name, value])),
   });
-  const dir = folder({ 'serverless.yml': 'service: shop', 'config/application.yml': '', 'config/schema.ts': SCHEMA });
+  const dir = folder({ 'serverless.yml': 'service: shop', 'config/schema.ts': SCHEMA });
   return {
     ssm,
     dir,

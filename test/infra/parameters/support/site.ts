@@ -40,7 +40,7 @@ export async function stageFor(
   schema,
   { prefix = 'app', files = {}, environment = {}, consumers = [], elsewhere = [] } = {},
 ) {
-  const root = folder({ 'config/application.yml': '', 'empty/application.yml': '', ...files });
+  const root = folder({ 'config/.keep': '', 'empty/.keep': '', ...files });
   const deployment = { root, service: 'shop', stage: 'dev', settings: {}, environment, consumers };
   const definitions = definitionsOf({ app: defineConfig(prefix, schema) }, 'schema');
   const stage = await loadStage(deployment, { definitions, options: {} });

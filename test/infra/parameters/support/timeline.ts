@@ -1,4 +1,11 @@
-import { vi } from 'vitest';
+import { onTestFinished } from 'vitest';
+
+const real = { now: Date.now, random: Math.random };
+
+function restore() {
+  Date.now = real.now;
+  Math.random = real.random;
+}
 
 /** Virtual time for tasks that run side by side: one wakes only when all the others are asleep or over. */
 export class Timeline {
@@ -12,10 +19,10 @@ export class Timeline {
       state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
       return state / 2 ** 32;
     };
-    vi.spyOn(Date, 'now').mockImplementation(() => this.now);
-    vi.spyOn(Math, 'random').mockImplementation(random);
-    // The spies would otherwise keep every call of a long run.
-    for (const spy of [Date.now, Math.random]) spy.mockClear();
+    // Not spies, which would keep every call of a long run.
+    Date.now = () => this.now;
+    Math.random = random;
+    onTestFinished(restore);
   }
 
   async run(task) {

@@ -68,7 +68,7 @@ function pairLookAlikes<F extends Item, S extends Item>(
 
 /** It has the stored item's id or name; or, failing those, its URL and the like; or, failing those, all its values. */
 function isEditOf(item: Item, old: Item): boolean {
-  const own = [...old.visible].filter(([name]) => !IN_NESTED_LIST.test(name));
+  const own = ownFieldsOf(old);
   const label = NAMES.find((name) => old.visible.has(name));
   const identifying = own.filter(([name]) => (label ? name === label : IDENTIFYING.test(name)));
   const telling = identifying.length > 0 ? identifying : own;
@@ -77,9 +77,11 @@ function isEditOf(item: Item, old: Item): boolean {
 
 /** With one item's name and another's URL, an item could be either. */
 function borrowsFromAnother(item: Item, old: Item, stored: readonly Item[]): boolean {
-  const changed = [...item.visible].filter(([name, text]) => IDENTIFYING.test(name) && old.visible.get(name) !== text);
+  const changed = ownFieldsOf(item).filter(([name, text]) => IDENTIFYING.test(name) && old.visible.get(name) !== text);
   return changed.some(([name, text]) => stored.some((other) => other.visible.get(name) === text));
 }
+
+const ownFieldsOf = ({ visible }: Item) => [...visible].filter(([name]) => !IN_NESTED_LIST.test(name));
 
 function holdsAll(values: ReadonlyMap<string, string>, expected: Iterable<readonly [string, string]>): boolean {
   return [...expected].every(([name, text]) => values.get(name) === text);

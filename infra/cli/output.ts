@@ -39,8 +39,10 @@ export function table(rows: readonly (readonly string[])[], dimLast = false): st
   const widthOf = (column: number) =>
     clean.reduce((widest, row) => Math.max(widest, Math.min(WIDEST_COLUMN, row[column]?.length ?? 0)), 0);
   const widths = clean[0]?.map((_, column) => widthOf(column)) ?? [];
-  const cell = (text: string, column: number) =>
-    column < widths.length - 1 ? text.padEnd(widths[column] ?? 0) : dimLast ? paint('dim', text) : text;
+  const cell = (text: string, column: number) => {
+    if (column < widths.length - 1) return text.padEnd(widths[column] ?? 0);
+    return dimLast ? paint('dim', text) : text;
+  };
   return clean.map((row) => row.map(cell).join('  ').trimEnd()).join('\n');
 }
 

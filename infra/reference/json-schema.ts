@@ -108,7 +108,9 @@ function describeScalar(shape: ScalarShape): JsonSchema {
 
 /** JSON Schema's patterns have no flag for ignoring case. */
 function anySpelling(words: readonly string[]): string {
-  const spell = (char: string) =>
-    /[a-z]/i.test(char) ? `[${char.toLowerCase()}${char.toUpperCase()}]` : /\d/.test(char) ? char : '.';
+  const spell = (char: string) => {
+    if (/[a-z]/i.test(char)) return `[${char.toLowerCase()}${char.toUpperCase()}]`;
+    return /\d/.test(char) ? char : '.';
+  };
   return `^(${words.map((word) => [...word.replace(/[-_ ]/g, '')].map(spell).join('[-_ ]?')).join('|')})$`;
 }

@@ -1,5 +1,5 @@
 import { fieldName } from '../../lib/binding/object-binder.js';
-import type { Shape } from '../../lib/binding/shape.js';
+import { partsOf, type Shape } from '../../lib/binding/shape.js';
 import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { canonicalName } from '../../lib/names/property-name.js';
@@ -21,9 +21,7 @@ export function referenceRows(definitions: ReadonlyMap<string, Declaration>): Ro
     const parts = isRecursive(shape, ancestors) ? [] : namedParts(name, shape);
     if (parts.length === 0 || shape.kind === 'list' || shape.kind === 'map' || shape.fallback) {
       const type = [...new Set([rows.get(name)?.type, typeName(shape, 0)].flatMap((each) => each ?? []))].join(' or ');
-      const required = ![shape, ...ancestors].some(
-        (each) => each.optional || each.nullable || each.lenient || (each !== shape && each.kind !== 'object'),
-      );
+      const required = !mayBeUnset(shape) && ancestors.every((outer) => outer.kind === 'object' && !mayBeUnset(outer));
       rows.set(name, { name, type, required, default: defaultOf(shape), shape });
     }
     for (const [partName, part] of parts) visit(partName, part, [...ancestors, shape]);
@@ -31,6 +29,8 @@ export function referenceRows(definitions: ReadonlyMap<string, Declaration>): Ro
   for (const { prefix, schema } of definitions.values()) visit(canonicalName(prefix), shapeOf(schema), []);
   return [...rows.values()];
 }
+
+const mayBeUnset = ({ optional, nullable, lenient }: Shape) => optional || nullable || lenient;
 
 function namedParts(name: string, shape: Shape): [string, Shape][] {
   const inside = (partName: string, part: Shape | undefined): [string, Shape][] =>
@@ -47,15 +47,8 @@ const DEEPEST_TYPE = 3;
 
 function hasFields(shape: Shape, depth: number): boolean {
   if (shape.kind === 'object' || depth > DEEPEST_TYPE) return shape.kind === 'object';
-  const parts =
-    shape.kind === 'union'
-      ? shape.options
-      : shape.kind === 'map'
-        ? [shape.value()]
-        : shape.kind === 'list' && shape.rest
-          ? [shape.rest()]
-          : [];
-  return parts.some((part) => hasFields(part, depth + 1));
+  const parts = shape.kind === 'list' ? [shape.rest?.()] : partsOf(shape);
+  return parts.some((part) => part !== undefined && hasFields(part, depth + 1));
 }
 
 function typeName(shape: Shape, depth: number): string {

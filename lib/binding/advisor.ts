@@ -3,6 +3,7 @@ import type { Property } from '../formats/property.js';
 import { nearest } from '../names/nearest.js';
 import { isVariableName, parameterName, variableName, writtenName } from '../names/property-name.js';
 import type { Reading } from './reading.js';
+import { isSecretField } from './shape.js';
 import { valuesRead } from './values-read.js';
 
 export interface Addresses {
@@ -28,10 +29,10 @@ export class Advisor {
     this.#addresses = addresses;
   }
 
-  forMissing(name: string, root: Reading): string[] {
+  forMissing({ name, shape }: Reading, root: Reading): string[] {
     const typo =
       this.#suggestions++ < MOST_SUGGESTIONS ? nearest(name, this.#unreadBy(root), (other) => other.name) : undefined;
-    const how = `set ${this.#where(name)}`;
+    const how = `set ${this.#where(name, isSecretField(shape))}`;
     return typo ? [how, `did you mean ${typo.name} (${typo.property.keyOrigin ?? typo.property.origin})?`] : [how];
   }
 
@@ -41,10 +42,12 @@ export class Advisor {
     return `set ${isVariableName(key) ? asVariable : this.#where(key)}, or give a default: \${${key}:value}`;
   }
 
-  #where(name: string): string {
+  #where(name: string, isSecret = false): string {
     const { ssmPath, envPrefix, localEnv } = this.#addresses;
-    if (localEnv) return `${variableName(name, envPrefix)} in ${localEnv}, or ${name} in a config file`;
-    return `${ssmPath ? `${parameterName(name, ssmPath)} in SSM` : `${name} in a config file`}, or ${variableName(name, envPrefix)}`;
+    const variable = variableName(name, envPrefix);
+    const inFile = `${name} in a config file`;
+    if (localEnv) return isSecret ? `${variable} in ${localEnv}` : `${variable} in ${localEnv}, or ${inFile}`;
+    return `${ssmPath ? `${parameterName(name, ssmPath)} in SSM` : inFile}, or ${variable}`;
   }
 
   #unreadBy(root: Reading): { name: string; property: Property }[] {

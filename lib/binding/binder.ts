@@ -43,8 +43,11 @@ export class ChainBinder implements Binder {
     if (shape.nullable && (top?.type === 'null' || top?.type === 'blank')) {
       return Object.assign(reading, { value: null, isSet: true, property: top, text: '' });
     }
-    if (shape.takesText && top && top.type !== 'list' && top.type !== 'map') readUntyped(reading, this);
-    else if (cursor.length > 0 || !(shape.optional || shape.nullable)) this.#dispatch(reading);
+    const isSingleValue = top !== undefined && top.type !== 'list' && top.type !== 'map';
+    // An object that must be there is read even where nothing is set, so that its fields get their defaults.
+    const isAbsent = cursor.length === 0 && (shape.optional || shape.nullable);
+    if (shape.takesText && isSingleValue) readUntyped(reading, this);
+    else if (!isAbsent) this.#dispatch(reading);
     return settle(reading);
   }
 

@@ -84,14 +84,8 @@ function toBoolean(text: string): boolean | undefined {
 
 function toChoice(text: string, values: readonly Literal[], names: Record<string, Literal> = {}): Literal | undefined {
   const trimmed = text.trim();
-  const meanings = [
-    text,
-    trimmed,
-    toNumber(text),
-    toInteger(text),
-    toBoolean(text),
-    trimmed === 'null' ? null : undefined,
-  ];
+  const asNull = trimmed === 'null' ? null : undefined;
+  const meanings = [text, trimmed, toNumber(text), toInteger(text), toBoolean(text), asNull];
   const exact = meanings.find((value) => value !== undefined && values.includes(value));
   if (exact !== undefined) return exact;
   const spellings = [...values.map((value) => [value, value] as const), ...Object.entries(names)];

@@ -1,5 +1,7 @@
 import { isPlainObject } from '../formats/object.js';
 
+const DATE_SETTERS = Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith('set'));
+
 function refuse(): never {
   throw new TypeError('Bound configuration is read-only');
 }
@@ -14,22 +16,22 @@ const hasMethods = (members: unknown[]) => members.some((member) => typeof membe
 export function deepFreeze<T>(value: T, seen = new Set<unknown>()): T {
   if (typeof value !== 'object' || value === null || seen.has(value)) return value;
   seen.add(value);
-  let members: Iterable<unknown> = [];
-  if (value instanceof Map || value instanceof Set) {
-    members = value.values();
-    disable(value, value instanceof Map ? ['set', 'delete', 'clear'] : ['add', 'delete', 'clear']);
-  } else if (value instanceof Date) {
-    disable(
-      value,
-      Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith('set')),
-    );
-  } else {
-    const own = Array.isArray(value) ? value : isPlainObject(value) ? Object.values(value) : undefined;
-    if (!own || (own !== value && hasMethods(own))) return value;
-    members = own;
-  }
+  const members = membersOf(value);
+  if (!members) return value;
+  if (value instanceof Map) disable(value, ['set', 'delete', 'clear']);
+  if (value instanceof Set) disable(value, ['add', 'delete', 'clear']);
+  if (value instanceof Date) disable(value, DATE_SETTERS);
   for (const member of members) deepFreeze(member, seen);
   return Object.freeze(value);
+}
+
+/** Nothing for an object that is not data, and so is left as it is. */
+function membersOf(value: object): Iterable<unknown> | undefined {
+  if (Array.isArray(value)) return value;
+  if (value instanceof Map || value instanceof Set) return value.values();
+  if (value instanceof Date) return [];
+  const members = isPlainObject(value) ? Object.values(value) : undefined;
+  return members && !hasMethods(members) ? members : undefined;
 }
 
 /** Object.freeze does not reach the contents of a Map, Set or Date. */

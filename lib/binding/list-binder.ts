@@ -1,5 +1,6 @@
 import { type Cursor, exactChild, hasItems, originOf, type Place } from '../chain/cursor.js';
 import { checkLimit } from '../errors/limits.js';
+import type { Property } from '../formats/property.js';
 import { childName, isIndex } from '../names/property-name.js';
 import { parseListText } from './collection-text.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
@@ -36,13 +37,7 @@ function highestList(reading: Reading, cursor: Cursor, shape: ListShape, binder:
     if (property && (property.text !== '' || !hasItems(node))) {
       const alias = binder.aliasOf([place]);
       if (alias) return highestList(reading, alias, shape, binder);
-      const text = binder.textOf(property, reading);
-      const data =
-        text === undefined ? text : parsed(reading, property, () => parseListText(text, reading.name, shape.separator));
-      reading.property = property;
-      if (data?.kind === 'list') return [binder.partsOf(data, property, place, reading)];
-      if (data) wrongShape(reading, 'a list', 'a map', property.origin);
-      return undefined;
+      return listInText(reading, property, place, shape, binder);
     }
     if (hasItems(node) && (!source.variableNames || indexesOf(reading, [place], binder).length > 0)) {
       return cursor.filter((other) => other.source === source || (source.group && other.source.group === source.group));
@@ -54,6 +49,22 @@ function highestList(reading: Reading, cursor: Cursor, shape: ListShape, binder:
       return undefined;
     }
   }
+  return undefined;
+}
+
+function listInText(
+  reading: Reading,
+  property: Property,
+  place: Place,
+  shape: ListShape,
+  binder: Binder,
+): Cursor | undefined {
+  const text = binder.textOf(property, reading);
+  reading.property = property;
+  if (text === undefined) return undefined;
+  const data = parsed(reading, property, () => parseListText(text, reading.name, shape.separator));
+  if (data?.kind === 'list') return [binder.partsOf(data, property, place, reading)];
+  if (data) wrongShape(reading, 'a list', 'a map', property.origin);
   return undefined;
 }
 

@@ -42,17 +42,17 @@ export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place
 
 /** A variable cannot spell case or punctuation, so it changes the entry that it resembles most. */
 function matchKeys(variables: Node, keys: readonly string[], claimed: ReadonlySet<Node>, found: Found): Set<Node> {
-  const exactNodes = keys.map((key) => exactVariableNode(variables, key));
-  const spokenFor = new Set(exactNodes);
-  const matched = new Set<Node>();
-  for (const [index, key] of keys.entries()) {
+  const resembled = new Map<Node, string[]>();
+  for (const key of keys) {
     for (const node of variableNodes(variables, key)) {
-      if (claimed.has(node) || (spokenFor.has(node) && node !== exactNodes[index])) continue;
-      matched.add(node);
-      found(key, node);
+      if (!claimed.has(node) && !resembled.get(node)?.push(key)) resembled.set(node, [key]);
     }
   }
-  return matched;
+  for (const [node, alike] of resembled) {
+    const exact = alike.length > 1 ? alike.filter((key) => exactVariableNode(variables, key) === node) : alike;
+    for (const key of exact.length > 0 ? exact : alike) found(key, node);
+  }
+  return new Set(resembled.keys());
 }
 
 /** Where a key ends and its value starts depends on what the values are: in `a.b.c=1` it may be at any dot. */

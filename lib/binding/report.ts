@@ -105,17 +105,15 @@ export class Report {
     const { reading, rest } = locate(from, issue.path);
     if (!isUsable(reading) || (reading.value instanceof Set && this.#addParts(reading))) return;
     const { chosen, shape } = reading;
-    const ofOption =
-      chosen && shape.kind === 'union' && rest.length === 0
-        ? issue.errors?.[shape.options.indexOf(chosen.shape)]
-        : undefined;
-    if (chosen && ofOption?.length) {
+    const ofOption = rest.length === 0 ? issuesOfChosenOption(reading, issue) : [];
+    if (chosen && ofOption.length > 0) {
       for (const inner of ofOption) this.#addZodIssue(chosen, inner);
       return;
     }
     // A part that could not be read has been reported, and explains why the whole fails.
     if (/^(invalid_union|custom)$/.test(issue.code) && someReading(reading, (part) => !isUsable(part))) return;
-    const isMissing = reading.value === undefined && !shape.fallback && !(shape.optional && issue.code === 'custom');
+    const isOptionalButRefused = shape.optional && issue.code === 'custom';
+    const isMissing = reading.value === undefined && !shape.fallback && !isOptionalButRefused;
     if (isMissing) this.#addMissing(reading, issue);
     else this.#addInvalid(reading, issue, this.#secrecy.hides(reading) ? [] : rest);
   }
@@ -146,8 +144,8 @@ export class Report {
   #addMissing(reading: Reading, issue?: ZodIssue): void {
     if (this.#missing.has(reading)) return;
     this.#missing.add(reading);
-    const { name, property } = reading;
-    const hints = this.#advisor.forMissing(name, this.#root);
+    const { property } = reading;
+    const hints = this.#advisor.forMissing(reading, this.#root);
     if (issue && issue.message !== NO_MESSAGE) hints.unshift(this.#scrub(issue.message));
     const message = property ? 'required, and its value is empty' : 'required, and no source sets it';
     this.#add(reading, { code: 'missing', message, origin: property?.origin, hints }, true);
@@ -169,6 +167,11 @@ export class Report {
     const origins = new Set(uses.flatMap((use) => use.property?.origin ?? []));
     return origins.size > 0 ? [`through placeholders, from ${[...origins].slice(0, 5).join(', ')}`] : [];
   }
+}
+
+/** zod lists the issues of every option of a union. Only those of the option that was read are of use. */
+function issuesOfChosenOption({ shape, chosen }: Reading, { errors }: ZodIssue): readonly ZodIssue[] {
+  return (chosen && shape.kind === 'union' && errors?.[shape.options.indexOf(chosen.shape)]) || [];
 }
 
 function whereIs({ property, cursor, isSet }: Reading): string | undefined {

@@ -1,28 +1,25 @@
 import type { Chain } from '../chain/chain.js';
 import type { Cursor } from '../chain/cursor.js';
-import { attempt, mentionedValues } from '../chain/mentions.js';
+import { attempt } from '../chain/mentions.js';
 import type { Use } from '../chain/resolver.js';
 import type { Property } from '../formats/property.js';
+import { Ingredients } from './ingredients.js';
 import { maskerOf } from './mask-texts.js';
-import { type Reading, someReading } from './reading.js';
+import { everyReading, type Reading, someReading } from './reading.js';
 import { secretValuesAt } from './secret-fields.js';
 import { isSecretField, type Shape } from './shape.js';
 
 /** Knows which values of one chain are secret. Secrecy follows a value through placeholders and parsed text. */
 export class Secrecy {
+  readonly ingredients: Ingredients;
   readonly #chain: Chain;
   /** The values of secret fields, and the texts that have a secret field somewhere in them. */
   readonly #whole = new WeakSet<Property>();
   readonly #holders = new WeakSet<Property>();
-  /** What placeholders put into those, as DB_PASSWORD and DB_HOST go into `pg://u:${DB_PASSWORD}@${DB_HOST}`. */
-  readonly #ingredients = new Set<Property>();
-  readonly #ingredientsIn = new Map<Property, Set<Property>>();
-  readonly #fieldValues = new Set<Property>();
-  /** What fields that are not secret read, directly or through placeholders. Worked out on demand. */
-  #plain: Set<Property> | undefined;
 
   constructor(chain: Chain) {
     this.#chain = chain;
+    this.ingredients = new Ingredients(chain, (value) => this.#whole.has(value) || this.#holders.has(value));
   }
 
   /** Marks all that goes into the secret fields of a shape. */
@@ -30,32 +27,7 @@ export class Secrecy {
     const { whole, holders, templates } = secretValuesAt(cursor, shape, this.#chain);
     for (const value of whole) this.#whole.add(value);
     for (const value of holders) this.#holders.add(value);
-    // The loop also visits what it adds.
-    for (const value of templates) {
-      for (const ingredient of mentionedValues(value, this.#chain)) {
-        this.#ingredients.add(ingredient);
-        templates.add(ingredient);
-        for (let text = ingredient.container; text; text = text.container) {
-          this.#ingredientsIn.set(text, (this.#ingredientsIn.get(text) ?? new Set<Property>()).add(ingredient));
-          templates.add(text);
-        }
-      }
-    }
-    this.#plain = undefined;
-  }
-
-  get hasIngredients(): boolean {
-    return this.#ingredients.size > 0;
-  }
-
-  /** Notes what a config's fields read. An ingredient of a secret stays plain if a field that is not secret reads it. */
-  noteFields({ shape, chosen, cursor, children }: Reading): void {
-    this.#plain = undefined;
-    for (const { node } of cursor) if (node.property) this.#fieldValues.add(node.property);
-    // The other keys that a loose object takes in are not fields: nobody said that they are plain.
-    const own = chosen?.shape ?? shape;
-    const parts = own.kind === 'object' ? own.fields.map(({ key }) => children?.get(key)) : children?.values();
-    for (const part of parts ?? []) if (part) this.noteFields(part);
+    this.ingredients.addFrom(templates);
   }
 
   isSecret(property: Property, seen = new Set<Property>()): boolean {
@@ -69,7 +41,7 @@ export class Secrecy {
 
   /** Whether a value is secret only because a placeholder puts it into the text of a secret field. */
   isIngredient(property: Property): boolean {
-    return this.#ingredients.has(property) && !this.#isDeclared(property) && !this.#plainValues().has(property);
+    return this.ingredients.isSecret(property);
   }
 
   /** Whether all of a text is secret, rather than only the `secret()` fields that it may hold. */
@@ -90,8 +62,7 @@ export class Secrecy {
     const { shape, chosen, property, containers = [] } = reading;
     if (chosen ? this.hides(chosen) : isSecretField(shape)) return true;
     if (!reading.children) return property !== undefined && property.text !== '' && this.isSecret(property);
-    const keysAreData = shape.kind === 'object' ? shape.rest !== undefined : !Array.isArray(reading.value);
-    return keysAreData && shape.kind !== 'union' && containers.some((container) => this.isSecretThroughout(container));
+    return hasKeysAsData(reading) && containers.some((container) => this.isSecretThroughout(container));
   }
 
   touches(reading: Reading): boolean {
@@ -100,39 +71,25 @@ export class Secrecy {
 
   /** Masks every secret of the chain in a message that user code wrote. */
   scrubber(reading?: Reading): (message: string) => string {
-    const texts = new Set<string>();
-    for (const { properties } of this.#chain.sources) {
-      for (const property of properties) {
-        if (this.isSecret(property))
-          texts.add(attempt(() => this.#chain.resolver.resolve(property))?.text ?? property.text);
-      }
-    }
-    if (reading) someReading(reading, (part) => void (part.text && this.hides(part) && texts.add(part.text)));
+    const secrets = this.#chain.sources.flatMap(({ properties }) => properties).filter((value) => this.isSecret(value));
+    const texts = new Set(
+      secrets.map((value) => attempt(() => this.#chain.resolver.resolve(value))?.text ?? value.text),
+    );
+    for (const part of reading ? everyReading(reading) : []) if (part.text && this.hides(part)) texts.add(part.text);
     return maskerOf(texts);
   }
 
   #hasSecretPart(text: Property): boolean {
-    return (
-      this.#holders.has(text) || [...(this.#ingredientsIn.get(text) ?? [])].some((part) => this.isIngredient(part))
-    );
+    return this.#holders.has(text) || this.ingredients.hasSecretPart(text);
   }
 
   #isSecretItself(property: Property): boolean {
     return property.secret === true || this.#whole.has(property) || this.isIngredient(property);
   }
+}
 
-  #isDeclared(property: Property): boolean {
-    return this.#whole.has(property) || this.#holders.has(property);
-  }
-
-  #plainValues(): Set<Property> {
-    if (this.#plain) return this.#plain;
-    const plain = new Set(this.#fieldValues);
-    for (const value of plain) {
-      // A field that quotes a whole secret does not make the secret's ingredients plain.
-      if (!this.#isDeclared(value)) for (const mentioned of mentionedValues(value, this.#chain)) plain.add(mentioned);
-    }
-    this.#plain = plain;
-    return plain;
-  }
+/** The keys of a map come from the source. Those of a list, and the fields of an object, do not. */
+function hasKeysAsData({ shape, value }: Reading): boolean {
+  if (shape.kind === 'object') return shape.rest !== undefined;
+  return shape.kind !== 'union' && !Array.isArray(value);
 }

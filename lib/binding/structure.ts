@@ -32,7 +32,8 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
     if (text === '' && (kind === 'a map' || property.type === 'map')) markEmpty(reading, property);
     if (!text) return;
     const mayBeUnrelated = mayMeanSomethingElse(place, property);
-    const allowPairs = kind === 'a map' && (!mayBeUnrelated || (!place.node.children && /^[\w.-]+\s*[:=]/.test(text)));
+    const isPlainlyPairs = !place.node.children && /^[\w.-]+\s*[:=]/.test(text);
+    const allowPairs = kind === 'a map' && (!mayBeUnrelated || isPlainlyPairs);
     const data = parsed(reading, property, () => parseMapText(text, reading.name, allowPairs));
     if (data?.kind === 'map') {
       places.push(binder.partsOf(data, property, place, reading));

@@ -34,15 +34,18 @@ function firstThatFits(reading: Reading, { options }: UnionShape, binder: Binder
   const unset = attempts.filter((attempt) => !attempt.isSet);
   const set = attempts.filter((attempt) => attempt.isSet);
   const withDefaults = () => unset.find((attempt) => attempt.value !== undefined && fits(attempt));
-  if (set.length === 0) return withDefaults();
+  return set.length === 0 ? withDefaults() : closestMiss(set, options, withDefaults);
+}
 
-  // Nothing fits, so report on the option that came closest.
+/** Nothing fits, so the fault is reported for the option that came closest. */
+function closestMiss(set: readonly Reading[], options: readonly Shape[], withDefaults: () => Reading | undefined) {
   const sizeOf = (attempt: Reading) => [...everyReading(attempt)].filter((part) => part.isSet && isUsable(part)).length;
   const closest = set.filter(isUsable).sort((a, b) => sizeOf(b) - sizeOf(a))[0];
   if (closest) return closest;
   const unreadable = set.find(({ problems }) => problems.some(({ placeholder }) => placeholder));
   const unconverted = set.find(({ problems }) => problems[0]?.quotes);
-  if (unreadable || !unconverted) return unreadable ?? withDefaults() ?? set[0];
+  if (unreadable) return unreadable;
+  if (!unconverted) return withDefaults() ?? set[0];
   unconverted.problems = [
     {
       code: 'invalid',

@@ -1,4 +1,5 @@
-import type { Place } from '../chain/cursor.js';
+import type { Cursor, Place } from '../chain/cursor.js';
+import type { Property } from '../formats/property.js';
 import { toNumber } from './conversions.js';
 import { readList } from './list-binder.js';
 import { readMap } from './map-binder.js';
@@ -7,28 +8,34 @@ import { ANY } from './shape.js';
 
 /** For `z.unknown()`: the value keeps the shape, and the type, that it was written with. */
 export function readUntyped(reading: Reading, binder: Binder): void {
-  let top = decidingPlace(reading.cursor);
-  for (let alias = top && binder.aliasOf([top]); alias; alias = top && binder.aliasOf([top]))
-    top = decidingPlace(alias);
+  const top = finalPlace(reading.cursor, binder);
   if (!top) return;
-  const { property } = top.node;
-  if (property?.type === 'list' || (!property && isList(top)))
+  const { property, children } = top.node;
+  if (property ? property.type === 'list' : isList(top)) {
     readList(reading, { kind: 'list', rest: () => ANY }, binder);
-  else if (!property || property.type === 'map' || (property.text === '' && top.node.children)) {
+  } else if (!property || property.type === 'map' || (property.text === '' && children)) {
     readMap(reading, { kind: 'map', value: () => ANY }, binder);
   } else {
     const text = binder.textOf(property, reading);
-    if (text === undefined) return;
-    let value: unknown = text;
-    if (property.type === 'null') value = null;
-    if (property.type === 'boolean') value = text.toLowerCase() === 'true';
-    if (property.type === 'number') value = toNumber(text) ?? text;
-    Object.assign(reading, { value, isSet: true, property, text });
+    if (text !== undefined) Object.assign(reading, { value: asWritten(text, property), isSet: true, property, text });
   }
 }
 
+function asWritten(text: string, { type }: Property): unknown {
+  if (type === 'null') return null;
+  if (type === 'boolean') return text.toLowerCase() === 'true';
+  return type === 'number' ? (toNumber(text) ?? text) : text;
+}
+
+/** The place that decides the value's shape, once placeholders that name a collection have been followed. */
+function finalPlace(cursor: Cursor, binder: Binder): Place | undefined {
+  const top = decidingPlace(cursor);
+  const alias = top && binder.aliasOf([top]);
+  return alias ? finalPlace(alias, binder) : top;
+}
+
 /** A variable that only continues the name does not turn a document's single value into a map. */
-function decidingPlace(cursor: readonly Place[]): Place | undefined {
+function decidingPlace(cursor: Cursor): Place | undefined {
   return cursor.find((place) => place.node.property || !place.source.variableNames || isList(place)) ?? cursor[0];
 }
 

@@ -30,6 +30,8 @@ export type Outcome =
 /** Stands for "zod's own message". We word those ourselves, since `zod/mini` has none. */
 export const NO_MESSAGE = '\0';
 
+const SINGLE_VALUES = new Set(['string', 'number', 'bigint', 'boolean', 'date', 'enum', 'literal', 'null']);
+
 interface Parser {
   safeParse(
     value: unknown,
@@ -41,9 +43,16 @@ export function runSchema(schema: Schema, value: unknown): Outcome {
   try {
     // Compiling a parser costs more than the single run that config gets.
     const context = { jitless: true, error: () => NO_MESSAGE };
-    const result = withoutStrayPromises(() => (schema as unknown as Parser).safeParse(value, context));
+    const parse = () => (schema as unknown as Parser).safeParse(value, context);
+    const result = mayRunUserCode(schema) ? withoutStrayPromises(parse) : parse();
     return result.success ? { ok: true, value: result.data } : { ok: false, issues: result.error.issues };
   } catch (error) {
     return { ok: false, issues: [], thrown: { error } };
   }
+}
+
+/** A union tries its options on every value, and most options are single values with none but zod's own checks. */
+function mayRunUserCode(schema: Schema): boolean {
+  const { type, checks = [] } = schema._zod.def as { type: string; checks?: { _zod: { def: { check: string } } }[] };
+  return !SINGLE_VALUES.has(type) || checks.some((check) => check._zod.def.check === 'custom');
 }

@@ -18,13 +18,17 @@ export class Chain {
   readonly resolver: Resolver;
   readonly inner: InnerValues;
   readonly #random: RandomValues;
+  readonly #sourceRoots: Cursor;
   readonly #variablePrefix: string;
 
   constructor(sources: readonly Source[], random: RandomValues = new Map()) {
     this.sources = sources;
     this.#variablePrefix =
       sources.find(({ kind, variablePrefix }) => kind === 'variables' && variablePrefix)?.variablePrefix ?? '';
-    this.root = rootsWithPrefix(sources.map(rootOf), this.#variablePrefix);
+    this.#sourceRoots = sources
+      .filter(({ kind, properties }) => properties.length > 0 || kind === 'random')
+      .map(rootOf);
+    this.root = rootsWithPrefix(this.#sourceRoots, this.#variablePrefix);
     this.resolver = new Resolver((name, site) => this.findForPlaceholder(name, site));
     this.inner = new InnerValues(this.resolver);
     this.#random = random;
@@ -44,7 +48,7 @@ export class Chain {
   /** `${PORT}` means that variable. Read relaxed, it would turn the common `port: ${PORT:80}` into a cycle. */
   findForPlaceholder(name: string, site = ''): Cursor {
     if (!isVariableName(name)) return this.find(name, site);
-    return this.sources.map(rootOf).flatMap((place) => {
+    return this.#sourceRoots.flatMap((place) => {
       if (!place.source.variableNames) return [...exactChild([place], name), ...this.#otherFlatSpellings(place, name)];
       const variables = variablesOf(place.source);
       const own = variables.get((place.source.variablePrefix ?? '') + name) ?? variables.get(name);
@@ -56,6 +60,7 @@ export class Chain {
 
   #descend(from: Cursor, name: string): Cursor {
     const found = descend(from, parseName(name), (cursor) => this.inner.open(cursor));
+    if (found.length < 2) return found;
     // What is set only at deployment is seldom JSON, so it answers for a name inside it only if nothing else does.
     const known = found.filter(({ node }) => !(node.isOpaque && node.property?.deferred));
     return known.length > 0 ? known : found;

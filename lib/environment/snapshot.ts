@@ -64,9 +64,10 @@ export class Snapshot implements Environment {
       this.#secrecy.declare(this.#chain.find(prefix), shapeOf(schema));
     }
     this.#declarationsSeen = declarations().length;
-    if (this.#secrecy.hasIngredients) {
+    // Reading every config again is worth it only to learn which ingredients of a secret are plain.
+    if (!this.#secrecy.ingredients.isEmpty) {
       for (const declaration of declarations().slice(this.#declarationsRead)) {
-        attempt(() => this.#secrecy.noteFields(this.read(declaration)));
+        attempt(() => this.#secrecy.ingredients.noteFields(this.read(declaration)));
       }
       this.#declarationsRead = declarations().length;
     }
@@ -152,7 +153,7 @@ export class Snapshot implements Environment {
 
   #readFields(prefix: string, shape: Shape): Reading {
     const reading = this.#readAt(canonicalName(prefix), shape, this.#chain.find(prefix));
-    this.#secrecy.noteFields(reading);
+    this.#secrecy.ingredients.noteFields(reading);
     return reading;
   }
 

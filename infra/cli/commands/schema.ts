@@ -16,14 +16,11 @@ export async function schema(context: Context, { format }: { format: 'json' | 'm
   }
   const { paths, envPrefix } = addressesOf(deployment, options);
   const ssmPath = (paths || []).at(-1);
+  const levels = ssmPath?.split('/');
+  const forAnyStage = levels?.map((level) => (level === deployment.stage ? '<stage>' : level)).join('/');
   const markdown = markdownReference(referenceRows(definitions), {
     title: `Configuration of ${deployment.service}`,
-    ssmPath: context.flags.stage
-      ? ssmPath
-      : ssmPath
-          ?.split('/')
-          .map((part) => (part === deployment.stage ? '<stage>' : part))
-          .join('/'),
+    ssmPath: context.flags.stage ? ssmPath : forAnyStage,
     envPrefix: normalizeEnvPrefix(envPrefix),
   });
   if (context.flags.json) printJson({ markdown });

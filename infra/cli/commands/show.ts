@@ -16,12 +16,9 @@ export async function show(context: Context): Exit {
       config: Object.fromEntries(config),
       origins: Object.fromEntries(origins),
     });
-  } else
-    print(
-      table(
-        leaves.map((leaf) => [leaf.name, showValue(leaf), leaf.origin]),
-        true,
-      ),
-    );
+  } else {
+    const rows = leaves.map((leaf) => [leaf.name, showValue(leaf), leaf.origin]);
+    print(table(rows, true));
+  }
   return 0;
 }

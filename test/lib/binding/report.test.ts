@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
+import { Snapshot } from '../../../lib/environment/snapshot.js';
 import { duration, secret } from '../../../lib/index.js';
 import { faults } from '../../support/binding.js';
 import { bind, configError, load } from '../../support/fixtures.js';
@@ -27,4 +28,14 @@ test('all problems come at once, each with its place and what to do', async () =
   app.database.password: required, and no source sets it
     set app.database.password in a config file, or APP_DATABASE_PASSWORD
     did you mean app.database.pasword (application.yml:3:5)?`);
+});
+
+test('in a local run without SSM, a missing secret is not sent to a config file', async () => {
+  const { chain } = await load('');
+  const snapshot = new Snapshot(chain, { profiles: [], localEnv: 'config/local.env' });
+  const { issues } = await configError(() => snapshot.bind('db', z.object({ key: secret(), host: z.string() })));
+  expect(issues.map(({ hints }) => hints)).toEqual([
+    ['set DB_KEY in config/local.env'],
+    ['set DB_HOST in config/local.env, or db.host in a config file'],
+  ]);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cli } from '../../../support/cli.js';
-import { folder } from '../../../support/fixtures.js';
+import { folder, localSsm } from '../../../support/fixtures.js';
 import { PROJECT } from '../../../support/shop-project.js';
 
 test('explain gives the winner, what it shadows and its placeholders, even where the config is invalid', async () => {
@@ -23,4 +23,15 @@ test('explain gives the winner, what it shadows and its placeholders, even where
     code: 1,
     stderr: expect.stringContaining('did you mean app.host?'),
   });
+});
+
+test('explain takes a flat name in any spelling, and sees inside JSON', async () => {
+  const path = '/config/shop/prod/';
+  await localSsm({ parameters: { [`${path}app_maxsize`]: '7', [`${path}other`]: '{"pool":{"ids":[1]}}' } });
+  const dir = folder(PROJECT);
+  const explain = async (name) => (await cli(dir, `explain ${name} --stage prod`)).stdout;
+  for (const name of ['app.max-size', 'APP_MAX_SIZE', 'app_maxsize']) {
+    expect(await explain(name)).toContain(`app.max-size = "7"\n  from SSM ${path}app_maxsize\n`);
+  }
+  expect(await explain('other.pool')).toBe(`other.pool.ids[0] = "1"\n  from SSM ${path}other\n`);
 });

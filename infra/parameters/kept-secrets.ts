@@ -1,12 +1,13 @@
 import type { Declaration } from '../../lib/environment/declarations.js';
-import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
 import { MASK } from '../../lib/schemas/secret-value.js';
 import { isItemIndex } from './address.js';
 import { groupBy } from './group-by.js';
-import { fieldOf, type KeepOptions, ListSecrets, type ListValue } from './list-secrets.js';
+import { fieldOf, type ListValue } from './list-items.js';
+import { type KeepOptions, ListSecrets } from './list-secrets.js';
 import { type Piece, piecesOf } from './pieces.js';
 import { effectiveValues, type StoredValue } from './stored.js';
-import { asStored, refusal, type WantedValue } from './wanted.js';
+import { asStored, refusal, refuse, type WantedValue } from './wanted.js';
 
 /** Fills in the stored secrets that a file leaves out of a list, or writes as `[secret]`. Throws where it is unclear. */
 export function withKeptSecrets(
@@ -14,60 +15,64 @@ export function withKeptSecrets(
   stored: readonly StoredValue[],
   options: KeepOptions,
 ): WantedValue[] {
-  const effective = effectiveValues(stored);
-  const storedLists = storedListsOf(stored, effective, options.definitions);
-  const wanted = new Map(fromFile.map((value) => [value.id, value]));
-  const issues: ConfigIssue[] = [];
+  const storedLists = storedListsOf(stored, options.definitions);
+  const fileLists = [...groupBy(fromFile.filter(isInList), ({ listId }) => listId)];
+  const matched = fileLists.map(([listId, values]) => new ListSecrets(values, storedLists.get(listId) ?? [], options));
+  refuse([
+    ...matched.flatMap(({ issues }) => issues),
+    ...fromFile.flatMap((value) => secretsLostInText(value, storedLists, options)),
+  ]);
 
-  for (const [listId, values] of groupBy(fromFile.filter(isInList), ({ listId }) => listId)) {
-    const old = storedLists.get(listId) ?? [];
-    const secureTexts = new Set(old.flatMap(({ secure, secret, text }) => (secure && secret ? text : [])));
-    // A SecureString stays one when its item moves, even where the schema does not call it a secret.
-    for (const value of values) if (secureTexts.has(value.text)) wanted.set(value.id, { ...value, secret: true });
-    const list = new ListSecrets(values, old, options);
-    for (const value of list.kept) wanted.set(value.id, value);
-    issues.push(...list.issues);
-  }
-  issues.push(...fromFile.flatMap((value) => secretsLostInText(value, storedLists, options)));
-  if (issues.length > 0) throw new ConfigError(issues);
-
-  const byId = new Map(effective.map((value) => [value.id, value]));
-  for (const value of wanted.values()) {
-    if (value.text !== MASK || value.kept) continue;
-    const old = isInList(value) ? undefined : byId.get(value.id);
-    if (old) wanted.set(value.id, { ...asStored(old, value, value.origin), kept: 'in place' });
-    else issues.push(refusal(value, NOTHING_STORED, 'write the secret, or pull with --reveal'));
-  }
-  if (issues.length > 0) throw new ConfigError(issues);
-  return [...wanted.values()];
+  const written = fromFile.map((value) => (isSecureInItsList(value, storedLists) ? { ...value, secret: true } : value));
+  const kept = [...matched.flatMap((list) => list.kept), ...keptByName(fromFile, stored)];
+  // A kept secret takes the place of its mask.
+  const wanted = [...new Map([...written, ...kept].map((value) => [value.id, value])).values()];
+  refuse(wanted.filter(({ text, kept }) => text === MASK && !kept).map(nothingStored));
+  return wanted;
 }
 
-const NOTHING_STORED = `${MASK} stands for a stored secret, but none is stored here`;
+/** A SecureString stays one when its item moves, even where the schema does not call it a secret. */
+function isSecureInItsList(value: WantedValue, storedLists: ReadonlyMap<string, ListValue[]>): boolean {
+  const stored = storedLists.get(value.listId ?? '') ?? [];
+  return isInList(value) && stored.some(({ secure, secret, text }) => secure && secret && text === value.text);
+}
+
+/** Outside a list, a mask stands for whatever is stored under its name. */
+function keptByName(fromFile: readonly WantedValue[], stored: readonly StoredValue[]): WantedValue[] {
+  const byId = new Map(effectiveValues(stored).map((value) => [value.id, value]));
+  return fromFile.flatMap((value) => {
+    const old = value.text === MASK && !isInList(value) ? byId.get(value.id) : undefined;
+    return old ? { ...asStored(old, value, value.origin), kept: 'in place' as const } : [];
+  });
+}
+
+function nothingStored(value: WantedValue): ConfigIssue {
+  const message = `${MASK} stands for a stored secret, but none is stored here`;
+  return refusal(value, message, 'write the secret, or pull with --reveal');
+}
 
 const isInList = ({ path }: Pick<WantedValue, 'path'>) => path.some(isItemIndex);
 
 /** The values of each stored list, whether they are stored one by one or inside a text. */
-function storedListsOf(
-  stored: readonly StoredValue[],
-  effective: readonly StoredValue[],
-  definitions: readonly Declaration[],
-): Map<string, ListValue[]> {
+function storedListsOf(stored: readonly StoredValue[], definitions: readonly Declaration[]): Map<string, ListValue[]> {
+  const effective = effectiveValues(stored);
   const lists = new Map<string, ListValue[]>(groupBy(effective.filter(isInList), ({ listId }) => listId));
   for (const text of effective.filter((value) => !isInList(value))) {
     for (const [listId, pieces] of groupBy(piecesOf(text, definitions).filter(isInList), ({ listId }) => listId)) {
-      if (lists.has(listId)) continue;
-      // Items beneath the text are what a stopped push left, and they show which of its parts were secure.
       const beneath = stored.filter((value) => value.listId === listId && isInList(value));
-      const secureFields = new Set(beneath.filter(({ secure }) => secure).map(fieldOf));
-      const isSecretPart = (piece: Piece) => piece.shape?.secret || secureFields.has(fieldOf(piece));
-      const isAllSecret = text.secure && beneath.length === 0 && !pieces.some(isSecretPart);
-      lists.set(
-        listId,
-        pieces.map((piece) => ({ ...piece, secure: text.secure, secret: isAllSecret || Boolean(isSecretPart(piece)) })),
-      );
+      if (!lists.has(listId)) lists.set(listId, asListValues(pieces, text, beneath));
     }
   }
   return lists;
+}
+
+/** Items `beneath` a text are what a stopped push left, and they show which parts of the text were secure. */
+function asListValues(pieces: readonly Piece[], { secure }: StoredValue, beneath: readonly StoredValue[]): ListValue[] {
+  const secureFields = new Set(beneath.filter((value) => value.secure).map(fieldOf));
+  const isSecretPart = (piece: Piece) => piece.shape?.secret === true || secureFields.has(fieldOf(piece));
+  // With nothing to say why the text is a SecureString, any part of it may be the reason.
+  const isAllSecret = secure && beneath.length === 0 && !pieces.some(isSecretPart);
+  return pieces.map((piece) => ({ ...piece, secure, secret: isAllSecret || isSecretPart(piece) }));
 }
 
 /** A list written as one text is stored as it is, so stored secrets cannot be added to it. */

@@ -27,9 +27,12 @@ export interface ChangingList {
   readonly mixesSecrets: boolean;
 }
 
-interface States {
+/** The path before and after a push, and how to read it. */
+export interface Setting {
   readonly before: readonly Parameter[];
   readonly after: readonly Parameter[];
+  readonly readers: Readers;
+  readonly advanced: boolean | undefined;
 }
 
 const listPathOf = ({ path }: Pick<Target, 'path'>) => path.slice(0, path.findIndex(isItemIndex));
@@ -72,12 +75,10 @@ function mixesOldAndNew(changes: readonly Edit[]): boolean {
 /** A parameter from which every function binds the list just as it will after the push, if there can be one. */
 export async function coverFor(
   list: ChangingList,
-  { before, after }: States,
-  readers: Readers,
-  advanced: boolean | undefined,
+  { before, after, readers, advanced }: Setting,
 ): Promise<Parameter | undefined> {
   const finalViews = (await readers.functionViews(after)).map(({ view }) => view);
-  const secure = list.targets.some((target) => target.secure || target.secret);
+  const secure = list.targets.some(isSecret);
   const values = list.targets.map((target) => ({
     path: target.path.slice(listPathOf(target).length),
     // A SecureString has no placeholders, so it gets what they expand to.
@@ -100,6 +101,9 @@ export async function coverFor(
   return undefined;
 }
 
+/** A secret that someone stored as a String counts too. */
+const isSecret = ({ secure, secret, copies }: Target) => secure || secret || copies.some((copy) => copy.secret);
+
 /** Of two spellings of a name, a cover must have the one that wins. */
 function coverNames({ targets }: ChangingList, path: string): Set<string> {
   const listPath = listPathOf(targets[0]);
@@ -113,13 +117,18 @@ function coverNames({ targets }: ChangingList, path: string): Set<string> {
   return new Set([listPath, ...storedSpellings].map((segments) => path + segments.join('/')));
 }
 
-/** The steps that store and delete a cover. The list's own steps are made to wait between the two. */
-export function coverSteps({ steps }: ChangingList, cover: Parameter): { put: Step; remove: Step } {
-  const put = putStep(cover);
-  const remove = deleteStep(cover.Name);
-  for (const step of steps) {
-    step.after.add(put);
-    remove.after.add(step);
+/** Adds the steps that store and delete each cover, and makes its list's own steps wait between the two. */
+export function withCovers(steps: readonly Step[], covers: ReadonlyMap<ChangingList, Parameter>): Step[] {
+  const all = [...steps];
+  for (const [list, cover] of covers) {
+    const put = putStep(cover);
+    const remove = deleteStep(cover.Name);
+    for (const step of list.steps) {
+      step.after.add(put);
+      remove.after.add(step);
+    }
+    all.unshift(put);
+    all.push(remove);
   }
-  return { put, remove };
+  return all;
 }

@@ -1,13 +1,23 @@
 import type { Declaration } from '../../lib/environment/declarations.js';
 import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { type Segment, writtenName } from '../../lib/names/property-name.js';
+import { writtenName } from '../../lib/names/property-name.js';
 import { MASK } from '../../lib/schemas/secret-value.js';
-import type { Parameter } from '../aws/parameter-path.js';
-import { type Address, addressOf, idOf, isInside, isItemIndex } from './address.js';
+import { type Address, addressOf, isInside } from './address.js';
 import { groupBy } from './group-by.js';
-import { type Item, matchItems } from './item-matching.js';
+import { matchItems } from './item-matching.js';
+import {
+  type Comparison,
+  type FileItem,
+  fieldOf,
+  innermostItemOf,
+  itemsOf,
+  type ListValue,
+  nameIn,
+  nestedListOf,
+  type StoredItem,
+} from './list-items.js';
 import { piecesOf } from './pieces.js';
-import { asStored, refusal, type WantedValue } from './wanted.js';
+import { asStored, needsSecureCopy, refusal, type WantedValue } from './wanted.js';
 
 export interface KeepOptions {
   readonly definitions: readonly Declaration[];
@@ -17,44 +27,24 @@ export interface KeepOptions {
   readonly resolve: (text: string) => string;
 }
 
-/** A value of a stored list. One without a parameter is a piece of a text. */
-export interface ListValue extends Address {
-  readonly text: string;
-  readonly secure: boolean;
-  readonly secret: boolean;
-  readonly parameter?: Parameter;
-}
-
-interface ItemOf<V> extends Item {
-  readonly path: readonly Segment[];
-  readonly values: readonly [V, ...V[]];
-}
-
-type FileItem = ItemOf<WantedValue>;
-type StoredItem = ItemOf<ListValue>;
-
-/** Equal for the same field of any item. */
-export const fieldOf = ({ path }: Address): string => path.filter((segment) => !isItemIndex(segment)).join('.');
-
 /** Works out which secrets of one stored list belong to which items of the file's list. */
 export class ListSecrets {
   /** The stored secrets that stay, under the names that their items have in the file. */
   readonly kept: WantedValue[] = [];
   readonly issues: ConfigIssue[] = [];
   readonly #options: KeepOptions;
-  readonly #secretFields: ReadonlySet<string>;
+  readonly #comparison: Comparison;
 
   constructor(inFile: readonly WantedValue[], stored: readonly ListValue[], options: KeepOptions) {
     this.#options = options;
     const secrets = [...inFile, ...stored].filter(({ secret, text }) => secret || text === MASK);
-    this.#secretFields = new Set(secrets.map(fieldOf));
+    this.#comparison = { secretFields: new Set(secrets.map(fieldOf)), resolve: options.resolve };
     if (stored.some(({ secret }) => secret)) this.#matchList(inFile, stored, 0);
   }
 
-  /** The values all belong to one list, whose index is the first in their paths from `from` on. */
   #matchList(inFile: readonly WantedValue[], stored: readonly ListValue[], from: number): void {
-    const fileItems = this.#itemsOf(inFile, from);
-    const storedItems = this.#itemsOf(stored, from);
+    const fileItems = itemsOf(inFile, from, this.#comparison);
+    const storedItems = itemsOf(stored, from, this.#comparison);
     const lacksSecrets = (item: FileItem) => hasMask(item) || storedItems.some((old) => this.#leavesOut(item, old));
     const { pairs, unclaimed } = matchItems(fileItems, storedItems, lacksSecrets);
     for (const item of fileItems) {
@@ -78,11 +68,11 @@ export class ListSecrets {
     const address = addressOf([...item.path, ...old.path.slice(item.path.length)], this.#options.definitions);
     const inFile = item.values.find(({ id }) => id === address.id || isInside(id, address.id));
     const isMasked = inFile?.id === address.id && inFile.text === MASK;
-    if (inFile ? !isMasked : this.#options.prune) return;
+    const isLeftOut = inFile === undefined && !this.#options.prune;
+    if (!isMasked && !isLeftOut) return;
     const value = asStored(old, address, (inFile ?? item.values[0]).origin);
     if (old.parameter && old.id === address.id) this.kept.push({ ...value, kept: 'in place' });
-    // A secret that was stored as a String is not copied as one, unless it needs to be for its placeholders.
-    else this.kept.push({ ...value, kept: 'moved', secret: old.secure || !old.text.includes('${') });
+    else this.kept.push({ ...value, kept: 'moved', secret: needsSecureCopy(old) });
   }
 
   /** Whether a stored item has a secret that would be lost if the file's item were that one and kept nothing. */
@@ -98,41 +88,6 @@ export class ListSecrets {
     const atStake = [...ownSecrets(old, item), ...nested];
     return !this.#options.prune && atStake.some((value) => !isSet(value) && !isSetInParts(value));
   }
-
-  #itemsOf<V extends WantedValue | ListValue>(values: readonly V[], from: number): ItemOf<V>[] {
-    const pathOfItem = ({ path }: V) => path.slice(0, indexPosition(path, from) + 1);
-    const items = [...groupBy(values, (value) => idOf(pathOfItem(value))).values()].map((own) => {
-      const path = pathOfItem(own[0]);
-      const visible = new Map<string, string>();
-      const secrets = new Map<string, string>();
-      for (const value of own.filter(({ text }) => text !== MASK && text !== '{}')) {
-        const into = this.#secretFields.has(fieldOf(value)) ? secrets : visible;
-        into.set(nameIn({ path }, value), this.#meaningOf(value));
-      }
-      return { path, values: own, visible, secrets };
-    });
-    return items.sort((a, b) => Number(a.path.at(-1)) - Number(b.path.at(-1)));
-  }
-
-  #meaningOf(value: WantedValue | ListValue): string {
-    const isLiteral = 'literal' in value ? value.literal : value.secure;
-    return isLiteral ? value.text : this.#options.resolve(value.text);
-  }
-}
-
-const indexPosition = (path: readonly Segment[], from: number) =>
-  path.findIndex((segment, position) => position >= from && isItemIndex(segment));
-
-const nameIn = (item: Pick<FileItem, 'path'>, { path }: Address) => idOf(path.slice(item.path.length));
-
-/** The list inside an item that a value is in, if any. */
-function nestedListOf(item: Pick<FileItem, 'path'>, { path }: Address): string | undefined {
-  const end = indexPosition(path, item.path.length);
-  return end < 0 ? undefined : idOf(path.slice(item.path.length, end));
-}
-
-function innermostItemOf(item: Pick<FileItem, 'path'>, { path }: Address): string {
-  return idOf(path.slice(item.path.length, path.findLastIndex(isItemIndex) + 1));
 }
 
 /** A stored item's secrets outside its lists, and its lists of nothing but secrets that the file's item does not name. */

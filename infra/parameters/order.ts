@@ -4,15 +4,21 @@ import { editsOf, type Step, stateAfter } from './step.js';
 
 export interface Order {
   readonly steps: Step[];
-  /** The steps after which a config that was valid is not, until a later step. Empty if there is a safe order. */
+  /** The steps between which a config that was valid is not. Empty if a safe order was found. */
   readonly unsafe: Step[];
 }
 
+interface Attempt {
+  readonly taken: Step[];
+  readonly stuck: Step[];
+}
+
+/** Whether the config is valid once these steps are taken. */
 type Check = (taken: readonly Step[]) => Promise<boolean>;
 
 // Trying every order of n steps takes up to 2^n checks.
 const MOST_TO_TRY_ALL = 10;
-const RESTARTS = 3;
+const RETRIES = 3;
 
 /** Orders the steps so that every config that binds before the push also binds after each of them. */
 export async function orderSteps(
@@ -38,20 +44,26 @@ function onlyPacks(step: Step | undefined): boolean {
 
 export async function findOrder(steps: readonly Step[], staysValid: Check): Promise<Order> {
   const first = await takeWhatIsSafe(steps, staysValid);
-  let attempt = first;
-  for (let restart = 0; restart < RESTARTS && attempt.stuck.length > 0 && attempt.taken.length > 0; restart++) {
-    // A step that was harmless by itself may have blocked those that are stuck, so they get the first turn.
-    const { stuck, taken } = attempt;
-    attempt = await takeWhatIsSafe([...stuck, ...taken], staysValid);
-    if (stuck.every((step) => attempt.stuck.includes(step))) break;
-  }
-  if (attempt.stuck.length === 0) return { steps: attempt.taken, unsafe: [] };
+  const best = await retryStuckFirst(first, staysValid);
+  if (best.stuck.length === 0) return { steps: best.taken, unsafe: [] };
   const found = steps.length <= MOST_TO_TRY_ALL ? await tryAll(steps, staysValid, [], new Set()) : undefined;
-  if (found) return { steps: found, unsafe: [] };
+  return found ? { steps: found, unsafe: [] } : leastHarmful(first);
+}
 
-  // The steps that cannot be made safe go together, so that the config is invalid for as short a time as may be.
-  const { taken } = await takeWhatIsSafe(first.stuck, async () => true, first.taken);
-  return { steps: taken, unsafe: taken.slice(first.taken.length) };
+/** A step that was harmless by itself may have blocked those that are stuck, so they get the first turn. */
+async function retryStuckFirst(attempt: Attempt, staysValid: Check, retries = RETRIES): Promise<Attempt> {
+  if (attempt.stuck.length === 0 || retries === 0) return attempt;
+  const next = await takeWhatIsSafe([...attempt.stuck, ...attempt.taken], staysValid);
+  const hasHelped = attempt.stuck.some((step) => !next.stuck.includes(step));
+  return hasHelped ? retryStuckFirst(next, staysValid, retries - 1) : attempt;
+}
+
+/** The steps that are stuck go together, so that the config is invalid only briefly. No delete goes before a put. */
+async function leastHarmful({ taken, stuck }: Attempt): Promise<Order> {
+  const firstDelete = taken.findIndex(({ put }) => !put);
+  const early = firstDelete < 0 ? taken : taken.slice(0, firstDelete);
+  const forced = await takeWhatIsSafe([...stuck, ...taken], async () => true, early);
+  return { steps: forced.taken, unsafe: stuck };
 }
 
 const isReady = ({ after }: Step, taken: ReadonlySet<Step>) => [...after].every((earlier) => taken.has(earlier));
@@ -61,7 +73,7 @@ async function takeWhatIsSafe(
   steps: readonly Step[],
   staysValid: Check,
   takenAlready: readonly Step[] = [],
-): Promise<{ taken: Step[]; stuck: Step[] }> {
+): Promise<Attempt> {
   const taken = new Set(takenAlready);
   const takesAnyOf = async (candidates: readonly Step[]) => {
     const before = taken.size;

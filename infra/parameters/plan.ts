@@ -1,4 +1,4 @@
-import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { type Edit, editsFor } from './edits.js';
 import { effectOf, type Warning } from './effect.js';
@@ -11,6 +11,7 @@ import { stateAfter } from './step.js';
 import { stepsFor } from './steps.js';
 import { storedValues } from './stored.js';
 import { targetsOf } from './targets.js';
+import { refuse } from './wanted.js';
 
 /** All that a push will do. It holds secrets, so only names from it may be shown. */
 export interface Plan extends Schedule {
@@ -55,8 +56,4 @@ export async function planPush(request: Request, before: readonly Parameter[], r
     unchanged: targets.length - edits.filter(({ target }) => target).length,
     warnings: [...verdict.warnings.filter(({ origin }) => origin?.startsWith('SSM ')), ...effect.warnings],
   };
-}
-
-function refuse(issues: readonly ConfigIssue[]): void {
-  if (issues.length > 0) throw new ConfigError(issues);
 }

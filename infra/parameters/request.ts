@@ -7,7 +7,7 @@ import type { Readers } from './readers.js';
 import { isAdvancedSize } from './rules.js';
 import { effectiveValues, type StoredValue, storedValues } from './stored.js';
 import { readValuesFile, valuesOfFile } from './values-file.js';
-import { alignWithStored, asStored, type WantedValue } from './wanted.js';
+import { alignWithStored, asStored, needsSecureCopy, type WantedValue } from './wanted.js';
 
 export interface RequestOptions {
   readonly packed?: boolean | undefined;
@@ -49,8 +49,7 @@ export async function restoreRequest(earlier: readonly Parameter[], readers: Rea
   const values = effectiveValues(await storedValues(parameters, readers)).map((value) => ({
     ...asStored(value, value, `SSM ${value.parameter.Name}`),
     written: value.written,
-    // A secret that was a String then is not stored as one again, unless it needs to be for its placeholders.
-    secret: value.secure || (value.secret && !value.text.includes('${')),
+    secret: needsSecureCopy(value),
     restores: value,
   }));
   return { prune: true, advanced: parameters.some(({ Value }) => isAdvancedSize(Value)), wanted: async () => values };

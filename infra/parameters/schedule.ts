@@ -1,9 +1,8 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import type { Warning } from './effect.js';
-import { type ChangingList, coverFor, coverSteps } from './list-cover.js';
+import { type ChangingList, coverFor, type Setting, withCovers } from './list-cover.js';
 import { type Order, orderSteps } from './order.js';
-import type { Readers } from './readers.js';
 import { editsOf, type Step } from './step.js';
 import { refusal } from './wanted.js';
 
@@ -15,13 +14,6 @@ export interface Schedule {
   readonly risks: Warning[];
 }
 
-interface Setting {
-  readonly before: readonly Parameter[];
-  readonly after: readonly Parameter[];
-  readonly readers: Readers;
-  readonly advanced: boolean | undefined;
-}
-
 const MOST_NAMES = 5;
 const COVER_HINT = 'a list changes at one write only if its JSON fits in one parameter; --advanced allows 8 KB';
 
@@ -31,33 +23,37 @@ export async function schedule(
   lists: readonly ChangingList[],
   setting: Setting,
 ): Promise<Schedule> {
-  const { before, readers, advanced } = setting;
-  const covers: string[] = [];
-  const risks: Warning[] = [];
-  let steps = [...own];
-  const cover = async (list: ChangingList): Promise<boolean> => {
-    const parameter = await coverFor(list, setting, readers, advanced);
-    if (!parameter) return false;
-    const { put, remove } = coverSteps(list, parameter);
-    steps = [put, ...steps, remove];
-    covers.push(parameter.Name);
-    return true;
-  };
-
+  const { before, readers } = setting;
   const withSecrets = lists.filter(({ movesSecrets, mixesSecrets }) => movesSecrets || mixesSecrets);
-  for (const list of withSecrets) if (!(await cover(list))) risks.push(uncovered(list));
+  const forSecrets = await coversFor(withSecrets, setting);
+  const uncoveredLists = withSecrets.filter((list) => !forSecrets.has(list));
+  const risks = uncoveredLists.map(riskOfNoCover);
+  const first = await orderSteps(withCovers(own, forSecrets), before, readers);
 
-  let order = await orderSteps(steps, before, readers);
-  const isUnsafe = (list: ChangingList) =>
-    !withSecrets.includes(list) && list.steps.some((step) => order.unsafe.includes(step));
-  const coveredBefore = covers.length;
-  for (const list of lists.filter(isUnsafe)) await cover(list);
-  if (covers.length > coveredBefore) order = await orderSteps(steps, before, readers);
-  return { steps: order.steps, covers, risks: [...risks, ...invalidInterval(order, readers.path)] };
+  const isUnsafe = (list: ChangingList) => list.steps.some((step) => first.unsafe.includes(step));
+  const forValidity = await coversFor(
+    lists.filter((list) => !withSecrets.includes(list) && isUnsafe(list)),
+    setting,
+  );
+  const order = forValidity.size > 0 ? await orderSteps(withCovers(first.steps, forValidity), before, readers) : first;
+  return {
+    steps: order.steps,
+    covers: [...forSecrets.values(), ...forValidity.values()].map(({ Name }) => Name),
+    risks: [...risks, ...invalidInterval(order, readers.path)],
+  };
+}
+
+async function coversFor(lists: readonly ChangingList[], setting: Setting): Promise<Map<ChangingList, Parameter>> {
+  const covers = new Map<ChangingList, Parameter>();
+  for (const list of lists) {
+    const cover = await coverFor(list, setting);
+    if (cover) covers.set(list, cover);
+  }
+  return covers;
 }
 
 /** Secrets that only SSM has are never put at risk. Those of the file come right again when the push is run again. */
-function uncovered({ name, targets, movesSecrets }: ChangingList): Warning {
+function riskOfNoCover({ name, targets, movesSecrets }: ChangingList): Warning {
   if (!movesSecrets) {
     const message = 'takes several writes, between which an item may have the secret of the item that it replaces';
     return { name, message, hints: [COVER_HINT] };
@@ -76,7 +72,7 @@ function invalidInterval({ unsafe }: Order, path: string): Warning[] {
   return [
     {
       name: path,
-      message: `has an invalid config during the last ${unsafe.length} writes, and no order was found that avoids it`,
+      message: 'has an invalid config between some of the writes, and no order was found that avoids it',
       hints: [
         `they change ${names.slice(0, MOST_NAMES).join(', ')}${more}`,
         'a function that starts between them fails; one that is running keeps its last valid config',

@@ -1,9 +1,9 @@
 import { escapePlaceholders, parseTemplate, solePlaceholder } from '../../lib/chain/template.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
-import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
 import { type Piece, piecesOf } from './pieces.js';
 import { copiesById, type StoredValue } from './stored.js';
-import { refusal, type WantedValue } from './wanted.js';
+import { refusal, refuse, type WantedValue } from './wanted.js';
 
 /** A wanted value in the form in which SSM is to hold it. `text` is the text to store. */
 export interface Target extends WantedValue {
@@ -32,8 +32,7 @@ export function targetsOf(
     const text = value.literal && !secure ? escapePlaceholders(value.text) : value.text;
     return { ...value, text, secure, copies: own, pieces, supersedes };
   });
-  const issues = targets.flatMap(placeholderIssue);
-  if (issues.length > 0) throw new ConfigError(issues);
+  refuse(targets.flatMap(placeholderIssue));
   return targets;
 }
 

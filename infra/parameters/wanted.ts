@@ -1,4 +1,4 @@
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
 import { relaxed, type Segment, writtenName } from '../../lib/names/property-name.js';
 import { type Address, idOf } from './address.js';
 import type { StoredValue } from './stored.js';
@@ -29,12 +29,21 @@ export function asStored(value: Pick<StoredValue, 'text' | 'secure'>, address: A
   return { path, id, listId, shape, written: path, text, literal: secure, secret: secure, origin };
 }
 
+/** A secret that was stored as a String is not written as one again, unless it needs to be for its placeholders. */
+export function needsSecureCopy({ secure, secret, text }: Pick<StoredValue, 'secure' | 'secret' | 'text'>): boolean {
+  return secure || (secret && !text.includes('${'));
+}
+
 export function refusal(
   { path, origin }: Pick<WantedValue, 'path' | 'origin'>,
   message: string,
   ...hints: string[]
 ): ConfigIssue {
   return { code: 'invalid', name: writtenName(path), message, origin, hints };
+}
+
+export function refuse(issues: readonly ConfigIssue[]): void {
+  if (issues.length > 0) throw new ConfigError(issues);
 }
 
 /** Where no schema has a name of the file, a stored value can still show what the name means. */

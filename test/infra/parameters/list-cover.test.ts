@@ -34,6 +34,24 @@ test('an item with two required fields is added with no invalid state', async ()
   expect((await site.boundAfterEachWrite()).at(-1)).toEqual({ apiUsers: [a, b] });
 });
 
+test('a cover is a SecureString even where the secrets in it were stored as Strings', async () => {
+  const schema = z.object({
+    users: z.array(z.object({ url: z.string(), role: z.string(), token: secret().optional() })),
+  });
+  const site = await openSite(schema, {
+    'app/users/0/url': 'a',
+    'app/users/0/role': 'r',
+    'app/users/0/token': 'MARKER',
+  });
+  const { steps } = await site.plan({
+    users: [
+      { url: 'a', role: 'r' },
+      { url: 'b', role: 'r' },
+    ],
+  });
+  expect(steps[0].put).toMatchObject({ Name: `${PATH}app/users`, Type: 'SecureString' });
+});
+
 test('one changed value takes one write', async () => {
   const site = await openSite(SCHEMA, stored('api-users', ['a', 'b']));
   await site.push({ apiUsers: [a, { ...b, token: 'new' }] });

@@ -32,6 +32,13 @@ test('where no order is valid the plan says so, and the writes at fault come tog
   expect(site.writes()).toEqual(['app/note', 'app/a', 'app/b']);
 });
 
+test('where no order is valid, nothing is pruned before the last value is stored', async () => {
+  const pair = z.object({ a: z.int(), b: z.int(), note: z.string().optional() }).refine(({ a, b }) => a === b);
+  const site = await openSite(pair, { 'app/a': '1', 'app/b': '1', 'app/note': 'n' });
+  await site.push({ a: 2, b: 2 }, { prune: true });
+  expect(site.writes()).toEqual(['app/a', 'app/b', 'app/note']);
+});
+
 test('a first push, to a stage that is not valid yet, has no risk to speak of', async () => {
   expect((await (await openSite(RANGE)).plan({ min: 1, max: 2 })).risks).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { printable, renderIssue } from '../../lib/errors/config-error.js';
 import type { Outcome } from '../parameters/apply.js';
-import type { Edit } from '../parameters/edits.js';
 import type { Plan } from '../parameters/plan.js';
+import type { Edit } from '../parameters/planning/edits.js';
 import { count, table } from './output.js';
 
 /** What happens to one value. It holds no text, so it is safe to show. */

@@ -1,12 +1,12 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
-import { Conflict, PushFailure } from './failure.js';
-import type { Lock } from './lock.js';
 import { withoutLocks } from './lock-record.js';
-import type { PathStore } from './path-store.js';
 import type { Plan } from './plan.js';
-import { Queue, type Watcher } from './queue.js';
-import { Writer } from './writer.js';
+import { Conflict, PushFailure } from './writing/failure.js';
+import type { Lock } from './writing/lock.js';
+import type { PathStore } from './writing/path-store.js';
+import { Queue, type Watcher } from './writing/queue.js';
+import { Writer } from './writing/writer.js';
 
 export interface Outcome {
   readonly written: string[];

@@ -1,17 +1,17 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
-import { type Edit, editsFor } from './edits.js';
-import { effectOf, type Warning } from './effect.js';
-import { limitIssues } from './limits.js';
-import { changingLists } from './list-cover.js';
-import type { Readers } from './readers.js';
+import { type Edit, editsFor } from './planning/edits.js';
+import { effectOf, type Warning } from './planning/effect.js';
+import { limitIssues } from './planning/limits.js';
+import { changingLists } from './planning/list-cover.js';
+import { type Schedule, schedule } from './planning/schedule.js';
+import { stateAfter } from './planning/step.js';
+import { stepsFor } from './planning/steps.js';
+import type { Readers } from './reading/readers.js';
+import { storedValues } from './reading/stored.js';
 import type { Request } from './request.js';
-import { type Schedule, schedule } from './schedule.js';
-import { stateAfter } from './step.js';
-import { stepsFor } from './steps.js';
-import { storedValues } from './stored.js';
-import { targetsOf } from './targets.js';
-import { refuse } from './wanted.js';
+import { targetsOf } from './wanted/targets.js';
+import { refuse } from './wanted/wanted.js';
 
 /** All that a push will do. It holds secrets, so only names from it may be shown. */
 export interface Plan extends Schedule {

@@ -1,8 +1,8 @@
 import { writtenName } from '../../lib/names/property-name.js';
 import { MASK } from '../../lib/schemas/secret-value.js';
-import { isItemIndex } from './address.js';
 import { nestedDocument } from './nested-document.js';
-import { effectiveValues, type StoredValue } from './stored.js';
+import { isItemIndex } from './reading/address.js';
+import { effectiveValues, type StoredValue } from './reading/stored.js';
 
 /** A stage's values as a nested document that `push` reads back to the same values. */
 export function pulledDocument(

@@ -1,13 +1,13 @@
 import { attempt } from '../../lib/chain/mentions.js';
 import type { Source } from '../../lib/sources/source.js';
 import type { Parameter } from '../aws/parameter-path.js';
-import { withKeptSecrets } from './kept-secrets.js';
 import { withoutLocks } from './lock-record.js';
-import type { Readers } from './readers.js';
+import type { Readers } from './reading/readers.js';
+import { effectiveValues, type StoredValue, storedValues } from './reading/stored.js';
 import { isAdvancedSize } from './rules.js';
-import { effectiveValues, type StoredValue, storedValues } from './stored.js';
-import { readValuesFile, valuesOfFile } from './values-file.js';
-import { alignWithStored, asStored, needsSecureCopy, type WantedValue } from './wanted.js';
+import { withKeptSecrets } from './wanted/kept-secrets.js';
+import { readValuesFile, valuesOfFile } from './wanted/values-file.js';
+import { alignWithStored, asStored, needsSecureCopy, type WantedValue } from './wanted/wanted.js';
 
 export interface RequestOptions {
   readonly packed?: boolean | undefined;

@@ -1,0 +1,164 @@
+import type { Declaration } from '../../../lib/environment/declarations.js';
+import { writtenName } from '../../../lib/names/property-name.js';
+import type { Parameter } from '../../aws/parameter-path.js';
+import type { Address } from '../reading/address.js';
+import { piecesOf, takesKeys } from '../reading/pieces.js';
+import { copiesById, type StoredValue } from '../reading/stored.js';
+import type { Target } from '../wanted/targets.js';
+
+/** What a push does to one name. */
+export interface Edit {
+  readonly action: 'create' | 'update' | 'pack' | 'delete';
+  readonly name: string;
+  readonly address: Address;
+  /** Absent for a delete. */
+  readonly target: Target | undefined;
+  /** The copy that wins before the push. */
+  readonly winner: StoredValue | undefined;
+  /** The single parameters to write. */
+  readonly puts: readonly Parameter[];
+  /** Present if the value goes into a packed document. `slot` is the packed copy whose place it takes. */
+  readonly packs: { readonly slot: StoredValue | undefined } | undefined;
+  /** The copies that go. */
+  readonly drops: readonly StoredValue[];
+  /** Edits of one family replace each other: those of a list, or of a text and the values that it supersedes. */
+  readonly family: string;
+  /** Equal for two edits that change the same old value into the same new one. It holds secrets. */
+  readonly fingerprint: string;
+}
+
+export interface EditOptions {
+  readonly path: string;
+  readonly definitions: readonly Declaration[];
+  readonly packed?: boolean | undefined;
+  readonly prune?: boolean | undefined;
+}
+
+type Storage = Pick<Edit, 'puts' | 'packs' | 'drops'>;
+
+/** The edits that make a path yield the targets. A target that it yields already needs none. */
+export function editsFor(targets: readonly Target[], stored: readonly StoredValue[], options: EditOptions): Edit[] {
+  const deletions = deletionsFor(targets, stored, options);
+  const insideTexts = namesInsideTexts(targets, stored, deletions, options);
+  const packedLists = new Set(stored.flatMap(({ packed, listId }) => (packed ? (listId ?? []) : [])));
+
+  const storageFor = (target: Target): Storage => {
+    const [winner] = target.copies;
+    // Only a single parameter with a nested name is sure to win over a JSON text that sets the same value.
+    const winsAlready = winner !== undefined && !winner.shadowed;
+    const facesText = insideTexts.has(target.id) || insideTexts.has(target.listId ?? '');
+    if (facesText && !(winsAlready && winner.packed)) return asSingle(target, options.path, !winsAlready);
+    const joinsPackedList = !winner && !target.restores && packedLists.has(target.listId ?? '');
+    const goesPacked = options.packed || winner?.packed || target.restores?.packed || joinsPackedList;
+    return goesPacked ? asPacked(target) : asSingle(target, options.path, !winner);
+  };
+
+  const changes = targets.flatMap((target) => {
+    if (target.kept === 'in place') return [];
+    const storage = storageFor(target);
+    return hasWork(storage, target) ? editOf(target, storage) : [];
+  });
+  return [...changes, ...deletions];
+}
+
+/** Every single parameter of the name is updated, since either of two spellings may win. */
+function asSingle(target: Target, path: string, needsNestedName: boolean): Storage {
+  const { copies, secure } = target;
+  const singles = copies.filter(({ packed }) => !packed);
+  const puts = updatesOf(singles, target);
+  if (needsNestedName && singles.every(({ flat }) => flat)) {
+    puts.push({ Name: newName(target, path), Value: target.text, Type: typeOf(target) });
+  }
+  // A packed copy may stay beneath a parameter that overrides it, but not as the plain text of a secret.
+  const drops = copies.filter((copy) => copy.packed && (copy === copies[0] || (secure && !copy.secure)));
+  return { puts, packs: undefined, drops };
+}
+
+function newName({ copies, restores, written, path: nested }: Target, path: string): string {
+  if (copies.length > 0) return path + nested.join('/');
+  return restores && !restores.packed ? restores.parameter.Name : path + written.join('/');
+}
+
+function asPacked(target: Target): Storage {
+  const { copies, secure } = target;
+  const highestPacked = copies.find(({ packed }) => packed);
+  const slot = highestPacked?.secure === secure ? highestPacked : undefined;
+  // Beside a nested name, a flat one is there for placeholders, which would not find the other.
+  const flatTwins = copies[0]?.flat ? [] : copies.filter(({ flat, packed }) => flat && !packed);
+  const drops = copies.filter((copy) => copy !== slot && !flatTwins.includes(copy));
+  return { puts: updatesOf(flatTwins, target), packs: { slot }, drops };
+}
+
+function updatesOf(singles: readonly StoredValue[], target: Target): Parameter[] {
+  return singles
+    .map(({ parameter }) => ({ old: parameter, Type: typeOf(target, parameter) }))
+    .filter(({ old, Type }) => old.Value !== target.text || old.Type !== Type)
+    .map(({ old, Type }) => ({ Name: old.Name, Value: target.text, Type }));
+}
+
+/** A StringList stays one. */
+function typeOf({ secure, restores }: Target, old?: Parameter): string {
+  if (secure) return 'SecureString';
+  return (old ?? restores?.parameter)?.Type ?? 'String';
+}
+
+function hasWork({ puts, packs, drops }: Storage, { text }: Target): boolean {
+  return puts.length > 0 || drops.length > 0 || (packs !== undefined && packs.slot?.text !== text);
+}
+
+function editOf(target: Target, storage: Storage): Edit {
+  const { id, text, secure, copies } = target;
+  const [winner] = copies;
+  const onlyMoves = storage.packs !== undefined && winner?.text === text && winner.secure === secure;
+  const change = onlyMoves ? 'pack' : 'update';
+  return {
+    ...storage,
+    action: winner ? change : 'create',
+    name: writtenName(target.path),
+    address: target,
+    target,
+    winner,
+    family: target.listId ?? id,
+    fingerprint: JSON.stringify([id, winner?.text, text, secure]),
+  };
+}
+
+/** What the file lacks goes if it is pruned, is in a list that the file replaces, or is set inside a text. */
+function deletionsFor(targets: readonly Target[], stored: readonly StoredValue[], { prune }: EditOptions): Edit[] {
+  const ids = new Set(targets.map(({ id }) => id));
+  const lists = new Set(targets.flatMap(({ listId }) => listId ?? []));
+  const successors = new Map(targets.flatMap((text) => text.supersedes.map(({ id }) => [id, text.listId ?? text.id])));
+  return [...copiesById(stored).values()].flatMap((copies): Edit[] => {
+    const [winner] = copies;
+    const { id, listId = id } = winner;
+    if (ids.has(id) || !(prune || lists.has(listId) || successors.has(id))) return [];
+    return [
+      {
+        action: 'delete',
+        name: writtenName(winner.path),
+        address: winner,
+        target: undefined,
+        winner,
+        puts: [],
+        packs: undefined,
+        drops: copies,
+        family: successors.get(id) ?? listId,
+        fingerprint: JSON.stringify([id, winner.text]),
+      },
+    ];
+  });
+}
+
+/** The names, and the lists, that texts with keys will set after the push. */
+function namesInsideTexts(
+  targets: readonly Target[],
+  stored: readonly StoredValue[],
+  deletions: readonly Edit[],
+  { definitions }: EditOptions,
+): Set<string> {
+  const replaced = new Set([...targets.map(({ id }) => id), ...deletions.map(({ address }) => address.id)]);
+  const texts = [...targets, ...stored.filter(({ id }) => !replaced.has(id))].filter(takesKeys);
+  const namesIn = (text: Target | StoredValue) =>
+    piecesOf(text, definitions).map(({ id, listId = id }) => (listId === text.listId ? id : listId));
+  return new Set(texts.flatMap(namesIn));
+}

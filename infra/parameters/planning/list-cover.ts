@@ -1,0 +1,134 @@
+import { isDeepStrictEqual } from 'node:util';
+import { elementsOf, writtenName } from '../../../lib/names/property-name.js';
+import { storableJson } from '../../../lib/remote/ssm/packed.js';
+import type { Parameter } from '../../aws/parameter-path.js';
+import { groupBy } from '../group-by.js';
+import { nestedDocument } from '../nested-document.js';
+import { isItemIndex } from '../reading/address.js';
+import type { Readers } from '../reading/readers.js';
+import { mostBytesFor, nameFault, valueFault } from '../rules.js';
+import type { Target } from '../wanted/targets.js';
+import type { Edit } from './edits.js';
+import { deleteStep, editsOf, putStep, type Step } from './step.js';
+
+/**
+ * A list that takes several writes to change. To change it at one, a push first stores a cover: the whole new list as
+ * one text under the list's own name, which wins over the items. It then rewrites those, and deletes the cover.
+ */
+export interface ChangingList {
+  readonly id: string;
+  readonly name: string;
+  /** Every value that it is to have. */
+  readonly targets: readonly [Target, ...Target[]];
+  readonly steps: readonly Step[];
+  /** Without a cover, a stop could lose a secret that the file does not have. */
+  readonly movesSecrets: boolean;
+  /** Without a cover, an item could for a moment have one item's URL and another's token. */
+  readonly mixesSecrets: boolean;
+}
+
+/** The path before and after a push, and how to read it. */
+export interface Setting {
+  readonly before: readonly Parameter[];
+  readonly after: readonly Parameter[];
+  readonly readers: Readers;
+  readonly advanced: boolean | undefined;
+}
+
+const listPathOf = ({ path }: Pick<Target, 'path'>) => path.slice(0, path.findIndex(isItemIndex));
+
+export function changingLists(
+  targets: readonly Target[],
+  edits: readonly Edit[],
+  steps: readonly Step[],
+): ChangingList[] {
+  const changesOf = groupBy(edits, ({ action, family }) => (action === 'pack' ? undefined : family));
+  const lists = groupBy(targets, ({ path, listId }) => (path.some(isItemIndex) ? listId : undefined));
+  return [...lists].flatMap(([id, own]) => {
+    const changes = changesOf.get(id) ?? [];
+    const touching =
+      changes.length > 0 ? steps.filter((step) => editsOf(step).some(({ family }) => family === id)) : [];
+    if (touching.length < 2 || changes.some(removesOwnCover)) return [];
+    const changesByItem = groupBy(changes, ({ address }) => address.path.find(isItemIndex));
+    return {
+      id,
+      name: writtenName(listPathOf(own[0])),
+      targets: own,
+      steps: touching,
+      movesSecrets: changes.some(({ target }) => target?.kept === 'moved'),
+      mixesSecrets: [...changesByItem.values()].some(mixesOldAndNew),
+    };
+  });
+}
+
+/** A list that is stored as one parameter, as after a stopped push, is covered until that is deleted. */
+function removesOwnCover({ address, winner }: Edit): boolean {
+  return address.id === address.listId && winner !== undefined && !winner.packed && !winner.shadowed && !winner.flat;
+}
+
+function mixesOldAndNew(changes: readonly Edit[]): boolean {
+  const hasSecret = changes.some(({ target, winner }) => target?.secure || winner?.secret);
+  const onlyComesOrGoes = changes.every(({ winner }) => !winner) || changes.every(({ target }) => !target);
+  return changes.length > 1 && hasSecret && !onlyComesOrGoes;
+}
+
+/** A parameter from which every function binds the list just as it will after the push, if there can be one. */
+export async function coverFor(
+  list: ChangingList,
+  { before, after, readers, advanced }: Setting,
+): Promise<Parameter | undefined> {
+  const finalViews = (await readers.functionViews(after)).map(({ view }) => view);
+  const secure = list.targets.some(isSecret);
+  const values = list.targets.map((target) => ({
+    path: target.path.slice(listPathOf(target).length),
+    // A SecureString has no placeholders, so it gets what they expand to.
+    text: secure ? (finalViews[0]?.readingAt(target.id)?.text ?? target.text) : target.text,
+  }));
+  const Value = storableJson(nestedDocument(values));
+  if (valueFault(Value, mostBytesFor(advanced))) return undefined;
+
+  const showsFinalList = async (parameters: readonly Parameter[]) =>
+    (await readers.functionViews(parameters)).every(({ view }, index) =>
+      isDeepStrictEqual(view.readingAt(list.id)?.value, finalViews[index]?.readingAt(list.id)?.value),
+    );
+  for (const Name of coverNames(list, readers.path)) {
+    if (nameFault(Name) || [...before, ...after].some((parameter) => parameter.Name === Name)) continue;
+    const cover = { Name, Value, Type: secure ? 'SecureString' : 'String' };
+    const wins = async (beneath: readonly Parameter[]) =>
+      (await readers.ownView([...beneath, cover])).readingAt(list.id)?.property?.origin === `SSM ${Name}`;
+    if ((await wins(before)) && (await wins(after)) && (await showsFinalList([...after, cover]))) return cover;
+  }
+  return undefined;
+}
+
+/** A secret that someone stored as a String counts too. */
+const isSecret = ({ secure, secret, copies }: Target) => secure || secret || copies.some((copy) => copy.secret);
+
+/** Of two spellings of a name, a cover must have the one that wins. */
+function coverNames({ targets }: ChangingList, path: string): Set<string> {
+  const listPath = listPathOf(targets[0]);
+  const depth = elementsOf(listPath).length;
+  const copies = targets.flatMap(({ copies }) => copies).filter(({ flat }) => !flat);
+  const storedSpellings = copies.map(({ written }) =>
+    elementsOf(written)
+      .slice(0, depth)
+      .map(({ text }) => text),
+  );
+  return new Set([listPath, ...storedSpellings].map((segments) => path + segments.join('/')));
+}
+
+/** Adds the steps that store and delete each cover, and makes its list's own steps wait between the two. */
+export function withCovers(steps: readonly Step[], covers: ReadonlyMap<ChangingList, Parameter>): Step[] {
+  const all = [...steps];
+  for (const [list, cover] of covers) {
+    const put = putStep(cover);
+    const remove = deleteStep(cover.Name);
+    for (const step of list.steps) {
+      step.after.add(put);
+      remove.after.add(step);
+    }
+    all.unshift(put);
+    all.push(remove);
+  }
+  return all;
+}

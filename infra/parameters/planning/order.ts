@@ -1,0 +1,108 @@
+import type { Parameter } from '../../aws/parameter-path.js';
+import type { Readers } from '../reading/readers.js';
+import { editsOf, type Step, stateAfter } from './step.js';
+
+export interface Order {
+  readonly steps: Step[];
+  /** The steps between which a config that was valid is not. Empty if a safe order was found. */
+  readonly unsafe: Step[];
+}
+
+interface Attempt {
+  readonly taken: Step[];
+  readonly stuck: Step[];
+}
+
+/** Whether the config is valid once these steps are taken. */
+type Check = (taken: readonly Step[]) => Promise<boolean>;
+
+// Trying every order of n steps takes up to 2^n checks.
+const MOST_TO_TRY_ALL = 10;
+const RETRIES = 3;
+
+/** Orders the steps so that every config that binds before the push also binds after each of them. */
+export async function orderSteps(
+  steps: readonly Step[],
+  before: readonly Parameter[],
+  readers: Readers,
+): Promise<Order> {
+  const wasValid = await readers.validity(before);
+  const staysValid: Check = async (taken) => {
+    if (taken.length === steps.length || !wasValid.includes(true)) return true;
+    if (onlyPacks(taken.at(-1))) return true;
+    const isValid = await readers.validity(stateAfter(before, taken));
+    return isValid.every((valid, index) => valid || !wasValid[index]);
+  };
+  return findOrder(steps, staysValid);
+}
+
+/** Moving a value into a document changes nothing for a reader, and a large stage has many such steps. */
+function onlyPacks(step: Step | undefined): boolean {
+  const edits = step ? editsOf(step) : [];
+  return edits.length > 0 && edits.every(({ action }) => action === 'pack');
+}
+
+export async function findOrder(steps: readonly Step[], staysValid: Check): Promise<Order> {
+  const first = await takeWhatIsSafe(steps, staysValid);
+  const best = await retryStuckFirst(first, staysValid);
+  if (best.stuck.length === 0) return { steps: best.taken, unsafe: [] };
+  const found = steps.length <= MOST_TO_TRY_ALL ? await tryAll(steps, staysValid, [], new Set()) : undefined;
+  return found ? { steps: found, unsafe: [] } : leastHarmful(first);
+}
+
+/** A step that was harmless by itself may have blocked those that are stuck, so they get the first turn. */
+async function retryStuckFirst(attempt: Attempt, staysValid: Check, retries = RETRIES): Promise<Attempt> {
+  if (attempt.stuck.length === 0 || retries === 0) return attempt;
+  const next = await takeWhatIsSafe([...attempt.stuck, ...attempt.taken], staysValid);
+  const hasHelped = attempt.stuck.some((step) => !next.stuck.includes(step));
+  return hasHelped ? retryStuckFirst(next, staysValid, retries - 1) : attempt;
+}
+
+/** The steps that are stuck go together, so that the config is invalid only briefly. No delete goes before a put. */
+async function leastHarmful({ taken, stuck }: Attempt): Promise<Order> {
+  const firstDelete = taken.findIndex(({ put }) => !put);
+  const early = firstDelete < 0 ? taken : taken.slice(0, firstDelete);
+  const forced = await takeWhatIsSafe([...stuck, ...taken], async () => true, early);
+  return { steps: forced.taken, unsafe: stuck };
+}
+
+const isReady = ({ after }: Step, taken: ReadonlySet<Step>) => [...after].every((earlier) => taken.has(earlier));
+
+/** Takes steps that are ready and safe until no more are. Deletes get a turn only when no put can be taken. */
+async function takeWhatIsSafe(
+  steps: readonly Step[],
+  staysValid: Check,
+  takenAlready: readonly Step[] = [],
+): Promise<Attempt> {
+  const taken = new Set(takenAlready);
+  const takesAnyOf = async (candidates: readonly Step[]) => {
+    const before = taken.size;
+    for (const step of candidates)
+      if (!taken.has(step) && isReady(step, taken) && (await staysValid([...taken, step]))) taken.add(step);
+    return taken.size > before;
+  };
+  const puts = steps.filter(({ put }) => put);
+  const deletes = steps.filter(({ put }) => !put);
+  let isMoving = true;
+  while (isMoving) isMoving = (await takesAnyOf(puts)) || (await takesAnyOf(deletes));
+  return { taken: [...taken], stuck: steps.filter((step) => !taken.has(step)) };
+}
+
+async function tryAll(
+  steps: readonly Step[],
+  staysValid: Check,
+  taken: readonly Step[],
+  tried: Set<string>,
+): Promise<Step[] | undefined> {
+  if (taken.length === steps.length) return [...taken];
+  for (const step of steps.filter((each) => !taken.includes(each) && isReady(each, new Set(taken)))) {
+    const next = [...taken, step];
+    // The same steps in another order lead to the same state.
+    const state = steps.map((each) => Number(next.includes(each))).join('');
+    if (tried.has(state)) continue;
+    tried.add(state);
+    const found = (await staysValid(next)) ? await tryAll(steps, staysValid, next, tried) : undefined;
+    if (found) return found;
+  }
+  return undefined;
+}

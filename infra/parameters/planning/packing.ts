@@ -1,0 +1,161 @@
+import { PACKED_FOLDER } from '../../../lib/remote/ssm/packed.js';
+import type { Parameter } from '../../aws/parameter-path.js';
+import { groupBy } from '../group-by.js';
+import { copiesById, type StoredValue } from '../reading/stored.js';
+import { mostBytesFor } from '../rules.js';
+import type { Edit } from './edits.js';
+import { type Entry, fitTogether, PackedDocument } from './packed-document.js';
+import { deleteStep, putStep, type Step } from './step.js';
+
+export interface PackingOptions {
+  readonly path: string;
+  readonly parameters: readonly Parameter[];
+  readonly advanced?: boolean | undefined;
+}
+
+/**
+ * The writes to packed documents that the edits need. Values stay in their documents where they can, and the changes
+ * to the values of one document all show at one write.
+ */
+export function packingSteps(edits: readonly Edit[], stored: readonly StoredValue[], options: PackingOptions): Step[] {
+  const touchesDocuments = edits.some(({ packs, drops }) => packs || drops.some(({ packed }) => packed));
+  return touchesDocuments ? new Packer(options).pack(edits, stored) : [];
+}
+
+class Packer {
+  readonly #options: PackingOptions;
+  readonly #documents: PackedDocument[] = [];
+  /** For each document that had to be split, all its parts, itself included. */
+  readonly #splits = new Map<PackedDocument, PackedDocument[]>();
+
+  constructor(options: PackingOptions) {
+    this.#options = options;
+  }
+
+  pack(edits: readonly Edit[], stored: readonly StoredValue[]): Step[] {
+    this.#editInPlace(edits, stored);
+    const overfull = this.#documents.filter((document) => !document.hasRoomFor([]));
+    for (const document of overfull) document.isOpen = false;
+    for (const document of overfull) this.#relieve(document);
+
+    const homeless = edits.filter(({ packs }) => packs && !packs.slot);
+    for (const [secure, alike] of groupBy(homeless, ({ target }) => target?.secure))
+      this.#placeTogether(alike.map(entryOf), secure);
+    return this.#steps();
+  }
+
+  #editInPlace(edits: readonly Edit[], stored: readonly StoredValue[]): void {
+    const packed = stored.filter((value) => value.packed);
+    const highest = new Set([...copiesById(packed).values()].map(([copy]) => copy));
+    const replacing = new Map(edits.map((edit) => [edit.packs?.slot, edit]));
+    const dropping = new Map(edits.flatMap((edit) => edit.drops.map((copy) => [copy, edit])));
+
+    for (const [parameter, values] of [...groupBy(packed, ({ parameter }) => parameter)].reverse()) {
+      const mostBytes = mostBytesFor(this.#options.advanced, parameter);
+      const document = new PackedDocument(parameter.Name, values[0].secure, mostBytes);
+      this.#documents.push(document);
+      for (const value of values) {
+        const entry = { written: value.written, text: value.text };
+        const [replacement, removal] = [replacing.get(value), dropping.get(value)];
+        if (highest.has(value)) document.original.push(entry);
+        if (removal) giveUp(document, value, removal);
+        // A stopped push may leave a second copy, which never shows.
+        else if (!highest.has(value)) document.isChanged = true;
+        else if (replacement && replacement.target?.text !== value.text) document.add([entryOf(replacement)]);
+        else document.entries.push(entry);
+      }
+    }
+  }
+
+  /** Values that do not change move out first: nobody can tell which document they are read from. */
+  #relieve(document: PackedDocument): void {
+    const canMove = (entry: Entry) => !entry.edit && fitTogether([entry], mostBytesFor(this.#options.advanced));
+    for (const entry of document.entries.filter(canMove).reverse()) {
+      if (document.hasRoomFor([])) return;
+      document.entries = document.entries.filter((other) => other !== entry);
+      document.receivers.add(this.#place([entry], document.secure));
+    }
+    if (!document.hasRoomFor([])) this.#split(document);
+  }
+
+  #split(document: PackedDocument): void {
+    const { entries } = document;
+    const parts = [document];
+    document.entries = [];
+    for (const entry of entries) {
+      let part = parts.find((each) => each.entries.length === 0 || each.hasRoomFor([entry]));
+      if (!part) {
+        part = this.#create(document.secure);
+        part.isOpen = false;
+        parts.push(part);
+      }
+      part.add([entry]);
+    }
+    this.#splits.set(document, parts);
+  }
+
+  /** New values that share a document appear at one write. */
+  #placeTogether(entries: readonly Entry[], secure: boolean): void {
+    if (fitTogether(entries, mostBytesFor(this.#options.advanced))) this.#place(entries, secure);
+    else for (const entry of entries) this.#place([entry], secure);
+  }
+
+  #place(entries: readonly Entry[], secure: boolean): PackedDocument {
+    const roomy = this.#documents.filter((each) => each.isOpen && each.secure === secure && each.hasRoomFor(entries));
+    const document = roomy.find(({ isChanged }) => isChanged) ?? roomy[0] ?? this.#create(secure);
+    document.add(entries);
+    return document;
+  }
+
+  #create(secure: boolean): PackedDocument {
+    const { path, parameters, advanced } = this.#options;
+    const taken = new Set([...parameters.map(({ Name }) => Name), ...this.#documents.map(({ name }) => name)]);
+    const nameOf = (number: number) => `${path}${PACKED_FOLDER}${secure ? 'secure' : 'plain'}-${number}`;
+    let number = 1;
+    while (taken.has(nameOf(number))) number++;
+    const document = new PackedDocument(nameOf(number), secure, mostBytesFor(advanced));
+    this.#documents.push(document);
+    return document;
+  }
+
+  #steps(): Step[] {
+    const splitOff = new Set([...this.#splits.values()].flatMap((parts) => parts.slice(1)));
+    const changed = this.#documents.filter((document) => document.isChanged && !splitOff.has(document));
+    const stepsOf = new Map(changed.map((each) => [each, stepsFor(each, this.#splits.get(each) ?? [each])]));
+    for (const [{ receivers }, steps] of stepsOf) {
+      const handOvers = [...receivers].flatMap((receiver) => stepsOf.get(receiver) ?? []);
+      for (const step of steps) for (const handOver of handOvers) step.after.add(handOver);
+    }
+    return [...stepsOf.values()].flat();
+  }
+}
+
+function giveUp(document: PackedDocument, copy: StoredValue, edit: Edit): void {
+  document.removes.push({ edit, copy });
+  document.isChanged = true;
+  // It must wait for the value's new place, or for its older copies to go. If others waited for it, none might start.
+  if (copy === edit.winner && (edit.target || edit.drops.length > 1)) document.isOpen = false;
+}
+
+function entryOf(edit: Edit): Entry {
+  const { target, winner, address } = edit;
+  const written = winner?.flat ? winner.written : (target?.written ?? address.path);
+  return { written, text: target?.text ?? '', edit };
+}
+
+/**
+ * Among documents, the last name wins. So when a document is split, its last part goes on showing all the old values
+ * while the others are written beneath it, and its own write then shows all the new ones.
+ */
+function stepsFor(document: PackedDocument, parts: readonly PackedDocument[]): Step[] {
+  if (document.entries.length === 0) return [deleteStep(document.name, document.removes)];
+  const [top = document, ...beneath] = parts.toSorted((a, b) => (a.name < b.name ? 1 : -1));
+  const stores = parts.flatMap(({ entries }) => entries.flatMap(({ edit }) => edit ?? []));
+  const steps = [
+    ...(top === document ? [] : [putStep(top.holding(document.original))]),
+    ...beneath.map((part) => putStep(part.holding(part.entries))),
+    putStep(top.holding(top.entries), stores, document.removes),
+  ];
+  for (const [index, step] of steps.entries()) for (const earlier of steps.slice(0, index)) step.after.add(earlier);
+  return steps;
+}

@@ -1,0 +1,134 @@
+import { Chain } from '../../../lib/chain/chain.js';
+import type { Declaration } from '../../../lib/environment/declarations.js';
+import { Snapshot } from '../../../lib/environment/snapshot.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
+import type { Values } from '../../../lib/formats/object.js';
+import { pathLocation } from '../../../lib/remote/ssm/location.js';
+import { sourcesOf } from '../../../lib/remote/ssm/parameters.js';
+import type { Source } from '../../../lib/sources/source.js';
+import { asIfHolding, type Parameter, type Transport } from '../../aws/parameter-path.js';
+import { checkStage, type Verdict } from '../../check/check-stage.js';
+import type { Consumer } from '../../deployment/deployment.js';
+import { lambdaVariables } from '../../deployment/lambda-variables.js';
+import { localVariables, type Stage, snapshotOf } from '../../deployment/stage.js';
+import { groupBy } from '../group-by.js';
+import { stagePath } from '../stage-path.js';
+import { View } from './view.js';
+
+/** Functions that have the same variables and use the same configs. */
+interface Audience {
+  readonly functions: readonly string[];
+  readonly definitions: readonly Declaration[];
+  /** Their chain, with nothing under the stage's path. */
+  readonly base: Snapshot;
+}
+
+interface Conditions {
+  readonly transport: Transport;
+  readonly overrides?: Values | undefined;
+}
+
+/**
+ * Answers what a stage's functions would read if its path held certain parameters. Every other source is loaded once.
+ * The shell's variables are left out: they could hide a bad value, and no function has them.
+ */
+export class Readers {
+  readonly stage: Stage;
+  readonly path: string;
+  readonly definitions: readonly Declaration[];
+  readonly #conditions: Conditions;
+  readonly #common: Snapshot;
+  readonly #audiences: readonly Audience[];
+
+  static async load(stage: Stage, conditions: Conditions): Promise<Readers> {
+    const { deployment } = stage;
+    const withEmptyPath = { ...conditions, transport: asIfHolding(conditions.transport, stagePath(stage), []) };
+    const common = await snapshotOf(stage, localVariables(deployment), withEmptyPath);
+    const audiences: Audience[] = [];
+    const everyone: readonly Consumer[] =
+      deployment.consumers.length > 0 ? deployment.consumers : [{ name: '', environment: deployment.environment }];
+    const alike = groupBy(everyone, ({ environment, configs }) => JSON.stringify([environment, configs]));
+    for (const consumers of alike.values()) {
+      const [{ environment, configs = [...stage.definitions.keys()] }] = consumers;
+      audiences.push({
+        functions: consumers.map(({ name }) => name),
+        definitions: configs.flatMap((name) => stage.definitions.get(name) ?? []),
+        base: await snapshotOf(stage, { ...lambdaVariables(deployment), ...environment }, withEmptyPath),
+      });
+    }
+    return new Readers(stage, conditions, common, audiences);
+  }
+
+  private constructor(stage: Stage, conditions: Conditions, common: Snapshot, audiences: readonly Audience[]) {
+    this.stage = stage;
+    this.path = stagePath(stage);
+    this.definitions = [...stage.definitions.values()];
+    this.#conditions = conditions;
+    this.#common = common;
+    this.#audiences = audiences;
+  }
+
+  /** The chain with the variables that all functions share, and with `above` laid over it. */
+  async snapshot(parameters: readonly Parameter[], above: readonly Source[] = []): Promise<Snapshot> {
+    const { higher, rest } = splice(this.#common, await this.#sourcesOf(parameters));
+    return snapshotOver(this.#common, [...above, ...higher, ...rest]);
+  }
+
+  /** What the path itself yields: the chain without the variables and other sources that outrank it. */
+  async ownView(parameters: readonly Parameter[]): Promise<View> {
+    const { rest } = splice(this.#common, await this.#sourcesOf(parameters));
+    return new View(snapshotOver(this.#common, rest), this.definitions);
+  }
+
+  /** `functions` is empty where all functions have the same view. */
+  async functionViews(parameters: readonly Parameter[]): Promise<{ functions: readonly string[]; view: View }[]> {
+    const sources = await this.#sourcesOf(parameters);
+    return this.#audiences.map((audience) => ({
+      functions: this.#audiences.length > 1 ? audience.functions : [],
+      view: new View(snapshotFor(audience, sources), audience.definitions),
+    }));
+  }
+
+  /** For each config of each kind of function, in a fixed order, whether it binds. */
+  async validity(parameters: readonly Parameter[]): Promise<boolean[]> {
+    const sources = await this.#sourcesOf(parameters);
+    return this.#audiences.flatMap((audience) => {
+      const snapshot = snapshotFor(audience, sources);
+      return audience.definitions.map((definition) => binds(snapshot, definition));
+    });
+  }
+
+  /** What `check` would say. */
+  check(parameters: readonly Parameter[]): Promise<Verdict> {
+    const { transport, overrides } = this.#conditions;
+    return checkStage(this.stage, { transport: asIfHolding(transport, this.path, parameters), overrides });
+  }
+
+  #sourcesOf(parameters: readonly Parameter[]): Promise<Source[]> {
+    return sourcesOf(pathLocation(this.path), parameters, this.#common.profiles);
+  }
+}
+
+/** A chain with the path's sources in their place, cut in two just above them. */
+function splice({ chain: { sources } }: Snapshot, own: readonly Source[]): { higher: Source[]; rest: Source[] } {
+  const at = sources.findIndex(({ group }) => group === own[0]?.group);
+  // A function's own variables may send it to other paths altogether.
+  if (at < 0) return { higher: [], rest: [...sources] };
+  return { higher: sources.slice(0, at), rest: [...own, ...sources.slice(at)] };
+}
+
+function snapshotFor({ base }: Audience, own: readonly Source[]): Snapshot {
+  const { higher, rest } = splice(base, own);
+  return snapshotOver(base, [...higher, ...rest]);
+}
+
+const snapshotOver = (base: Snapshot, sources: readonly Source[]) => new Snapshot(new Chain(sources), base);
+
+function binds(snapshot: Snapshot, definition: Declaration): boolean {
+  try {
+    return snapshot.validate(snapshot.read(definition)).findings.length === 0;
+  } catch (error) {
+    if (error instanceof ConfigError) return false;
+    throw error;
+  }
+}

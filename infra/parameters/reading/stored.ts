@@ -1,0 +1,93 @@
+import type { Property } from '../../../lib/formats/property.js';
+import type { Segment } from '../../../lib/names/property-name.js';
+import { PACKED_FOLDER, type PackedValue, parsePacked } from '../../../lib/remote/ssm/packed.js';
+import { pathOfParameter } from '../../../lib/remote/ssm/parameters.js';
+import type { Parameter } from '../../aws/parameter-path.js';
+import { groupBy } from '../group-by.js';
+import { type Address, addressOf, idOf } from './address.js';
+import { takesKeys } from './pieces.js';
+import type { Readers } from './readers.js';
+import { referencedIn } from './view.js';
+
+/** One value under a stage's path. A name may have several: in two spellings, or both packed and single. */
+export interface StoredValue extends Address {
+  readonly written: readonly Segment[];
+  readonly text: string;
+  /** The parameter that is, or holds, the value. */
+  readonly parameter: Parameter;
+  readonly packed: boolean;
+  /** It is stored as a SecureString, and so has no placeholders. */
+  readonly secure: boolean;
+  /** It is secure, or a `secret()` field reads it. */
+  readonly secret: boolean;
+  /** Its name is spelled as a variable's: `DB_HOST` for `db.host`. */
+  readonly flat: boolean;
+  /** Another value of the path wins over it. */
+  readonly shadowed: boolean;
+  /** A placeholder reads it. */
+  readonly referenced: boolean;
+}
+
+export const isFromPath = ({ origin }: Property, path: string): boolean => origin.startsWith(`SSM ${path}`);
+
+/** Highest first: single parameters, then the packed documents from last to first. */
+export async function storedValues(parameters: readonly Parameter[], readers: Readers): Promise<StoredValue[]> {
+  const { path, definitions } = readers;
+  const view = await readers.ownView(parameters);
+  const snapshot = await readers.snapshot(parameters);
+  const { chain, secrecy } = snapshot;
+  const properties = chain.sources.flatMap((source) => source.properties);
+  const secrets = new Set(properties.filter((property) => secrecy.isSecretAsWritten(property)).map(keyOf));
+  const referenced = new Set([...referencedIn(snapshot)].map(keyOf));
+  const boundNames = new Map([...view.boundNames()].map(([property, name]) => [keyOf(property), name]));
+
+  const describe = (parameter: Parameter, [written, text]: PackedValue): StoredValue => {
+    const key = keyOf({ origin: `SSM ${parameter.Name}`, path: written });
+    const asSpelled = addressOf(written, definitions);
+    const boundName = asSpelled.shape ? undefined : boundNames.get(key);
+    const bound = boundName === undefined ? undefined : addressOf([boundName], definitions);
+    const flat = bound !== undefined && bound.id !== asSpelled.id;
+    const address = flat ? bound : asSpelled;
+    // Texts that hold keys merge, so none of them shadows another whole.
+    const winner = takesKeys(address) ? undefined : view.winnerAt(address);
+    const secure = parameter.Type === 'SecureString';
+    return {
+      ...address,
+      written,
+      text,
+      parameter,
+      packed: isPacked(parameter, path),
+      secure,
+      secret: secure || secrets.has(key),
+      flat,
+      shadowed: winner !== undefined && isFromPath(winner, path) && keyOf(winner) !== key,
+      referenced: referenced.has(key),
+    };
+  };
+
+  return parameters
+    .toSorted((a, b) => Number(isPacked(a, path)) - Number(isPacked(b, path)) || (a.Name < b.Name ? 1 : -1))
+    .flatMap((parameter) => valuesIn(parameter, path).map((value) => describe(parameter, value)));
+}
+
+/** The stored copies of each name, the one that wins first. */
+export function copiesById(stored: readonly StoredValue[]): Map<string, [StoredValue, ...StoredValue[]]> {
+  const winnersFirst = stored.toSorted((a, b) => Number(a.shadowed) - Number(b.shadowed));
+  return groupBy(winnersFirst, ({ id }) => id);
+}
+
+/** One value for each name, without what is left of a list that the path also holds in a form that wins. */
+export function effectiveValues(stored: readonly StoredValue[]): StoredValue[] {
+  const winners = [...copiesById(stored).values()].map(([winner]) => winner);
+  return winners.filter(({ shadowed, listId }) => !(shadowed && listId !== undefined));
+}
+
+const isPacked = ({ Name }: Parameter, path: string) => Name.startsWith(path + PACKED_FOLDER);
+
+function valuesIn(parameter: Parameter, path: string): PackedValue[] {
+  const { Name, Value } = parameter;
+  return isPacked(parameter, path) ? parsePacked(Value, Name) : [[pathOfParameter(Name.slice(path.length)), Value]];
+}
+
+/** Tells which stored value a property of a chain is. */
+const keyOf = ({ origin, path }: Pick<Property, 'origin' | 'path'>) => `${origin} ${idOf(path)}`;

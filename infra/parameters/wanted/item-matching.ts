@@ -1,0 +1,88 @@
+import { groupBy } from '../group-by.js';
+
+/** An item of a list, as far as telling it from others goes. Names are relative to the item. */
+export interface Item {
+  /** The values that `pull` shows. */
+  readonly visible: ReadonlyMap<string, string>;
+  /** The secrets whose text is known. */
+  readonly secrets: ReadonlyMap<string, string>;
+}
+
+export interface Matching<F, S> {
+  /** The stored item that each item of the file plainly is. */
+  readonly pairs: Map<F, S>;
+  /** Stored items that no item of the file accounts for. */
+  readonly unclaimed: Set<S>;
+}
+
+const NAMES = ['id', 'name'];
+const IDENTIFYING = /(^|[.-])(id|name|url|uri|host|hostname|domain|endpoint|address|arn|email|user|username)$/;
+const IN_NESTED_LIST = /(^|\.)\d+(\.|$)/;
+
+/** Pairs items by what they hold, never by position alone. `lacksSecrets` says if a file's item needs stored ones. */
+export function matchItems<F extends Item, S extends Item>(
+  inFile: readonly F[],
+  stored: readonly S[],
+  lacksSecrets: (item: F) => boolean,
+): Matching<F, S> {
+  const matching: Matching<F, S> = { pairs: new Map(), unclaimed: new Set(stored) };
+  const storedAlike = groupBy(stored, looksOf);
+  for (const [looks, alike] of groupBy(inFile, looksOf))
+    pairLookAlikes(alike, storedAlike.get(looks) ?? [], lacksSecrets, matching);
+
+  const edited = inFile.filter((item) => !storedAlike.has(looksOf(item)));
+  const candidates = new Map(edited.map((item) => [item, stored.filter((old) => isEditOf(item, old))]));
+  const claims = groupBy([...candidates.values()].flat(), (old) => old);
+  for (const [item, [old, ...others]] of candidates) {
+    if (!old || others.length > 0 || claims.get(old)?.length !== 1 || !matching.unclaimed.has(old)) continue;
+    if (!borrowsFromAnother(item, old, stored)) pair(item, old, matching);
+  }
+  return matching;
+}
+
+function pair<F, S>(item: F, old: S, { pairs, unclaimed }: Matching<F, S>): void {
+  pairs.set(item, old);
+  unclaimed.delete(old);
+}
+
+const looksOf = ({ visible }: Item) => JSON.stringify([...visible].sort());
+
+/** Items that look the same are told apart by the secrets that the file gives, and else by order if none came or went. */
+function pairLookAlikes<F extends Item, S extends Item>(
+  inFile: readonly F[],
+  stored: readonly S[],
+  lacksSecrets: (item: F) => boolean,
+  matching: Matching<F, S>,
+): void {
+  const unclaimed = () => stored.filter((old) => matching.unclaimed.has(old));
+  for (const item of inFile.filter(({ secrets }) => secrets.size > 0)) {
+    const [old, ...others] = unclaimed().filter((each) => holdsAll(each.secrets, item.secrets));
+    if (old && (others.length === 0 || !lacksSecrets(item))) pair(item, old, matching);
+  }
+  const open = inFile.filter((item) => !matching.pairs.has(item) && (item.secrets.size === 0 || lacksSecrets(item)));
+  const left = unclaimed();
+  if (open.length === left.length) for (const [index, old] of left.entries()) pair(open[index] as F, old, matching);
+  // Where the file gives every secret of these items, it does not matter which is which.
+  else if (open.length === 0) for (const old of left) matching.unclaimed.delete(old);
+}
+
+/** It has the stored item's id or name; or, failing those, its URL and the like; or, failing those, all its values. */
+function isEditOf(item: Item, old: Item): boolean {
+  const own = ownFieldsOf(old);
+  const label = NAMES.find((name) => old.visible.has(name));
+  const identifying = own.filter(([name]) => (label ? name === label : IDENTIFYING.test(name)));
+  const telling = identifying.length > 0 ? identifying : own;
+  return telling.length > 0 && holdsAll(item.visible, telling);
+}
+
+/** With one item's name and another's URL, an item could be either. */
+function borrowsFromAnother(item: Item, old: Item, stored: readonly Item[]): boolean {
+  const changed = ownFieldsOf(item).filter(([name, text]) => IDENTIFYING.test(name) && old.visible.get(name) !== text);
+  return changed.some(([name, text]) => stored.some((other) => other.visible.get(name) === text));
+}
+
+const ownFieldsOf = ({ visible }: Item) => [...visible].filter(([name]) => !IN_NESTED_LIST.test(name));
+
+function holdsAll(values: ReadonlyMap<string, string>, expected: Iterable<readonly [string, string]>): boolean {
+  return [...expected].every(([name, text]) => values.get(name) === text);
+}

@@ -1,0 +1,106 @@
+import type { Reading } from '../../../lib/binding/reading.js';
+import type { Snapshot } from '../../../lib/environment/snapshot.js';
+import { fail } from '../../../lib/errors/config-error.js';
+import { readSources } from '../../../lib/files/file-reader.js';
+import { formatOf } from '../../../lib/formats/formats.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { writtenName } from '../../../lib/names/property-name.js';
+import { isActive } from '../../../lib/profiles/activation.js';
+import type { Source } from '../../../lib/sources/source.js';
+import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
+import type { Parameter } from '../../aws/parameter-path.js';
+import { addressOf } from '../reading/address.js';
+import { storableText } from '../reading/pieces.js';
+import type { Readers } from '../reading/readers.js';
+import { referencedIn, View } from '../reading/view.js';
+import type { WantedValue } from './wanted.js';
+
+/** The stage's chain with the file on top. */
+interface Trial {
+  readonly snapshot: Snapshot;
+  readonly definitions: Readers['definitions'];
+  readonly view: View;
+  readonly names: ReadonlyMap<Property, string>;
+  readonly referenced: ReadonlySet<Property>;
+}
+
+const CONDITION = /^(stagebind|spring)\.(config\.activate\.|profiles(\[|$))/i;
+const CONTROL_KEY = /^(stagebind|spring)\.(config\.import|profiles\.)/i;
+
+/** The documents of a file to push. They are read once, so that what is stored is what the plan showed. */
+export async function readValuesFile(file: string): Promise<Source[]> {
+  const message = 'must be a .yml, .yaml, .properties, .json or .env file';
+  return readSources(file, formatOf(file) ?? fail({ code: 'option', name: file, message }), file);
+}
+
+/** What the documents set for a stage. They are tried on top of its chain, to learn what their names mean. */
+export async function valuesOfFile(
+  documents: readonly Source[],
+  parameters: readonly Parameter[],
+  readers: Readers,
+): Promise<WantedValue[]> {
+  const current = await readers.snapshot(parameters);
+  const prefix = normalizeEnvPrefix(readers.stage.manifest.envPrefix);
+  const active = documents
+    .filter((document) => isActive(document, current.profiles, () => current.chain))
+    .map((document) => asTrialSource(document, prefix));
+  const { definitions } = readers;
+  const snapshot = await readers.snapshot(parameters, active.toReversed());
+  const view = new View(snapshot, definitions);
+  const trial = { snapshot, definitions, view, names: view.boundNames(), referenced: referencedIn(snapshot) };
+
+  const wanted = new Map<string, WantedValue>();
+  for (const document of active) {
+    const values = settingsIn(document).map((property) => wantedValue(property, document, trial));
+    // A later document's list replaces an earlier one's whole.
+    const lists = new Set(values.flatMap(({ listId }) => listId ?? []));
+    for (const [id, { listId }] of wanted) if (listId !== undefined && lists.has(listId)) wanted.delete(id);
+    for (const value of values) wanted.set(value.id, value);
+  }
+  return [...wanted.values()];
+}
+
+/** Names are read as SSM will read them, but those of a .env file as variables, with or without the prefix. */
+function asTrialSource(document: Source, prefix: string): Source {
+  if (!document.variableNames) return { ...document, kind: 'ssm' };
+  const usesPrefix = document.properties.some(({ path }) => String(path[0]).startsWith(prefix));
+  return { ...document, variablePrefix: usesPrefix ? prefix : '' };
+}
+
+function settingsIn({ properties }: Source): Property[] {
+  const settings = properties.filter(({ path }) => !CONDITION.test(writtenName(path)));
+  for (const { path, origin } of settings) {
+    const name = writtenName(path);
+    if (CONTROL_KEY.test(name))
+      fail({ code: 'import', name, message: 'has effect only in a bundled file, not in SSM', origin });
+  }
+  return settings;
+}
+
+function wantedValue(
+  property: Property,
+  { variableNames }: Source,
+  { snapshot, definitions, view, names, referenced }: Trial,
+): WantedValue {
+  const asSpelled = addressOf(property.path, definitions);
+  const boundName = variableNames || !asSpelled.shape ? names.get(property) : undefined;
+  const address = boundName === undefined ? asSpelled : addressOf([boundName], definitions);
+  const found = view.readingAt(address.id);
+  const reading = property.type && found?.property === property ? found : undefined;
+  return {
+    ...address,
+    listId: address.listId ?? (property.type === 'list' ? address.id : undefined),
+    // A placeholder finds `DB_HOST` only under that name, so a flat name stays flat if anything reads it so.
+    written: referenced.has(property) ? asSpelled.path : address.path,
+    text: reading && takesNullAsText(reading) ? 'null' : storableText(property),
+    literal: property.literal === true,
+    secret: snapshot.secrecy.isSecretAsWritten(property),
+    ingredient: snapshot.secrecy.isIngredient(property),
+    origin: property.origin,
+    meant: reading && { value: reading.value },
+  };
+}
+
+function takesNullAsText({ value, shape }: Reading): boolean {
+  return value === null && (shape.kind === 'scalar' || shape.kind === 'union');
+}

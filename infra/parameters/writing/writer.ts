@@ -1,0 +1,117 @@
+import type { Parameter } from '../../aws/parameter-path.js';
+import type { Step } from '../planning/step.js';
+import { Conflict, Refusal } from './failure.js';
+import type { Lock } from './lock.js';
+import type { PathStore } from './path-store.js';
+import type { Watcher } from './queue.js';
+import { readBack } from './read-back.js';
+
+interface WriterOptions extends Watcher {
+  readonly keyId?: string | undefined;
+}
+
+/** Takes a plan's steps in order, and checks each against what it knows SSM to hold. */
+export class Writer {
+  readonly written: string[] = [];
+  readonly deleted: string[] = [];
+  readonly #store: PathStore;
+  readonly #lock: Lock;
+  readonly #steps: readonly Step[];
+  readonly #options: WriterOptions;
+  /** What SSM should hold now, with versions. */
+  readonly #expected: Map<string, Parameter>;
+  /** The steps that have been taken, but not read back yet. */
+  readonly #unconfirmed = new Set<Step>();
+  #unrefused = 0;
+
+  /** `current` is a listing made under the lock. */
+  constructor(
+    store: PathStore,
+    lock: Lock,
+    current: readonly Parameter[],
+    steps: readonly Step[],
+    options: WriterOptions,
+  ) {
+    this.#store = store;
+    this.#lock = lock;
+    this.#steps = steps;
+    this.#options = options;
+    this.#expected = new Map(current.map((parameter) => [parameter.Name, parameter]));
+  }
+
+  /** A write whose reply was lost counts too. */
+  get mayHaveWritten(): boolean {
+    return this.#unrefused > 0;
+  }
+
+  /** Gives the listing in which every step was read back. */
+  async run(): Promise<Parameter[]> {
+    for (const [index, step] of this.#steps.entries()) {
+      this.#options.signal?.throwIfAborted();
+      if (this.#restsOnUnconfirmed(step)) await this.#confirm();
+      await this.#take(step);
+      this.#unconfirmed.add(step);
+      this.#options.onProgress(`[${index + 1}/${this.#steps.length}] ${step.put ? 'wrote' : 'deleted'} ${step.name}`);
+    }
+    return this.#confirm();
+  }
+
+  /** Nothing is given up on the strength of a write that has not been read back. */
+  #restsOnUnconfirmed(step: Step): boolean {
+    const puts = [...this.#unconfirmed].filter(({ put }) => put);
+    return step.put ? puts.some((earlier) => step.after.has(earlier)) : puts.length > 0;
+  }
+
+  async #take({ name, put }: Step): Promise<void> {
+    this.#unrefused++;
+    try {
+      await (put ? this.#put(put) : this.#delete(name));
+    } catch (error) {
+      if (error instanceof Refusal) this.#unrefused--;
+      throw error;
+    }
+  }
+
+  async #put(parameter: Parameter): Promise<void> {
+    const { Name } = parameter;
+    const old = this.#expected.get(Name);
+    const { version, unanswered } = await this.#store.put(parameter, {
+      overwrite: old !== undefined,
+      keyId: this.#options.keyId,
+      beforeAttempt: () => this.#lock.keep(),
+    });
+    this.#expected.set(Name, { ...parameter, Version: version });
+    if (!this.written.includes(Name)) this.written.push(Name);
+    // Each write adds one to the version, so a longer jump shows a write that was not ours.
+    if (version > (old?.Version ?? 0) + 1 + unanswered) {
+      const where = `theirs is version ${version - 1} in the parameter's history`;
+      throw new Conflict(Name, `this push overwrote a change that someone else had just made; ${where}`);
+    }
+  }
+
+  async #delete(name: string): Promise<void> {
+    await this.#store.delete(name, () => this.#lock.keep());
+    this.#expected.delete(name);
+    this.deleted.push(name);
+  }
+
+  /** Waits until every parameter of the plan reads as it should by now. */
+  async #confirm(): Promise<Parameter[]> {
+    const lagging = (listing: readonly Parameter[]) => {
+      const found = new Map(listing.map((parameter) => [parameter.Name, parameter]));
+      return this.#steps.find(({ name }) => !this.#isAsExpected(name, found.get(name)))?.name;
+    };
+    const listing = await readBack(() => this.#lock.list(), this.#store.clock, lagging);
+    this.#unconfirmed.clear();
+    return listing;
+  }
+
+  /** Throws where waiting cannot help, because SSM already holds something later. */
+  #isAsExpected(name: string, found: Parameter | undefined): boolean {
+    const expected = this.#expected.get(name);
+    if (found?.Value === expected?.Value && found?.Type === expected?.Type) return true;
+    const isLater = expected ? (found?.Version ?? 0) >= (expected.Version ?? 1) : !this.deleted.includes(name);
+    if (isLater) throw new Conflict(name, 'someone else changed it during this push');
+    return false;
+  }
+}

@@ -1,0 +1,57 @@
+import { expect, test } from 'vitest';
+import * as z from 'zod';
+import { openSite, PATH } from '../support/site.js';
+
+const SCHEMA = z.object({
+  limit: z.int().nullable().default(10),
+  label: z.string().nullable().default('x'),
+  extra: z.unknown().optional(),
+  hosts: z.array(z.string()).optional(),
+  db: z.object({ user: z.string(), host: z.string() }).optional(),
+});
+
+test.each([true, false])('null binds as null, and not as the default (packed: %s)', async (packed) => {
+  const site = await openSite(SCHEMA);
+  await site.push({ limit: null }, { packed });
+  expect((await site.bound()).limit).toBeNull();
+  expect((await site.plan(JSON.stringify(await site.pull()))).steps).toEqual([]);
+});
+
+test.each(['label', 'extra'])('null is refused for %s, which would get text', async (field) => {
+  const site = await openSite(SCHEMA);
+  await expect(site.plan({ [field]: null }, { packed: true })).rejects.toThrow('no text gives this field null');
+});
+
+test('a number that will bind as text gets a warning', async () => {
+  const { warnings } = await (await openSite(SCHEMA)).plan({ extra: 5, limit: 5 });
+  expect(warnings).toMatchObject([{ name: 'app.extra', message: expect.stringContaining('will bind as text') }]);
+});
+
+test('a value that another of the path would still beat is refused', async () => {
+  const site = await openSite(SCHEMA, { 'app/db': '{"user":"old","host":"h"}', 'app/extra': 'text' });
+  await expect(site.plan({ extra: { a: 'b' } })).rejects.toThrow(`no effect, because SSM ${PATH}app/extra wins`);
+  await expect(site.plan(`app: '{"db":{"user":"new"}}'`)).rejects.toThrow(`no effect, because SSM ${PATH}app/db wins`);
+});
+
+test.each([
+  [{ APP_LIMIT: '1' }, { limit: 2 }, 'variable APP_LIMIT'],
+  [{ APP_LIMIT: { Ref: 'Limit' } }, { limit: 2 }, 'variable APP_LIMIT'],
+  [{ APP_HOSTS: 'z' }, { hosts: ['a'] }, 'variable APP_HOSTS'],
+  [{ APP_DB: '{"user":"u"}' }, { db: { user: 'a', host: 'h' } }, 'variable APP_DB'],
+  [{ APP_DB_USER: 'u' }, { db: '{"user":"a","host":"h"}' }, 'variable APP_DB_USER'],
+])('a value that %o shadows gets a warning', async (environment, values, origin) => {
+  const { warnings } = await (await openSite(SCHEMA, {}, { environment })).plan(values);
+  expect(warnings).toMatchObject([{ message: expect.stringContaining(`is shadowed by ${origin}`) }]);
+});
+
+test('a warning names the functions for which a higher path shadows the value', async () => {
+  const consumers = [
+    { name: 'api', environment: {} },
+    { name: 'report', environment: { STAGEBIND_SSM_PATHS: `${PATH},/team/` } },
+  ];
+  const elsewhere = [{ Name: '/team/app/limit', Value: '1', Type: 'String' }];
+  const { warnings } = await (await openSite(SCHEMA, {}, { consumers, elsewhere })).plan({ limit: 2 });
+  expect(warnings).toMatchObject([
+    { message: expect.stringContaining('SSM /team/app/limit'), hints: ['in function report'] },
+  ]);
+});

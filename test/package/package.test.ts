@@ -3,23 +3,15 @@ import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
-import { folder, jsonOf, localSsm, node, ROOT, run, temporaryFolder, writeFiles } from '../support/fixtures.js';
+import { folder, jsonOf, localSsm, node, ROOT, temporaryFolder, writeFiles } from '../support/fixtures.js';
 import { osls } from '../support/serverless.js';
-
-async function succeed(cwd, command, ...args) {
-  const { code, stdout, output } = await run(command, args, { cwd });
-  expect(code, output).toBe(0);
-  return stdout;
-}
+import { pack, succeed } from './installing.js';
 
 let work;
 const sources = {};
 beforeAll(async () => {
   work = temporaryFolder();
-  const [{ filename }] = JSON.parse(
-    await succeed(ROOT, 'npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', work),
-  );
-  sources.tarball = join(work, filename);
+  sources.tarball = await pack(work);
 
   // A repository of the working tree, so that uncommitted changes are tested too.
   const repository = join(work, 'repository');
@@ -65,7 +57,7 @@ test.each([
   expect((await jsonOf(osls(dir, 'invoke local -f config'))).config.app.greeting).toBe('Hello from SSM');
 
   const load = type === 'module' ? 'await import' : 'require';
-  const entries = ['', '/handler', '/expression', '/middy', '/testing', '/serverless'].map(
+  const entries = ['', '/handler', '/expression', '/middy', '/testing', '/serverless', '/zod'].map(
     (entry) => `${load}('stagebind${entry}')`,
   );
   writeFiles(dir, {

@@ -1,0 +1,109 @@
+// Projects as people have them: each installs the tarball, runs `init`, and must compile and build straight after.
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { folder, node, run, temporaryFolder, writeFiles } from '../support/fixtures.js';
+import { bin, INSTALL, pack } from './installing.js';
+
+let tarball;
+beforeAll(async () => {
+  const work = temporaryFolder();
+  tarball = await pack(work);
+  return () => rmSync(work, { recursive: true });
+});
+
+const HANDLER = `import { app } from 'app-config';
+
+export const handler = async () => {
+  const { timeout, apiKey, logLevel } = await app.get();
+  // @ts-expect-error: the types are the schema's, not \`any\`
+  const wrong: number = logLevel;
+  return [timeout.toFixed(), apiKey?.reveal(), wrong];
+};
+`;
+
+const tsconfig = (compilerOptions, rest = {}) => ({ 'tsconfig.json': JSON.stringify({ compilerOptions, ...rest }) });
+const CLASSIC = { target: 'es2020', module: 'commonjs', strict: true, declaration: true, esModuleInterop: true };
+
+async function project(manager, packages, files = {}) {
+  const dir = folder({ 'package.json': '{"name": "mine", "private": true}', 'src/handler.ts': HANDLER, ...files });
+  await INSTALL[manager](dir, tarball, ...packages);
+  await bin(dir, 'stagebind', 'init');
+  return dir;
+}
+
+async function expectToWork(dir) {
+  expect(await bin(dir, 'tsc', '--noEmit')).toBe('');
+  const { config } = JSON.parse(await bin(dir, 'stagebind', 'invoke --stage prod --offline'));
+  expect(config.app).toEqual({ name: 'mine', greeting: 'Hello from mine', logLevel: 'warn', timeout: 5000 });
+}
+
+test.each(['npm', 'pnpm'])('with %s, a project with no zod and no tsconfig.json', async (manager) => {
+  const dir = await project(manager, ['typescript']);
+  await expectToWork(dir);
+  await bin(dir, 'stagebind', 'build');
+  const schemaInLayer = readFileSync(join(dir, '.stagebind/dev/layer/nodejs/node_modules/app-config/index.cjs'));
+  expect(schemaInLayer.length).toBeLessThan(150_000);
+});
+
+test('with pnpm, a project that emits declarations from a rootDir', async () => {
+  const files = tsconfig({ ...CLASSIC, rootDir: 'src', outDir: 'dist', baseUrl: 'src' }, { include: ['src'] });
+  await expectToWork(await project('pnpm', ['typescript@5', '@types/node@20'], files));
+});
+
+test('a project fresh from `npm init` and `tsc --init`', async () => {
+  const dir = folder({ 'package.json': '{"name": "mine", "type": "commonjs"}' });
+  await INSTALL.npm(dir, tarball, 'typescript@5');
+  await bin(dir, 'tsc', '--init');
+  await bin(dir, 'stagebind', 'init');
+  await expectToWork(dir);
+});
+
+test.each([
+  ['npm', '3.25.76'],
+  ['pnpm', '3.25.76'],
+  ['npm', '3.25.20'],
+  ['npm', '4.0.0'],
+])('with %s, a project on zod %s', async (manager, version) => {
+  const files = tsconfig({ ...CLASSIC, module: 'nodenext', skipLibCheck: true });
+  const dir = await project(manager, [`zod@${version}`, 'typescript@5'], files);
+  await expectToWork(dir);
+
+  const schema = (zod) => `import { defineConfig, duration, list, secret } from 'stagebind';
+import { z } from '${zod}';
+export const app = defineConfig('app', z.object({
+  name: z.string().describe('What it is called'),
+  timeout: duration().describe('How long to wait'),
+  port: z.number().int().max(10).default(1),
+  tags: list(z.string(), { separator: ';' }).default([]),
+  limits: z.record(z.string(), z.number()).optional(),
+  key: secret().optional(),
+}));`;
+  writeFiles(dir, { 'config/schema.ts': schema('zod/v4') });
+  const set = '--set app.tags=a;b --set app.limits.Up=2 --set app.key=k';
+  expect(JSON.parse(await bin(dir, 'stagebind', `invoke --offline ${set}`)).config.app).toEqual({
+    name: 'mine',
+    timeout: 5000,
+    port: 1,
+    tags: ['a', 'b'],
+    limits: { Up: 2 },
+    key: '[secret]',
+  });
+  expect(await bin(dir, 'stagebind', 'schema --markdown')).toMatch(/What it is called.*How long to wait/s);
+  const stagebind = (...args) => run(join(dir, 'node_modules/.bin/stagebind'), args, { cwd: dir });
+  expect((await stagebind('check', '--offline', '--set', 'app.port=11')).stderr).toMatch(/app.port: .*at most 10/);
+
+  if (version.startsWith('3')) {
+    writeFiles(dir, { 'config/schema.ts': schema('zod') });
+    expect(await stagebind('check', '--offline')).toMatchObject({ code: 1, stderr: expect.stringContaining('zod/v4') });
+  }
+});
+
+test("the plugin reads its settings without the project's zod", async () => {
+  const dir = await project('npm', []);
+  rmSync(join(dir, 'node_modules/zod'), { recursive: true });
+  expect(await node(['--eval', "require('stagebind/serverless')"], { cwd: dir })).toMatchObject({ code: 0 });
+  writeFiles(dir, { 'serverless.yml': 'service: a\ncustom: {stagebind: {dri: x}}' });
+  const { stderr } = await run(join(dir, 'node_modules/.bin/stagebind'), ['show', '--offline'], { cwd: dir });
+  expect([stderr, existsSync(join(dir, 'node_modules/zod'))]).toEqual([expect.stringContaining('dri'), false]);
+});

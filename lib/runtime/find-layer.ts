@@ -21,7 +21,7 @@ export function loadAttachedLayer(): void {
 
   const { STAGEBIND_LAYER, NODE_PATH = '' } = process.env;
   const modulesOf = (layer: string) => join(layer, 'nodejs/node_modules');
-  const searched = NODE_PATH.split(delimiter).filter(Boolean);
+  const searched = [...modulesAround(runningFile()), ...NODE_PATH.split(delimiter).filter(Boolean)];
   if (isLambda()) searched.push(modulesOf(LAMBDA_LAYERS));
 
   // The npm package has no such file, so this finds only layers.
@@ -32,4 +32,23 @@ export function loadAttachedLayer(): void {
     fail({ code: 'option', name: 'STAGEBIND_LAYER', message: `${STAGEBIND_LAYER} is not the folder of a layer` });
   }
   createRequire(entry)(entry);
+}
+
+/** The node_modules folders that Node searches for a file. `stagebind build --beside` writes to one of them. */
+function modulesAround(path: string): string[] {
+  const { dirname, isAbsolute, join } = process.getBuiltinModule('node:path');
+  const parent = dirname(path);
+  return isAbsolute(path) && parent !== path ? [join(parent, 'node_modules'), ...modulesAround(parent)] : [];
+}
+
+/** The file that holds this code. Bundlers drop or rewrite `import.meta` and `__filename`, so V8 is asked instead. */
+function runningFile(): string {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  // Unlike an assignment, Reflect.set does not throw where Error is frozen.
+  Reflect.set(Error, 'prepareStackTrace', (_: Error, [frame]: NodeJS.CallSite[]) => frame?.getFileName());
+  Reflect.set(Error, 'stackTraceLimit', 1);
+  const file = String(new Error().stack);
+  Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
+  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  return file.startsWith('file:') ? process.getBuiltinModule('node:url').fileURLToPath(file) : file;
 }

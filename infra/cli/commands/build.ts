@@ -3,16 +3,24 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import { checkStage, FILES_ONLY } from '../../check/check-stage.js';
+import { moduleName } from '../../deployment/deployment.js';
+import { writeBesideApp } from '../../layer/beside-app.js';
 import { buildLayer } from '../../layer/build-layer.js';
 import { writeLayer, zipLayer } from '../../layer/layer-files.js';
+import { plainPolicy } from '../../layer/policy.js';
 import type { Context, Exit } from '../context.js';
 import { print, printJson, warn } from '../output.js';
 import { UsageError } from '../usage-error.js';
 
-export async function build(
-  context: Context,
-  { out, compileCache }: { out?: string; compileCache?: string | true },
-): Exit {
+interface BuildOptions {
+  readonly out?: string;
+  readonly beside?: string;
+  readonly account?: string;
+  readonly compileCache?: string | true;
+}
+
+export async function build(context: Context, { out, beside, account, compileCache }: BuildOptions): Exit {
+  if (account !== undefined && !/^\d{12}$/.test(account)) throw new UsageError('--account takes twelve digits');
   if (context.flags.set)
     throw new UsageError('--set has no effect on a layer; put the value in a file, in SSM or in a variable');
   const deployment = context.deployment(undefined, true);
@@ -23,19 +31,22 @@ export async function build(
 
   const settings = { ...deployment.settings, compileCache: compileCache ?? deployment.settings.compileCache };
   const files = await buildLayer({ ...deployment, settings }, await context.schema(deployment), stage.manifest, warn);
+  const policy = plainPolicy(stage, account);
+  warn(policy.warnings);
+  if (settings.mirror)
+    warn([{ name: 'mirror', message: 'is deployed only by the plugin and the CDK construct; this layer reads SSM' }]);
+
   const bytes = zipLayer(files);
   const dir = out ?? join('.stagebind', deployment.stage);
-  const [layer, zip] = [join(dir, 'layer'), join(dir, 'layer.zip')];
-  writeLayer(files, layer);
-  writeFileSync(zip, bytes);
-  if (context.flags.json)
-    printJson({
-      stage: deployment.stage,
-      zip,
-      layer,
-      bytes: bytes.length,
-      sha256: createHash('sha256').update(bytes).digest('hex'),
-    });
-  else print(zip);
+  const paths = { zip: join(dir, 'layer.zip'), layer: join(dir, 'layer'), policy: join(dir, 'policy.json') };
+  writeLayer(files, paths.layer);
+  writeFileSync(paths.zip, bytes);
+  writeFileSync(paths.policy, `${JSON.stringify(policy.document, null, 2)}\n`);
+  const modules = beside === undefined ? undefined : writeBesideApp(files, moduleName(deployment), beside);
+
+  const hash = createHash('sha256').update(bytes).digest();
+  const facts = { bytes: bytes.length, sha256: hash.toString('hex'), sha256Base64: hash.toString('base64') };
+  if (context.flags.json) printJson({ stage: deployment.stage, ...paths, modules, ...facts });
+  else print(modules ?? paths.zip);
   return 0;
 }

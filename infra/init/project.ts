@@ -3,14 +3,14 @@ import { basename, dirname, join } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
 
 /** What deploys a project that has no serverless file; nothing if the folder shows no sign of any tool. */
-export function otherToolOf(root: string): 'cdk' | 'sam' | 'other' | undefined {
+export function otherToolOf(root: string, hasSettingsFile: boolean): 'cdk' | 'sam' | 'other' | undefined {
   const names = readdirSync(root);
   const isSamFile = (name: string) =>
     /^samconfig\.(toml|ya?ml)$/.test(name) ||
     (/^template\.(ya?ml|json)$/.test(name) && readFileSync(join(root, name), 'utf8').includes('AWS::Serverless'));
   if (names.includes('cdk.json')) return 'cdk';
   if (names.some(isSamFile)) return 'sam';
-  return names.some((name) => /^stagebind\.ya?ml$|\.tf$/.test(name)) ? 'other' : undefined;
+  return hasSettingsFile || names.some((name) => name.endsWith('.tf')) ? 'other' : undefined;
 }
 
 export function packageJsonOf(root: string): { name?: unknown; type?: unknown } {

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { ConfigError } from '../../../lib/errors/config-error.js';
 import { configDir, type Deployment, moduleName } from '../../deployment/deployment.js';
 import { findSchema } from '../../deployment/schema-module.js';
 import { Changes, slashed } from '../../init/changes.js';
@@ -10,15 +11,17 @@ import * as starter from '../../init/starter-files.js';
 import { placeForSchema, setUpTypes } from '../../init/types.js';
 import { withSetting } from '../../init/yaml-setting.js';
 import { findDeployment } from '../../project/find-deployment.js';
-import { findServerlessFile, parseServerlessFile } from '../../project/serverless-file.js';
-import type { Context, Exit } from '../context.js';
+import { findServerlessFile, isScript, parseServerlessFile } from '../../project/serverless-file.js';
+import { findSettingsFile, isSettingsFile } from '../../project/settings-file.js';
+import type { Context, Exit, Flags } from '../context.js';
 import { print, printJson, say, table } from '../output.js';
 
 const SETTINGS_FILE = 'stagebind.yml';
 
 export async function init({ flags }: Context): Exit {
   const root = process.cwd();
-  const deployment = findDeployment(root, flags);
+  const changes = new Changes(root);
+  const deployment = deploymentAtStart(changes, flags);
   const [dir, module] = [configDir(deployment), moduleName(deployment)];
   const service = deployment.service || serviceNameOf(root);
   const knownSchema = findSchema(deployment) ?? deployment.settings.schema;
@@ -27,17 +30,17 @@ export async function init({ flags }: Context): Exit {
     ...(flags.dir && { dir: flags.dir }),
     ...(!knownSchema && dirname(schema) !== dir && { schema: slashed(root, schema) }),
   };
-  const serverlessFile = findServerlessFile(root, ['yml', 'yaml', 'json', 'js', 'cjs', 'mjs', 'ts']);
-  const tool = serverlessFile ? undefined : otherToolOf(root);
+  const file = flags.config ?? findServerlessFile(root) ?? findSettingsFile(root);
+  const serverlessFile = file && !isSettingsFile(file) ? file : undefined;
+  const tool = serverlessFile ? undefined : otherToolOf(root, file !== undefined);
 
-  const changes = new Changes(root);
   createConfig(changes, deployment, schema, service);
   if (serverlessFile) {
     addPlugin(changes, serverlessFile);
     addSettings(changes, serverlessFile, ['custom', 'stagebind'], settings);
   } else if (tool) {
-    changes.create(SETTINGS_FILE, starter.settingsFile({ service, ...settings }));
-    addSettings(changes, SETTINGS_FILE, [], settings);
+    changes.create(file ?? SETTINGS_FILE, starter.settingsFile({ service, ...settings }));
+    addSettings(changes, file ?? SETTINGS_FILE, [], settings);
   } else {
     changes.create('serverless.yml', starter.serverlessFile(service, settings));
     changes.create(starter.HANDLER_PATH, starter.handler(module));
@@ -52,6 +55,19 @@ export async function init({ flags }: Context): Exit {
   say('Next: npx stagebind invoke --stage dev --offline');
   if (tool) say(starter.HOW_TO_DEPLOY[tool]);
   return 0;
+}
+
+/** Only the framework can run a serverless.ts, and it may not be installed yet. */
+function deploymentAtStart({ root, todo }: Changes, flags: Flags): Deployment {
+  try {
+    return findDeployment(root, { ...flags, offline: true });
+  } catch (error) {
+    const file = flags.config ?? findServerlessFile(root);
+    if (!(error instanceof ConfigError && file && isScript(file))) throw error;
+    todo.push(`${file} could not be read, so any stagebind settings in it were not used.`);
+    const { service = '', dir } = flags;
+    return { root, service, stage: 'dev', settings: { dir }, environment: {}, consumers: [] };
+  }
 }
 
 function createConfig(changes: Changes, deployment: Deployment, schema: string, service: string): void {

@@ -138,3 +138,9 @@ test.each([
   expect(['serverless.yml', 'functions'].filter((name) => existsSync(join(dir, name)))).toEqual([]);
   expect(read('.gitignore')).not.toContain('.serverless');
 });
+
+test('beside a serverless.ts that cannot be run yet, the files are made and the plugin is left to the user', async () => {
+  const { created, todo } = await init({ 'serverless.ts': 'export default {};' });
+  expect(created).toContain('config/schema.ts');
+  expect(todo).toContain('Add stagebind/serverless to the plugins in serverless.ts.');
+});

@@ -1,6 +1,7 @@
 import { fail } from '../../lib/errors/config-error.js';
 import type { Deployment } from '../deployment/deployment.js';
-import { pathsRead, statementsFor } from '../deployment/grants.js';
+import { statementsFor } from '../deployment/grants.js';
+import { layerParameterOf } from '../deployment/layer-parameter.js';
 import type { Stage } from '../deployment/stage.js';
 import type { Host } from './host.js';
 import { LAYER_NAME, layerId } from './layer-zip.js';
@@ -64,19 +65,8 @@ export class TemplateEditor {
   /** A parameter rather than an export: CloudFormation refuses to change an export that another stack imports. */
   publishLayer(stage: Stage): void {
     this.#layerRef.Ref = layerId(this.#host);
-    const { deployment } = stage;
-    const { layerParameter: Name = `/stagebind/${deployment.service}/${deployment.stage}/layer-arn` } =
-      deployment.settings;
+    const Name = layerParameterOf(stage, 'custom.stagebind.layerParameter');
     if (!Name) return;
-    const inside = [...(stage.manifest.paths || []), ...pathsRead(stage, deployment.consumers)].find((path) =>
-      Name.startsWith(path),
-    );
-    if (inside)
-      fail({
-        code: 'option',
-        name: 'custom.stagebind.layerParameter',
-        message: `${Name} lies inside the config path ${inside}`,
-      });
     this.#resources.StagebindLayerArnParameter = {
       Type: 'AWS::SSM::Parameter',
       Properties: { Name, Type: 'String', Value: { ...this.#layerRef } },

@@ -1,0 +1,4 @@
+app:
+  database:
+    host: db.shop.example
+    max-pool-size: 50

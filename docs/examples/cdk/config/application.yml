@@ -1,0 +1,4 @@
+app:
+  database:
+    host: localhost
+    url: postgres://${app.database.host}/shop

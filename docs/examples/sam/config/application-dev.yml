@@ -1,0 +1,3 @@
+app:
+  database:
+    timeout: 30s

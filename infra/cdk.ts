@@ -1,0 +1,2 @@
+export type { AttachOptions, StagebindConfigProps } from './cdk/props.js';
+export { StagebindConfig } from './cdk/stagebind-config.js';

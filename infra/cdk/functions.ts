@@ -1,0 +1,44 @@
+import { type CfnResource, Stack } from 'aws-cdk-lib';
+import { type Function as LambdaFunction, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
+import type { Construct } from 'constructs';
+import { fail } from '../../lib/errors/config-error.js';
+import type { DeclaredVariables } from '../deployment/deployment.js';
+import { demandNodeRuntime } from '../deployment/node-runtime.js';
+
+/** Spelled out, since older versions of CDK have no constant for it. */
+export const NODE_24 = new Runtime('nodejs24.x', RuntimeFamily.NODEJS);
+
+export interface FunctionProperties {
+  readonly Environment?: { readonly Variables?: Record<string, unknown> };
+  readonly Layers?: readonly unknown[];
+}
+
+export const resourceOf = (construct: Construct): CfnResource => construct.node.defaultChild as CfnResource;
+
+export function checkCanTakeLayer(fn: LambdaFunction): void {
+  const refuse = (message: string, hint: string) =>
+    fail({ code: 'option', name: fn.node.path, message, hints: [hint] });
+  if (!fn.addLayers || !fn.node.defaultChild)
+    refuse('is not a function that this app defines', 'attach it where it is defined');
+  const { family, name } = fn.runtime;
+  if (family !== RuntimeFamily.NODEJS)
+    refuse('is not a Node.js function that is deployed as a zip', 'for an image, copy in what `stagebind build` makes');
+  demandNodeRuntime(fn.node.path, name, ['set its `runtime`']);
+}
+
+/** A function or layer as the template will have it. CDK has no public way to this that includes `addPropertyOverride`. */
+export function propertiesOf(construct: Construct): FunctionProperties {
+  const template = (resourceOf(construct) as unknown as { _toCloudFormation(): object })._toCloudFormation();
+  const resources: Record<string, { Properties: FunctionProperties }> = Stack.of(construct).resolve(template).Resources;
+  return Object.values(resources)[0]?.Properties ?? {};
+}
+
+/** A function's variables. One that only CloudFormation knows is `{}`, which counts as set. */
+export function variablesOf(fn: LambdaFunction): DeclaredVariables {
+  const isKnown = (value: unknown) => typeof value !== 'object' && !String(value).includes('{{resolve:');
+  const entries = Object.entries(propertiesOf(fn).Environment?.Variables ?? {})
+    .filter(([, value]) => Object(value).Ref !== 'AWS::NoValue')
+    .map(([name, value]) => [name, isKnown(value) ? value : {}] as const);
+  // CDK's own order changes once a function has a version.
+  return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+}

@@ -1,0 +1,35 @@
+// The function that checks a stage against live SSM while CloudFormation deploys it.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ConfigError } from '../../lib/errors/config-error.js';
+import { connectSsm } from '../aws/ssm-access.js';
+import { checkStage } from '../check/check-stage.js';
+import { answerCloudFormation, type LambdaContext, type StackEvent } from '../stack-function/cloudformation.js';
+import { stageFromLayer } from '../stack-function/layer-stage.js';
+
+export interface GateProperties {
+  /** The stage and its functions, as JSON. CloudFormation would turn the numbers and booleans of an object into text. */
+  readonly Deployment: string;
+  /** Changes with the layer and with each attached function. */
+  readonly Fingerprint: string;
+}
+
+// The role's policy is seconds old, and IAM may not have spread it yet.
+const PAUSES_WHILE_DENIED = [1000, 2000, 4000, 8000, 15_000];
+
+export function handler(event: StackEvent, context: LambdaContext): Promise<void> {
+  return answerCloudFormation(event, context, async () => {
+    if (event.RequestType !== 'Delete') await check(event.ResourceProperties as unknown as GateProperties);
+  });
+}
+
+async function check({ Deployment }: GateProperties): Promise<void> {
+  const stage = stageFromLayer(JSON.parse(Deployment));
+  const findIssues = async () => (await checkStage(stage, { transport: (await connectSsm({})).transport })).issues;
+  let issues = await findIssues();
+  for (const pause of PAUSES_WHILE_DENIED) {
+    if (!issues.some(({ code }) => code === 'denied')) break;
+    await sleep(pause);
+    issues = await findIssues();
+  }
+  if (issues.length > 0) throw new ConfigError(issues, stage.deployment.stage);
+}

@@ -1,0 +1,59 @@
+/** Milliseconds, or text such as `30s`. */
+type Duration = number | string;
+
+/** The ARN or id of a KMS key, or a construct that is one. The ARN may be a token. */
+type Key = string | { readonly keyArn: string };
+
+/** What is left out is taken from `stagebind.yml`, which the command line reads too. */
+export interface StagebindConfigProps {
+  /** Names the stage's path in SSM: `/config/<service>/<stage>/`. */
+  readonly service?: string;
+  /** Chooses the files and the path in SSM. It has no default, so that no stack gets another's values by accident. */
+  readonly stage: string;
+  /** The folder of `stagebind.yml`, at which all other paths start. Default: the working folder. */
+  readonly root?: string;
+  /** The folder of the files. Default: `config`. */
+  readonly dir?: string;
+  /** Default: `<dir>/schema.ts`. */
+  readonly schema?: string;
+  /** The name under which functions import the schema module. Default: `app-config`. */
+  readonly module?: string;
+  /** Profiles to add after the stage. */
+  readonly profiles?: readonly string[];
+  /** The stages that `stagebind check` covers. */
+  readonly stages?: readonly string[];
+  /** Makes any other stage an error. `{ 'pr-*': 'preview' }` gives the stages that match a profile. */
+  readonly knownStages?: readonly (string | Readonly<Record<string, string | readonly string[]>>)[];
+  /** With `SHOP`, `app.port` is set by `SHOP_APP_PORT` and not by `APP_PORT`. */
+  readonly envPrefix?: string;
+  /** The last path wins. `false` turns SSM off. */
+  readonly ssm?: false | { readonly paths?: readonly string[]; readonly transport?: 'sdk' | 'lean' };
+  /** The customer-managed keys of the secrets. */
+  readonly kmsKey?: Key | readonly Key[];
+  /** How long a load is served. Default: 60 s. */
+  readonly ttl?: Duration | false;
+  /** The limit for one load. Default: 3 s. */
+  readonly timeout?: Duration;
+  /** How long past its TTL the last good config is served while refreshes fail. Default: for ever. */
+  readonly maxStale?: Duration;
+  /** Adds V8's compiled code, made by this Node or by the binary given. */
+  readonly compileCache?: boolean | string;
+  /** Keeps the last valid SSM values in S3, where the functions then read them. */
+  readonly mirror?: boolean;
+  /** Where the layer's ARN is published. Default: `/stagebind/<service>/<stage>/layer-arn`. */
+  readonly layerParameter?: string | false;
+  /** Adds a function that serves the bound config. `name` is its construct id, and its URL needs IAM. */
+  readonly configFunction?:
+    | boolean
+    | { readonly name?: string; readonly url?: boolean; readonly allowReveal?: boolean };
+  /**
+   * When a deploy checks the config against live SSM. Default: `on-change`, which is whenever the layer or an attached
+   * function changes. With `always`, every synth gives a new template.
+   */
+  readonly gate?: 'on-change' | 'always' | 'off';
+}
+
+export interface AttachOptions {
+  /** The configs that the function uses, by export name. Default: all. */
+  readonly configs?: readonly string[];
+}

@@ -1,0 +1,191 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { Annotations, Aspects, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Code, type FunctionUrl, type Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
+import { StringParameter } from 'aws-cdk-lib/aws-ssm';
+import { Construct, type IConstruct } from 'constructs';
+import { ConfigError, fail, renderIssue } from '../../lib/errors/config-error.js';
+import type { Consumer, Deployment } from '../deployment/deployment.js';
+import { grant, grantAccess } from './access.js';
+import { withFolder } from './assets.js';
+import { createConfigFunction } from './config-function.js';
+import type { Warning } from './deployment.js';
+import { checkCanTakeLayer, propertiesOf, resourceOf, variablesOf } from './functions.js';
+import { createGate, createGateFunction } from './gate.js';
+import { givenBy } from './given.js';
+import { Mirror } from './mirror.js';
+import { nameInStack } from './names.js';
+import type { AttachOptions, StagebindConfigProps } from './props.js';
+import { runTask } from './run-task.js';
+import type { Built, Plan } from './tasks.js';
+import { withTokens } from './tokens.js';
+import { warnOfUnattached } from './unattached.js';
+
+// After the aspects that change functions (200 and 500), and before those that only look (1000).
+const ASPECT_PRIORITY = 900;
+
+/**
+ * One stage's config in a CDK stack: its layer, the functions' access to SSM, and the gate.
+ *
+ * @example
+ * const config = new StagebindConfig(stack, 'Config', { service: 'shop', stage: 'prod' });
+ * config.attach(fn);
+ */
+export class StagebindConfig extends Construct {
+  readonly layer: LayerVersion;
+  /** The function that serves the bound config, if `configFunction` is set. */
+  readonly configFunction: LambdaFunction | undefined;
+  readonly configFunctionUrl: FunctionUrl | undefined;
+  /** The function that checks a deploy, unless `gate` is `off`. Grant it what your own sources need. */
+  readonly gateFunction: LambdaFunction | undefined;
+
+  readonly #props: StagebindConfigProps;
+  readonly #built: Built;
+  /** Each attached function, with the configs that it uses if not all. */
+  readonly #attached = new Map<LambdaFunction, readonly string[] | undefined>();
+  /** What aspects have yet to visit, and so may still change. */
+  readonly #unvisited = new Set<IConstruct>();
+  readonly #inOtherStacks = new Map<Stack, StagebindConfig>();
+  #isComplete = false;
+
+  constructor(scope: Construct, id: string, props: StagebindConfigProps) {
+    super(scope, id);
+    this.#props = props;
+    this.#built = runTask('build', givenBy(props, Stack.of(this)), props.stage);
+    this.#warn(this.#built.warnings);
+    const { deployment, layer } = this.#built;
+    this.layer = withFolder(this, layer, (folder) => {
+      return new LayerVersion(this, 'Layer', {
+        code: Code.fromAsset(folder),
+        layerVersionName: `${deployment.service}-${deployment.stage}-config`.replaceAll('.', '-'),
+        description: `Configuration of ${deployment.service}, stage ${deployment.stage}`,
+        // Other services may still use an old version.
+        removalPolicy: RemovalPolicy.RETAIN,
+      });
+    });
+    this.gateFunction = props.gate === 'off' ? undefined : createGateFunction(this, this.layer);
+    this.#completeAfter(this);
+
+    this.configFunction = createConfigFunction(this, deployment);
+    if (this.configFunction) this.attach(this.configFunction);
+    // A URL needs IAM unless it is told otherwise.
+    this.configFunctionUrl = deployment.settings.configFunction?.url
+      ? this.configFunction?.addFunctionUrl()
+      : undefined;
+  }
+
+  /** Gives a function the layer and what it needs to read the stage's values, and has the gate check it. */
+  attach(fn: LambdaFunction, { configs }: AttachOptions = {}): void {
+    checkCanTakeLayer(fn);
+    if (Stack.of(fn) !== Stack.of(this)) {
+      this.#copyIn(Stack.of(fn)).attach(fn, { configs });
+      return;
+    }
+    if (this.#attached.has(fn)) {
+      const earlier = this.#attached.get(fn);
+      this.#attached.set(fn, earlier && configs && [...new Set([...earlier, ...configs])]);
+      return;
+    }
+    this.#refuseSecondLayer(fn);
+    fn.addLayers(this.layer);
+    this.#attached.set(fn, configs);
+    this.#completeAfter(resourceOf(fn));
+  }
+
+  /** Sharing the layer would take an export, and CloudFormation cannot change an export that a stack imports. */
+  #copyIn(stack: Stack): StagebindConfig {
+    if (this.#built.deployment.settings.mirror) {
+      const message = `has a mirror, so it serves only the functions of its own stack, not those of ${stack.node.path}`;
+      fail({ code: 'option', name: this.node.path, message, hints: ['move the function, or turn the mirror off'] });
+    }
+    const props = { ...this.#props, layerParameter: false, configFunction: false } as const;
+    const copy =
+      this.#inOtherStacks.get(stack) ?? new StagebindConfig(stack, `Stagebind${this.node.addr.slice(-8)}`, props);
+    this.#inOtherStacks.set(stack, copy);
+    return copy;
+  }
+
+  /** Lambda unpacks all layers into one folder, so one stage's files would replace the other's. */
+  #refuseSecondLayer(fn: LambdaFunction): void {
+    const { Layers = [] } = propertiesOf(fn);
+    const stack = Stack.of(this);
+    for (const other of stack.node.findAll()) {
+      if (!(other instanceof StagebindConfig) || other === this) continue;
+      const arn = stack.resolve(other.layer.layerVersionArn);
+      if (!Layers.some((layer) => isDeepStrictEqual(layer, arn))) continue;
+      const message = `has the layer of ${other.node.path}, and cannot have that of ${this.node.path} too`;
+      fail({ code: 'option', name: fn.node.path, message });
+    }
+  }
+
+  /** Variables can be added after attach(), and even by aspects, so all that depends on them waits until synth. */
+  #completeAfter(construct: IConstruct): void {
+    this.#unvisited.add(construct);
+    const visit = (visited: IConstruct) => {
+      if (this.#unvisited.delete(visited) && this.#unvisited.size === 0) this.#complete();
+    };
+    Aspects.of(construct).add({ visit }, { priority: ASPECT_PRIORITY });
+  }
+
+  #complete(): void {
+    try {
+      if (this.#isComplete) fail({ code: 'option', name: this.node.path, message: 'attach() came after synth began' });
+      this.#isComplete = true;
+      this.#addWhatFunctionsNeed();
+      const checked = this.#consumers();
+      const message = 'The variables of an attached function changed after they were checked. Set them earlier.';
+      this.node.addValidation({ validate: () => (isDeepStrictEqual(this.#consumers(), checked) ? [] : [message]) });
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      // As a validation, so that synth reports the problems of all stages together.
+      this.node.addValidation({ validate: () => [String(error)] });
+    }
+  }
+
+  #consumers(): Consumer[] {
+    return [...this.#attached].map(([fn, configs]) => ({
+      name: nameInStack(fn),
+      environment: variablesOf(fn),
+      configs,
+    }));
+  }
+
+  #addWhatFunctionsNeed(): void {
+    const functions = [...this.#attached.keys()];
+    for (const fn of functions) this.#refuseSecondLayer(fn);
+    const deployment = { ...this.#built.deployment, consumers: this.#consumers() };
+    const mirror = deployment.settings.mirror ? new Mirror(this, 'Mirror') : undefined;
+    const request = { deployment, mirror: mirror?.request(this.layer.layerVersionArn, functions) };
+    const plan = withTokens(runTask('plan', request, deployment.stage));
+    this.#warn(plan.warnings);
+    warnOfUnattached(Stack.of(this));
+    if (plan.mirror) mirror?.add(plan.mirror, functions);
+    grantAccess(functions, plan);
+
+    const gate = this.#addGate(deployment, plan);
+    if (!plan.layerParameter) return;
+    const parameter = new StringParameter(this, 'LayerArn', {
+      parameterName: plan.layerParameter,
+      stringValue: this.layer.layerVersionArn,
+    });
+    if (gate) parameter.node.addDependency(gate);
+  }
+
+  #addGate(deployment: Deployment, plan: Plan): Construct | undefined {
+    const functions = [...this.#attached.keys()];
+    if (!this.gateFunction || functions.length === 0) return undefined;
+    grant([this.gateFunction], Object.values(plan.statements).flat());
+    const triggers = [
+      [this.layer, this.gateFunction, ...functions].map(propertiesOf),
+      this.#props.gate === 'always' && randomUUID(),
+    ];
+    const gate = createGate(this, this.gateFunction, deployment, triggers);
+    for (const fn of functions) resourceOf(fn).node.addDependency(gate);
+    return gate;
+  }
+
+  #warn(warnings: readonly Warning[]): void {
+    for (const warning of warnings)
+      Annotations.of(this).addWarningV2(`stagebind:${warning.name}`, `stagebind: ${renderIssue(warning).trimStart()}`);
+  }
+}

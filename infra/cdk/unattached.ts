@@ -1,0 +1,24 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Annotations, AssetStaging, Stack } from 'aws-cdk-lib';
+import { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import { propertiesOf } from './functions.js';
+
+// Every copy of stagebind's runtime holds this text, minified or not.
+const RUNTIME_MARK = 'stagebind.runtime.';
+
+/** A function that bundles the schema deploys well without attach(), and then runs on the schema's defaults. */
+export function warnOfUnattached(stack: Stack): void {
+  for (const fn of stack.node.findAll()) {
+    if (!(fn instanceof LambdaFunction) || Stack.of(fn) !== stack) continue;
+    if (propertiesOf(fn).Layers?.length || !bundlesStagebind(fn)) continue;
+    const message = 'stagebind: this function uses stagebind but has no layer. Pass it to attach().';
+    Annotations.of(fn).addWarningV2('stagebind:unattached', message);
+  }
+}
+
+function bundlesStagebind(fn: LambdaFunction): boolean {
+  const folder = fn.node.findAll().find((child) => child instanceof AssetStaging)?.absoluteStagedPath;
+  const bundles = folder ? ['index.js', 'index.mjs'].map((name) => join(folder, name)) : [];
+  return bundles.some((path) => existsSync(path) && readFileSync(path).includes(RUNTIME_MARK));
+}

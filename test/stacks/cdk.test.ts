@@ -1,0 +1,232 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { App, Aspects, CfnParameter, Lazy, NestedStack, SecretValue, Stack, Stage } from 'aws-cdk-lib';
+import { Annotations, Match, Template } from 'aws-cdk-lib/assertions';
+import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Key } from 'aws-cdk-lib/aws-kms';
+import { Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { describe, expect, test } from 'vitest';
+import { StagebindConfig } from '../../infra/cdk.js';
+import { stackIn } from '../support/cdk.js';
+import { folder, ROOT, schemaModule } from '../support/fixtures.js';
+import { lintTemplate } from '../support/moto.js';
+
+const FILES = {
+  'config/schema.ts': schemaModule(`
+export const database = defineConfig('app.database', z.object({ port: z.int(), password: secret() }));
+export const mail = defineConfig('app.mail', z.object({ retries: z.int().default(1) }));`),
+  'config/application.yml': 'app.database.port: 1',
+  'config/application-prod.yml': 'app.database.port: 2',
+};
+
+function newFunction(scope, id, props = {}) {
+  const code = Code.fromInline('exports.handler = () => {};');
+  return new LambdaFunction(scope, id, { code, handler: 'index.handler', runtime: Runtime.NODEJS_24_X, ...props });
+}
+
+/** An app with one stack, one config and one function, not yet attached. */
+function start({ files = {}, props = {}, fn: functionProps = {}, env } = {}) {
+  const root = folder({ ...FILES, ...files });
+  const app = new App({ outdir: folder() });
+  const stack = new Stack(app, 'shop', { env });
+  const given = typeof props === 'function' ? props(stack) : props;
+  const config = new StagebindConfig(stack, 'Config', { root, service: 'shop', stage: 'prod', ...given });
+  const fn = newFunction(stack, 'Fn', functionProps);
+  return { root, app, stack, config, fn, synth: (name = 'shop') => stackIn(app.synth().directory, name) };
+}
+
+const under = (path) => [`parameter${path}`, `parameter${path}/*`];
+const checkedBy = (gate) => JSON.parse(gate.Deployment).consumers;
+const warningsOf = (stack) =>
+  Annotations.fromStack(stack)
+    .findWarning('*', Match.stringLikeRegexp('stagebind'))
+    .map(({ entry }) => entry.data)
+    .join('\n');
+
+test('only attached functions get the layer, their own grants and the gate', async () => {
+  const { stack, config, fn, synth } = start({ props: { configFunction: { url: true } } });
+  const other = newFunction(stack, 'Other');
+  newFunction(stack, 'Plain');
+  config.attach(fn, { configs: ['mail'] });
+  config.attach(fn, { configs: ['database'] });
+  config.attach(other);
+  other.addEnvironment('STAGEBIND_SSM_PATHS', '/other/');
+  other.addAlias('live');
+
+  const { path, all, functionOf, grantsOf, gates } = synth();
+  const [layer] = all('AWS::Lambda::LayerVersion');
+  expect([layer.LayerName, layer.DeletionPolicy]).toEqual(['shop-prod-config', 'Retain']);
+  expect([functionOf('Fn').Layers, functionOf('Plain').Layers]).toEqual([[{ Ref: layer.id }], undefined]);
+  expect(grantsOf('Fn')).toEqual({ 'ssm:GetParametersByPath': under('/config/shop/prod') });
+  expect(grantsOf('Other')).toEqual({ 'ssm:GetParametersByPath': under('/other') });
+  expect(grantsOf('Plain')).toEqual({});
+  expect(grantsOf('ConfigGate')['ssm:GetParametersByPath']).toEqual([
+    ...under('/config/shop/prod'),
+    ...under('/other'),
+  ]);
+
+  const [gate] = gates;
+  expect(checkedBy(gate)).toEqual([
+    { name: 'Config/ConfigFunction', environment: {} },
+    { name: 'Fn', environment: {}, configs: ['mail', 'database'] },
+    { name: 'Other', environment: { STAGEBIND_SSM_PATHS: '/other/' } },
+  ]);
+  const [parameter] = all('AWS::SSM::Parameter');
+  for (const { DependsOn } of [functionOf('Fn'), functionOf('Other'), parameter]) expect(DependsOn).toContain(gate.id);
+  expect(gate.DependsOn).toContain(all('AWS::IAM::Policy', 'ConfigGate')[0].id);
+  expect(parameter.Name).toBe('/stagebind/shop/prod/layer-arn');
+  expect(all('AWS::Lambda::Url')).toMatchObject([{ AuthType: 'AWS_IAM' }]);
+  await lintTemplate(path);
+});
+
+describe('the gate at synth', () => {
+  test('fails on a variable that is added after attach(), even by an aspect or an override', () => {
+    const { app, stack, config, fn } = start();
+    const [second, third] = ['Second', 'Third'].map((id) => newFunction(stack, id));
+    for (const each of [fn, second, third]) config.attach(each);
+    fn.addEnvironment('APP_DATABASE_PORT', Lazy.string({ produce: () => 'one' }));
+    Aspects.of(app).add({ visit: (node) => node === second && second.addEnvironment('APP_DATABASE_PORT', 'two') });
+    third.node.defaultChild.addPropertyOverride('Environment.Variables.APP_DATABASE_PORT', 'three');
+    expect(() => app.synth()).toThrow(/3 problems in stage prod.*"one".*function Fn.*"two".*Second.*"three".*Third/s);
+  });
+
+  test('a variable that changes after the check fails synth', () => {
+    const { app, stack, config, fn } = start();
+    config.attach(fn);
+    Aspects.of(newFunction(stack, 'Later')).add({ visit: () => fn.addEnvironment('APP_DATABASE_PORT', 'x') });
+    expect(() => app.synth()).toThrow('changed after they were checked');
+  });
+
+  test('a token counts as set, and its reference stays out of the gate', () => {
+    const { app, stack, config, fn, synth } = start({ props: { ssm: false } });
+    config.attach(fn);
+    fn.addEnvironment('APP_DATABASE_PORT', new CfnParameter(stack, 'Port').valueAsString);
+    fn.addEnvironment('APP_DATABASE_PASSWORD', SecretValue.secretsManager('db').unsafeUnwrap());
+    fn.addEnvironment('APP_MAIL_RETRIES', newFunction(new Stack(app, 'other'), 'Fn').functionName);
+    const { gates, grantsOf } = synth();
+    expect(Object.values(checkedBy(gates[0])[0].environment)).toEqual([{}, {}, {}]);
+    expect(grantsOf('Fn')).toEqual({});
+  });
+
+  test('without SSM, a missing value fails the functions that use it', () => {
+    const { app, stack, config, fn } = start({ props: { ssm: false } });
+    config.attach(fn);
+    config.attach(newFunction(stack, 'Mail'), { configs: ['mail'] });
+    expect(() => app.synth()).toThrow(/app.database.password.*in function Fn$/ms);
+  });
+
+  test('fails on a wrong file, also with no function attached', () => {
+    const { app } = start({ files: { 'config/application-prod.yml': 'app.database.port: x' } });
+    expect(() => app.synth()).toThrow(/app.database.port.*application-prod.yml:1/s);
+  });
+});
+
+describe('the gate at deploy', () => {
+  const synthWith = (options) => {
+    const { config, fn, synth } = start(options);
+    config.attach(fn);
+    return synth();
+  };
+
+  test('an unchanged app gives an unchanged template, and any change gives a new gate', () => {
+    const first = synthWith({});
+    expect(synthWith({}).Resources).toEqual(first.Resources);
+    const changed = [
+      { files: { 'config/application-prod.yml': 'app.database.port: 3' } },
+      { fn: { code: Code.fromInline('// new') } },
+      { fn: { environment: { APP_DATABASE_PORT: '4' } } },
+    ].map(synthWith);
+    expect(new Set([first, ...changed].map(({ gates }) => gates[0].id)).size).toBe(4);
+  });
+
+  test('`always` gives a new gate at every synth, and `off` none', () => {
+    const [one, two, off] = ['always', 'always', 'off'].map((gate) => synthWith({ props: { gate } }));
+    expect(one.gates[0].id).not.toBe(two.gates[0].id);
+    expect(one.functionOf('Fn').Layers).toEqual(two.functionOf('Fn').Layers);
+    expect([off.gates, off.functionOf('ConfigGate')]).toEqual([[], undefined]);
+  });
+});
+
+test('two stages with mirrors share a stack, but not a function', async () => {
+  const props = (stack) => ({ mirror: true, kmsKey: new Key(stack, 'Key') });
+  const { root, stack, config, fn, synth } = start({ props, env: { account: '111122223333', region: 'eu-west-1' } });
+  const dev = new StagebindConfig(stack, 'Dev', { root, service: 'shop', stage: 'dev', mirror: true });
+  config.attach(fn);
+  config.attach(newFunction(stack, 'Own', { environment: { STAGEBIND_SSM_PATHS: '/own/' } }));
+  dev.attach(newFunction(stack, 'Second'));
+  expect(() => dev.attach(fn)).toThrow('has the layer of shop/Config, and cannot have that of shop/Dev too');
+  expect(() => dev.attach(newFunction(new NestedStack(stack, 'Nested'), 'Fn'))).toThrow('has a mirror');
+
+  const { path, all, functionOf, grantsOf, layoutOf } = synth();
+  const mirrorOf = (name) => functionOf(name).Environment.Variables.STAGEBIND_MIRROR?.['Fn::Sub'];
+  expect(['Fn', 'Second'].map(mirrorOf).sort()).toEqual(
+    all('AWS::S3::Bucket')
+      .map(({ id }) => `s3://\${${id}}/parameters.json`)
+      .sort(),
+  );
+  expect([mirrorOf('Own'), grantsOf('Own')['s3:GetObject']]).toEqual([undefined, undefined]);
+  expect(functionOf('Fn').DependsOn).toContainEqual(expect.stringMatching(/Published$/));
+  expect(grantsOf('Fn')['s3:GetObject']).toHaveLength(1);
+  expect(grantsOf('Fn')['kms:Decrypt']).toContainEqual({ 'Fn::GetAtt': [all('AWS::KMS::Key', 'Key')[0].id, 'Arn'] });
+  expect(existsSync(join(layoutOf('StagebindMirror').task, 'deployment.json'))).toBe(true);
+  // This fails on a circle of dependencies.
+  Template.fromStack(stack);
+  await lintTemplate(path);
+});
+
+test('a function in another stack gets a layer and a gate there, with no export', () => {
+  const { app, config, synth } = start({ props: { configFunction: true } });
+  const other = new Stack(new Stage(app, 'Stage'), 'other');
+  config.attach(newFunction(other, 'Fn'));
+  const template = Template.fromStack(other);
+  template.resourceCountIs('Custom::StagebindGate', 1);
+  template.resourceCountIs('AWS::Lambda::Function', 2);
+  template.resourceCountIs('AWS::SSM::Parameter', 0);
+  const [layer] = Object.values(template.findResources('AWS::Lambda::LayerVersion'));
+  expect(layer.Properties.Content.S3Key).toBe(synth().all('AWS::Lambda::LayerVersion')[0].Content.S3Key);
+});
+
+test('a shared role gets one policy, and one that cannot be changed gets a warning', () => {
+  const { stack, config, synth } = start();
+  const role = new Role(stack, 'Shared', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+  const fixed = Role.fromRoleArn(stack, 'Fixed', 'arn:aws:iam::111122223333:role/fixed', { mutable: false });
+  for (const id of ['A', 'B']) config.attach(newFunction(stack, id, { role }));
+  config.attach(newFunction(stack, 'Locked', { role: fixed }));
+  expect(synth().grantsOf('B')).toEqual({ 'ssm:GetParametersByPath': under('/config/shop/prod') });
+  expect(warningsOf(stack)).toMatch(/cannot change this role.*ssm:GetParametersByPath/s);
+});
+
+test('settings come from stagebind.yml, and a prop that commands would not know draws a warning', () => {
+  const files = { 'stagebind.yml': 'service: store\nssm: {paths: ["/${service}/${stage}/"]}' };
+  const { stack, config, fn, synth } = start({ files, props: { service: undefined, envPrefix: 'SHOP' } });
+  config.attach(fn);
+  expect(synth().grantsOf('Fn')).toEqual({ 'ssm:GetParametersByPath': under('/store/prod') });
+  expect(warningsOf(stack)).toContain('envPrefix: is "SHOP" here, but commands such as push take none from');
+});
+
+test('a function that bundles stagebind and was not attached draws a warning', () => {
+  const { stack } = start();
+  const code = Code.fromAsset(folder({ 'index.js': readFileSync(join(ROOT, 'dist/cjs/lib/runtime/shared.js')) }));
+  newFunction(stack, 'Forgotten', { code });
+  Annotations.fromStack(stack).hasWarning('/shop/Forgotten', Match.stringLikeRegexp('Pass it to attach'));
+  Annotations.fromStack(stack).hasNoWarning('/shop/Fn', Match.stringLikeRegexp('stagebind'));
+});
+
+test('a function that cannot use the layer is refused', () => {
+  const { stack, config } = start();
+  const attach = (id, runtime) => () => config.attach(newFunction(stack, id, { runtime }));
+  expect(attach('Python', Runtime.PYTHON_3_13)).toThrow('is not a Node.js function');
+  expect(attach('Old', Runtime.NODEJS_18_X)).toThrow('needs nodejs20.x or later');
+  expect(() => config.attach(LambdaFunction.fromFunctionName(stack, 'Imported', 'x'))).toThrow('this app defines');
+});
+
+test.each([
+  [(stack) => ({ stage: new CfnParameter(stack, 'Stage').valueAsString }), 'stage: goes into the layer'],
+  [(stack) => ({ ssm: { paths: [`/${stack.account}/`] } }), 'ssm: goes into the layer'],
+  [{ stage: undefined }, 'stage: must be set'],
+  [{ service: undefined }, 'service: is not set'],
+  [{ tll: '1m' }, 'tll'],
+  [{ knownStages: ['dev', 'prod'], stage: 'prd' }, 'did you mean prod?'],
+])('wrong props fail at once (%#)', (props, message) => {
+  expect(() => start({ props })).toThrow(message);
+});

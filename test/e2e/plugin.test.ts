@@ -9,13 +9,13 @@ import { linkPackages, osls, packaged, unzip } from '../support/serverless.js';
 const OTHER_LAYER = 'arn:aws:lambda:us-east-1:000000000000:layer:other:1';
 const ROLE = 'arn:aws:iam::000000000000:role/mine';
 
-function service({ stagebind = {}, provider = {}, functions = { a: {} }, files = {} } = {}) {
+function service({ stagebind = {}, provider = {}, packaging = {}, functions = { a: {} }, files = {} } = {}) {
   const definition = {
     service: 'svc',
     provider: { name: 'aws', runtime: 'nodejs24.x', ...provider },
     plugins: ['stagebind/serverless'],
     custom: { stagebind },
-    package: { excludeDevDependencies: false },
+    package: { excludeDevDependencies: false, ...packaging },
     functions: Object.fromEntries(
       Object.entries(functions).map(([name, rest]) => [name, { handler: 'app/handler.run', ...rest }]),
     ),
@@ -128,10 +128,53 @@ test.each([
   [{ stagebind: { ttl: 'soon' } }, 'custom.stagebind.ttl'],
   [{ stagebind: { functions: ['nope'] } }, '"nope" is not a Node.js function'],
   [{ stagebind: { configFunction: { name: 'a' } }, functions: { a: { url: true } } }, 'would make the config public'],
+  [
+    { stagebind: { configFunction: { name: 'a' } }, functions: { a: { events: [{ httpApi: '*' }] } } },
+    'give it an authorizer',
+  ],
+  [{ stagebind: { knownStages: ['dav'] } }, 'did you mean dav?'],
   [{ files: { 'config/application-dev.yml': 'app.port: x' } }, 'application-dev.yml:1:11'],
   [{ functions: { a: {}, b: { environment: { APP_PORT: 'x' } } } }, 'in function b'],
 ])('package refuses %j', async (options, message) => {
   expect(await osls(service(options), 'package')).toMatchObject({ code: 1, output: expect.stringContaining(message) });
+});
+
+test("zips hold no stage's imports and never local.env, and a .env file in one is warned of", async () => {
+  const dir = service({
+    provider: { environment: { STAGE: '${sls:stage}' } },
+    packaging: { patterns: ['config/*.env'] },
+    files: {
+      'config/application.yml': 'app.port: 1\nstagebind.config.import: [db.yml, more/, "file:queues-${STAGE}.json"]',
+      'config/application-prod.yml': 'stagebind.config.import: ../only/live.properties',
+      'config/local.env': 'APP_PASSWORD=MARKER',
+      ...Object.fromEntries(
+        [
+          'config/db.yml',
+          'config/db-prod.yml',
+          'config/db-unnamed.yml',
+          'config/more/application.yml',
+          'config/more/application-qa.yml',
+          'only/live.properties',
+          'queues-prd.json',
+          'queues-prod.json',
+          'prod.env',
+          '.env.example',
+          'config/mine.yml',
+        ].map((name) => [name, '']),
+      ),
+    },
+  });
+  const { out, output } = await packageOf(dir, 'prd');
+  expect(Object.keys(unzip(join(out, 'svc.zip'))).sort()).toEqual([
+    '.env.example',
+    'app/handler.js',
+    'config/mine.yml',
+    'config/schema.ts',
+    'prod.env',
+  ]);
+  expect(output.match(/\S+(?=: goes into svc.zip)/g)).toEqual(['prod.env']);
+  expect(output).toContain('did you mean prod?');
+  expect(Object.values(unzip(join(out, 'stagebind-layer.zip'))).join('')).not.toContain('MARKER');
 });
 
 describe('the deploy gate', () => {

@@ -15,13 +15,16 @@ export interface ConfigFiles {
 
 export const escapeGlob = (path: string): string => path.replace(/[!*?()[\]{}+@|]/g, '\\$&');
 
+const inAnyCase = (glob: string) =>
+  glob.replace(/[a-z]/gi, (letter) => `[${letter.toLowerCase()}${letter.toUpperCase()}]`);
+
 /** Every file that any stage reads: `application*`, what those import, and the imports' variants for any profile. */
 export async function configFilesOf(deployment: Deployment, configs: Configs): Promise<ConfigFiles> {
   const root = realpathSync(deployment.root);
   const { all: profiles } = await profileNames(deployment);
   const fromRoot = (path: string, from: string) => relative(from, path).split(sep).join('/');
   const dir = escapeGlob(fromRoot(configDir(deployment), deployment.root));
-  const patterns = new Set([`${dir ? `${dir}/` : ''}application?(-*).{yml,yaml,properties,json}`]);
+  const patterns = new Set([`${dir ? `${dir}/` : ''}application?(-*).${inAnyCase('{yml,yaml,properties,json}')}`]);
   const unreadStages: string[] = [];
 
   for (const stage of new Set([deployment.stage, ...profiles])) {
@@ -45,7 +48,7 @@ export async function configFilesOf(deployment: Deployment, configs: Configs): P
 function patternsFor(path: string, stage: string): string[] {
   const extension = extname(path);
   const stem = escapeGlob(path.slice(0, path.length - extension.length));
-  const patterns = [escapeGlob(path), `${stem}-*${extension}`];
+  const patterns = [escapeGlob(path), `${stem}-*${inAnyCase(extension)}`];
   const name = basename(path);
   const stageInName = [`-${stage}.`, `.${stage}.`].find((part) => `${name}.`.includes(part));
   if (!stageInName) return patterns;

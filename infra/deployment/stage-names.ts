@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Chain } from '../../lib/chain/chain.js';
 import { valuesUnder } from '../../lib/chain/cursor.js';
+import { issuesOf } from '../../lib/errors/config-error.js';
 import { readSources } from '../../lib/files/file-reader.js';
 import { formatOf } from '../../lib/formats/formats.js';
 import { controlCursor, controlGroups } from '../../lib/profiles/control-keys.js';
@@ -14,7 +15,7 @@ export async function profileNames(deployment: Deployment): Promise<{ all: strin
   const named = new Set<string>();
   const base: Source[] = [];
   for (const file of existsSync(dir) ? readdirSync(dir) : []) {
-    const match = /^application(?:-(.+))?\.(ya?ml|properties|json)$/.exec(file);
+    const match = /^application(?:-(.+))?\.(ya?ml|properties|json)$/i.exec(file);
     const format = formatOf(file);
     if (match?.[1]) named.add(match[1]);
     else if (match && format) base.push(...(await readSources(join(dir, file), format, file)));
@@ -23,7 +24,7 @@ export async function profileNames(deployment: Deployment): Promise<{ all: strin
     controlCursor(base, key)
       .flatMap(({ node }) => (own ? (node.property ?? []) : valuesUnder(node)))
       .flatMap(({ text }) => (text.includes('${') ? [] : (text.match(/[^\s,()&|!]+/g) ?? [])));
-  const groups = controlGroups(base, new Chain(base));
+  const groups = groupsIn(base);
   for (const name of [...wordsIn('config.activate.on-profile'), ...wordsIn('profiles', true), ...groups.keys()])
     named.add(name);
   const members = [...groups.values()].flat().map(({ text }) => text);
@@ -35,4 +36,14 @@ export async function profileNames(deployment: Deployment): Promise<{ all: strin
   ]);
   const all = [...named].sort();
   return { all, stages: all.filter((name) => !parts.has(name)) };
+}
+
+/** A group's placeholder may name a variable, which only loading a stage can resolve. */
+function groupsIn(sources: readonly Source[]): ReturnType<typeof controlGroups> {
+  try {
+    return controlGroups(sources, new Chain(sources));
+  } catch (error) {
+    if (issuesOf(error).every(({ code }) => code === 'placeholder')) return new Map();
+    throw error;
+  }
 }

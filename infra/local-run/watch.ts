@@ -2,6 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError } from '../../lib/errors/config-error.js';
+import { formatOf } from '../../lib/formats/formats.js';
 import { configDir } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
 import { buildLocalLayer, errorOf, type LayerOptions, type LocalLayer } from './local-layer.js';
@@ -68,7 +69,7 @@ function stateOf({ stage }: LocalLayer, known: ReadonlySet<string>): Map<string,
   );
   const variants = stage.filePaths.flatMap((path) => {
     const stem = path.slice(0, path.length - extname(path).length);
-    return filesIn(dirname(path)).filter((other) => other.startsWith(`${stem}-`) && extname(other) === extname(path));
+    return filesIn(dirname(path)).filter((other) => other.startsWith(`${stem}-`) && formatOf(other) === formatOf(path));
   });
   const state = new Map<string, string>();
   for (const path of [...known, ...inConfigDir, ...variants]) {

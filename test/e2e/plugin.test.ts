@@ -151,7 +151,7 @@ test("zips hold no stage's imports and never local.env, and a .env file in one i
         [
           'config/db.yml',
           'config/db-prod.yml',
-          'config/db-unnamed.yml',
+          'config/db-unnamed.YML',
           'config/more/application.yml',
           'config/more/application-qa.yml',
           'only/live.properties',

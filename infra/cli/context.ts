@@ -11,7 +11,7 @@ import { describePlace, type Place, placeOf } from '../deployment/place.js';
 import { findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
 import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../deployment/stage.js';
 import { asLocalRun } from '../local-run/local-stage.js';
-import { demandProfile } from '../project/aws-identity.js';
+import { clientConfigOf } from '../project/aws-identity.js';
 import { type DeploymentFlags, findDeployment } from '../project/find-deployment.js';
 import { paint, say, warn } from './output.js';
 import { UsageError } from './usage-error.js';
@@ -83,9 +83,8 @@ export class Context {
   }
 
   ssm({ region, identity = {} }: Deployment): Promise<SsmAccess> {
-    demandProfile(identity);
     const key = JSON.stringify([region, identity]);
-    const connection = this.#connections.get(key) ?? connectSsm({ region, ...identity });
+    const connection = this.#connections.get(key) ?? clientConfigOf(region, identity).then(connectSsm);
     this.#connections.set(key, connection);
     return connection;
   }

@@ -66,7 +66,7 @@ async function reachAwsAsDeployer(host: Host, { stage }: LocalLayer): Promise<vo
     if (value === undefined) delete process.env[variable];
     else process.env[variable] = value;
   }
-  const place = await placeOf(stage, await connectSsm({ region, ...identity }));
+  const place = await placeOf(stage, await connectSsm({ region }));
   host.notice(describePlace(place));
   if (!place.account) host.notice('To work without AWS, set STAGEBIND_OFFLINE=true.');
 }

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import type { SSMClientConfig } from '@aws-sdk/client-ssm';
 import { fail } from '../../lib/errors/config-error.js';
 import type { AwsIdentity } from '../deployment/deployment.js';
 import type { ProjectFile } from './project-file.js';
@@ -31,11 +32,16 @@ export function awsIdentityOf(
   );
 }
 
-/** Given a profile that does not exist, the SDK would go on to the machine's own role, which may be in another account. */
-export function demandProfile({ profile }: AwsIdentity): void {
-  if (profile === undefined || profileExists(profile)) return;
-  const hints = ['add it to ~/.aws/config, or pass --aws-profile'];
-  fail({ code: 'option', name: profile, message: 'is not an AWS profile on this machine', hints });
+/** The settings of an SDK client for this identity. Left to itself, the SDK passes over a profile that does not work. */
+export async function clientConfigOf(region: string | undefined, identity: AwsIdentity): Promise<SSMClientConfig> {
+  const { profile, credentials } = identity;
+  if (profile === undefined) return { region, credentials };
+  if (!profileExists(profile)) {
+    const hints = ['add it to ~/.aws/config, or pass --aws-profile'];
+    fail({ code: 'option', name: profile, message: 'is not an AWS profile on this machine', hints });
+  }
+  const { fromIni } = await import('@aws-sdk/credential-provider-ini');
+  return { region, profile, credentials: fromIni({ profile }) };
 }
 
 function profileExists(profile: string): boolean {

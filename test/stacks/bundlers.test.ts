@@ -72,7 +72,6 @@ test('a bundle that was told of no externals finds the layer by itself, and warn
       platform: 'node',
       format,
       write: false,
-      external: ['@aws-sdk/*'],
     }).outputFiles[0];
   const code = zipSync({ 'name.js': bundle('cjs').contents });
   expect(await invokeZips({ code, layer: join(dir, zip) }, 'name.run')).toEqual(PROD);

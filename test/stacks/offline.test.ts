@@ -62,7 +62,10 @@ test("online, functions read the stage's SSM with provider.profile", async () =>
 
 // Tests have no Docker engine, so this checks what serverless-offline asks of one.
 test('with Docker, each container is given the current layer, and local.env as variables', async () => {
-  const bin = folder({ docker: '#!/bin/sh\n[ "$1" = create ] || exit 0\nprintf "%s\\n" "$@" > "$0.args"\nexit 1\n' });
+  const bin = folder({
+    docker:
+      '#!/bin/sh\n[ "$1" = version ] && echo linux\n[ "$1" = create ] || exit 0\nprintf "%s\\n" "$@" > "$0.args"\nexit 1\n',
+  });
   chmodSync(join(bin, 'docker'), 0o755);
   const dir = service({ plugins: ['serverless-offline'], functions: { cjs: route('cjs') } }, HANDLERS);
   const server = await startOffline(dir, ['--useDocker'], {

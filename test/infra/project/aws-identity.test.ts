@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { awsIdentityOf, demandProfile } from '../../../infra/project/aws-identity.js';
+import { awsIdentityOf, clientConfigOf } from '../../../infra/project/aws-identity.js';
 import { configError, folder } from '../../support/fixtures.js';
 
 test('credentials are chosen in the order in which the framework chooses them', () => {
@@ -31,6 +31,7 @@ test('a profile must be in one of the two files', async () => {
   const dir = folder({ credentials: '[keys]\n', config: '[profile sso] # note\n[profile "two words"]\n' });
   vi.stubEnv('AWS_SHARED_CREDENTIALS_FILE', join(dir, 'credentials'));
   vi.stubEnv('AWS_CONFIG_FILE', join(dir, 'config'));
-  for (const profile of ['keys', 'sso', 'two words']) expect(() => demandProfile({ profile })).not.toThrow();
-  expect((await configError(() => demandProfile({ profile: 'ss' }))).message).toContain('is not an AWS profile');
+  for (const profile of ['keys', 'sso', 'two words'])
+    expect(await clientConfigOf('r', { profile })).toMatchObject({ profile });
+  expect((await configError(clientConfigOf('r', { profile: 'ss' }))).message).toContain('is not an AWS profile');
 });

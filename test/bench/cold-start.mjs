@@ -1,4 +1,5 @@
 // `npm run bench`: the built layer beside hand-written code, interleaved in one run on Node 24.
+// Options: --runs N, --only PATTERN (matched against "scenario: row"), --keep.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -8,117 +9,79 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
 import { table } from '../../dist/esm/infra/cli/output.js';
 import { startLocalSsm } from '../../dist/esm/infra/testing.js';
+import { serializeMirror } from '../../dist/esm/lib/remote/mirror/format.js';
 import { install } from '../../scripts/install.mjs';
-import { buildContenders, PEERS, stagebind } from './contenders.mjs';
-import { expected, ssmValues } from './workload.mjs';
+import { buildContenders, NODE, PEERS, stagebind } from './contenders.mjs';
+import { MIRROR, SCENARIOS } from './scenarios.mjs';
+import { startTlsFront } from './tls-front.mjs';
+import { expected, LAMBDA_VARIABLES, ssmValues } from './workload.mjs';
 
 const { values: options } = parseArgs({
-  options: { runs: { type: 'string', default: '21' }, keep: { type: 'boolean' } },
+  options: {
+    runs: { type: 'string', default: '21' },
+    only: { type: 'string', default: '' },
+    keep: { type: 'boolean' },
+  },
 });
-install(PEERS, { runScripts: true });
-const NODE = join(PEERS, 'node_modules/node/bin/node');
 const MEASURE = fileURLToPath(new URL('measure.cjs', import.meta.url));
 
-const layer = (stage, extension = 'cjs') => `${stage}/layer/nodejs/function.${extension}`;
-const LEAN = { STAGEBIND_SSM_TRANSPORT: 'lean' };
-const NO_SSM = { STAGEBIND_SSM_PATHS: '' };
-// The first row of each is its baseline. A row is a name, an entry, variables and a target.
-const SCENARIOS = [
-  {
-    title: '8 parameters',
-    stage: 'small',
-    parameters: 8,
-    rows: [
-      ['baseline, bundled', 'powertools.cjs'],
-      ['baseline, unbundled', 'powertools.mjs'],
-      ['@middy/ssm, bundled', 'middy.cjs'],
-      ['stagebind, SDK', layer('small'), {}, 0.8],
-      ['stagebind, SDK, ESM', layer('small', 'mjs'), {}, 0.8],
-      ['stagebind, SDK, compile cache', layer('small-cached'), {}, 0.8],
-      ['stagebind, lean', layer('small'), LEAN, 0.35],
-      ['stagebind, lean, ESM', layer('small', 'mjs'), LEAN, 0.35],
-      ['stagebind, lean, compile cache', layer('small-cached'), LEAN, 0.35],
-    ],
-  },
-  {
-    title: '50 parameters, 20 ms a request',
-    stage: 'large',
-    parameters: 50,
-    latency: 20,
-    rows: [
-      ['baseline, bundled', 'powertools.cjs'],
-      ['stagebind, lean', layer('large'), LEAN],
-      ['stagebind, lean, packed', layer('packed'), LEAN, 0.3],
-      ['stagebind, lean, packed, compile cache', layer('packed-cached'), LEAN, 0.3],
-    ],
-  },
-  {
-    title: 'No SSM',
-    stage: 'small',
-    parameters: 0,
-    rows: [
-      ['yaml + zod, bundled', 'files.cjs'],
-      ['stagebind', layer('small'), NO_SSM, 0.5],
-      ['stagebind, ESM', layer('small', 'mjs'), NO_SSM, 0.5],
-      ['stagebind, compile cache', layer('small-cached'), NO_SSM, 0.5],
-    ],
-  },
-];
+// Lambda runs init at full speed, and gives the handler a whole core only at this much memory.
+const WHOLE_CORE = 1769;
+const SIZES = { '128 MB': 128, '1,024 MB': 1024, unthrottled: Infinity };
+
+/** A model of a cold start's milliseconds, not a measurement on Lambda. */
+const modelled = ({ init, handler, handlerCpu }, megabytes) =>
+  init + Math.max(handler, (handlerCpu * WHOLE_CORE) / megabytes);
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const verdict = (ratio, target) => (target ? `≤ ${target.toFixed(2)} ${ratio <= target ? 'met' : 'MISSED'}` : '');
+const pathOf = (stage) => `/config/bench/${stage}/`;
 
-async function measure(dir, ssm, scenario, [, entry, variables], mode = 'time') {
-  const env = { ...ssm.env, BENCH_PATH: `/config/bench/${scenario.stage}/`, ...variables };
+async function measure(scenario, [, entry, variables], mode = 'time') {
+  const env = { ...LAMBDA_VARIABLES, ...tls.env, BENCH_PATH: pathOf(scenario.stage), ...variables };
   const before = ssm.requests.length;
-  const result = JSON.parse(
-    (await promisify(execFile)(NODE, [MEASURE, join(dir, entry), mode], { cwd: dir, env })).stdout,
-  );
+  const { stdout, stderr } = await promisify(execFile)(NODE, [MEASURE, join(dir, entry), mode], { cwd: dir, env });
+  const result = JSON.parse(stdout);
   assert.deepEqual(result.config, expected(scenario.parameters), `${entry} gave the wrong config`);
+  assert.doesNotMatch(stderr, /stagebind\./, `${entry} fell back from what it was meant to measure`);
   return { ...result, requests: ssm.requests.length - before };
 }
 
-async function runScenario(dir, ssm, scenario) {
-  const { rows, title, latency = 0 } = scenario;
-  ssm.setLatency(latency);
+async function runScenario(scenario, rows) {
+  ssm.setLatency(scenario.latency ?? 0);
   const results = [];
-  for (const row of rows)
-    results.push({ row, details: await measure(dir, ssm, scenario, row, 'details'), samples: [] });
+  for (const row of rows) results.push({ row, details: await measure(scenario, row, 'details'), samples: [] });
   for (let run = 0; run < Number(options.runs); run++) {
     // Each round starts one contender later, so that none always follows the same other.
     for (const index of rows.keys()) {
       const { row, samples } = results[(index + run) % rows.length];
-      samples.push(await measure(dir, ssm, scenario, row));
+      samples.push(await measure(scenario, row));
     }
   }
-  const summary = results.map(({ row, details, samples }) => ({
-    ...details,
-    name: row[0],
-    target: row[3],
-    milliseconds: median(samples.map((sample) => sample.milliseconds)),
-    megabytes: median(samples.map((sample) => sample.peakKilobytes)) / 1024,
-  }));
-  const lines = summary.map(({ name, target, milliseconds, megabytes, bytes, requests }) => {
-    const ratio = milliseconds / summary[0].milliseconds;
-    return [
-      name,
-      milliseconds.toFixed(1),
-      ratio.toFixed(2),
-      megabytes.toFixed(1),
-      (bytes / 1024).toFixed(0),
-      String(requests),
-      verdict(ratio, target),
-    ];
-  });
-  console.log(`\n${table([[title, 'ms', 'ratio', 'peak MB', 'KB loaded', 'requests', 'target'], ...lines])}`);
-  return summary;
+  return results;
 }
 
-const dir = mkdtempSync(join(tmpdir(), 'stagebind-bench-'));
-const ssm = await startLocalSsm();
-try {
-  const cached = ['small', 'packed'].map((stage) => [`${stage}-cached`, stage, '--compile-cache', NODE]);
-  await buildContenders(dir, [...['small', 'large', 'packed'].map((stage) => [stage, stage]), ...cached]);
+function report(title, results) {
+  const totals = ({ samples }) => Object.values(SIZES).map((size) => median(samples.map((one) => modelled(one, size))));
+  const baseline = totals(results[0]);
+  const lines = results.map((result) => {
+    const { row, details, samples } = result;
+    const typical = (key) => median(samples.map((sample) => sample[key]));
+    return [
+      row[0],
+      ...['init', 'handler', 'handlerCpu'].map((key) => typical(key).toFixed(1)),
+      ...totals(result).map((total, index) => (total / baseline[index]).toFixed(2)),
+      (typical('peakKilobytes') / 1024).toFixed(0),
+      (details.bytes / 1024).toFixed(0),
+      String(details.requests),
+      details.nanoseconds?.toFixed(0) ?? '',
+    ];
+  });
+  const models = Object.keys(SIZES).map((size) => `${size}*`);
+  const heading = [title, 'init ms', 'handler ms', 'its CPU ms', ...models, 'peak MB', 'KB', 'requests', 'warm ns'];
+  console.log(`\n${table([heading, ...lines])}`);
+}
+
+async function storeValues() {
   for (const [stage, count, ...flags] of [
     ['small', 8],
     ['large', 50],
@@ -127,20 +90,30 @@ try {
     writeFileSync(join(dir, 'values.json'), JSON.stringify({ app: ssmValues(count) }));
     await stagebind(dir, ['push', 'values.json', '--yes', '--stage', stage, ...flags], ssm.env);
   }
-  const version = (await promisify(execFile)(NODE, ['--version'])).stdout.trim();
-  console.log(`Node ${version}, ${cpus().length} × ${cpus()[0].model}, median of ${options.runs} processes`);
-  const summaries = [];
-  for (const scenario of SCENARIOS) summaries.push(await runScenario(dir, ssm, scenario));
+  const path = pathOf('large');
+  const listings = { [path]: [...ssm.parameters.values()].filter(({ Name }) => Name.startsWith(path)) };
+  const now = Date.now();
+  const state = { service: 'bench', stage: 'large', version: 1, publishedAt: now, confirmedAt: now, changes: [] };
+  ssm.putObject(MIRROR.bucket, MIRROR.key, serializeMirror({ ...state, listings }));
+}
 
-  const [baseline, lean] = ['baseline, bundled', 'stagebind, lean'].map((name) =>
-    summaries[0].find((row) => row.name === name),
-  );
-  const ratio = lean.nanoseconds / baseline.nanoseconds;
-  console.log(
-    `\nWarm get(): ${lean.nanoseconds.toFixed(0)} ns against ${baseline.nanoseconds.toFixed(0)} ns, ratio ${ratio.toFixed(2)}, ${verdict(ratio, 0.5)}`,
-  );
-  console.log(`Peak memory, lean: ${lean.megabytes < baseline.megabytes ? 'below' : 'NOT below'} the baseline's`);
+install(PEERS, { runScripts: true });
+const dir = mkdtempSync(join(tmpdir(), 'stagebind-bench-'));
+const ssm = await startLocalSsm();
+const tls = await startTlsFront(ssm, dir);
+try {
+  await buildContenders(dir);
+  await storeValues();
+  const version = (await promisify(execFile)(NODE, ['--version'])).stdout.trim();
+  console.log(`Node ${version}, ${cpus().length} × ${cpus()[0].model}, TLS, median of ${options.runs} processes`);
+  console.log(`* A model, as a ratio to the baseline: init + max(handler, its CPU × ${WHOLE_CORE} ÷ MB)`);
+  for (const scenario of SCENARIOS) {
+    const [baseline, ...others] = scenario.rows;
+    const chosen = others.filter(([name]) => new RegExp(options.only).test(`${scenario.title}: ${name}`));
+    if (chosen.length > 0) report(scenario.title, await runScenario(scenario, [baseline, ...chosen]));
+  }
 } finally {
+  tls.close();
   await ssm.close();
   if (options.keep) console.log(`The contenders are in ${dir}`);
   else rmSync(dir, { recursive: true });

@@ -1,4 +1,4 @@
-// Builds each contender as a module that exports `load()`, and for the warm test `warm()`.
+// Builds each contender as a module that exports `handler()`, and for the warm test `warm()`.
 import { execFile } from 'node:child_process';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,30 +8,34 @@ import { buildSync } from 'esbuild';
 import { schemaSource, yaml } from './workload.mjs';
 
 export const PEERS = fileURLToPath(new URL('peers', import.meta.url));
+export const NODE = join(PEERS, 'node_modules/node/bin/node');
 const CLI = fileURLToPath(new URL('../../dist/esm/infra/cli/main.js', import.meta.url));
 
-const byHand = (imports, fetchParameters, extra = '') => `
+/** As a careful user writes it: the client, the YAML and the schema are made at import, where CPU is cheap. */
+const byHand = (imports, fetchParameters, exports = 'export const handler = load;') => `
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import * as z from 'zod';
 ${imports}
 const schema = ${schemaSource};
-export async function load() {
-  const pending = ${fetchParameters};
-  const { app } = parse(readFileSync('config/application.yml', 'utf8'));
-  for (const [name, value] of Object.entries(await pending)) {
+const { app } = parse(readFileSync('config/application.yml', 'utf8'));
+async function load() {
+  for (const [name, value] of Object.entries(await ${fetchParameters})) {
     const [, section, field] = name.split(/[/_]/);
     app[section][field] = value;
   }
   return schema.parse(app);
 }
-${extra}`;
+${exports}`;
 
+const PROVIDER =
+  "import { SSMProvider } from '@aws-lambda-powertools/parameters/ssm';\nconst provider = new SSMProvider();";
 const GET_MULTIPLE = 'provider.getMultiple(process.env.BENCH_PATH, { recursive: true, decrypt: true, maxAge: 600 })';
-const POWERTOOLS = byHand(
-  "import { SSMProvider } from '@aws-lambda-powertools/parameters/ssm';\nconst provider = new SSMProvider();",
+const POWERTOOLS = byHand(PROVIDER, GET_MULTIPLE, `export const handler = load, warm = () => ${GET_MULTIPLE};`);
+const POWERTOOLS_EAGER = byHand(
+  PROVIDER,
   GET_MULTIPLE,
-  `export const warm = () => ${GET_MULTIPLE};`,
+  'const config = await load();\nexport const handler = () => config;',
 );
 const MIDDY = byHand(
   `import middy from '@middy/core';
@@ -41,11 +45,36 @@ let found;`,
   'invoke({}, { getRemainingTimeInMillis: () => 5000 })',
 );
 
+const CONSUMERS = {
+  'function.cjs': "const { app } = require('app-config');\nexports.handler = exports.warm = () => app.get();",
+  'function.mjs': "import { app } from 'app-config';\nexport const handler = () => app.get();",
+  'eager.mjs': "import { app } from 'app-config';\nawait app.get();\nexport const handler = () => app.get();",
+};
+
+// Each is a folder, a stage and flags.
+const LAYERS = [
+  ['small', 'small'],
+  ['small-cached', 'small', '--compile-cache', NODE],
+  ['large', 'large'],
+  ['packed', 'packed'],
+];
+
+const BUNDLED = {
+  bundle: true,
+  minify: true,
+  platform: 'node',
+  target: 'node24',
+  mainFields: ['module', 'main'],
+  conditions: ['module'],
+};
+// yaml is CommonJS, and an ES module has no `require` of its own.
+const WITH_REQUIRE = "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
+
 export function stagebind(dir, args, env) {
   return promisify(execFile)(process.execPath, [CLI, ...args, '--service', 'bench'], { cwd: dir, env });
 }
 
-export async function buildContenders(dir, layers) {
+export async function buildContenders(dir) {
   mkdirSync(join(dir, 'config'));
   symlinkSync(join(PEERS, 'node_modules'), join(dir, 'node_modules'));
   const write = (name, text) => writeFileSync(join(dir, name), text);
@@ -55,29 +84,17 @@ export async function buildContenders(dir, layers) {
     `import { defineConfig } from 'stagebind';\nimport * as z from 'zod';\nexport const app = defineConfig('app', ${schemaSource});`,
   );
 
-  for (const [name, source] of Object.entries({ powertools: POWERTOOLS, middy: MIDDY, files: byHand('', '{}') })) {
-    write(`${name}.mjs`, source);
-    const options = {
-      bundle: true,
-      minify: true,
-      platform: 'node',
-      target: 'node24',
-      format: 'cjs',
-      mainFields: ['module', 'main'],
-      conditions: ['module'],
-    };
-    buildSync({ ...options, entryPoints: [join(dir, `${name}.mjs`)], outfile: join(dir, `${name}.cjs`) });
-  }
-  for (const [out, stage, ...flags] of layers) {
+  const bundle = (name, contents, options = { format: 'cjs' }) =>
+    buildSync({ ...BUNDLED, ...options, stdin: { contents, resolveDir: dir }, outfile: join(dir, name) });
+  write('powertools.mjs', POWERTOOLS);
+  bundle('powertools.cjs', POWERTOOLS);
+  bundle('powertools-eager.mjs', POWERTOOLS_EAGER, { format: 'esm', banner: { js: WITH_REQUIRE } });
+  bundle('middy.cjs', MIDDY);
+  bundle('files.cjs', byHand('', '{}'));
+
+  for (const [out, stage, ...flags] of LAYERS) {
     await stagebind(dir, ['build', '--stage', stage, '--out', out, ...flags]);
     // Beside the layer's node_modules, both module formats find it as they would on Lambda.
-    write(
-      `${out}/layer/nodejs/function.cjs`,
-      "const { app } = require('app-config');\nexports.load = exports.warm = () => app.get();",
-    );
-    write(
-      `${out}/layer/nodejs/function.mjs`,
-      "import { app } from 'app-config';\nexport const load = () => app.get();",
-    );
+    for (const [name, source] of Object.entries(CONSUMERS)) write(`${out}/layer/nodejs/${name}`, source);
   }
 }

@@ -1,4 +1,4 @@
-// One cold start, in a process of its own: from the first import to the bound config.
+// One cold start, in a process of its own, in Lambda's two phases: the import, and then the first call.
 const { statSync } = require('node:fs');
 const { fileURLToPath, pathToFileURL } = require('node:url');
 
@@ -15,29 +15,36 @@ async function warmNanoseconds(warm) {
   return rounds.sort((a, b) => a - b)[2];
 }
 
+/** A hook slows loading, so bytes are counted in a run that is not timed. */
+function countLoadedBytes(add) {
+  require('node:module').registerHooks({
+    load(url, context, next) {
+      if (!url.startsWith('file:')) return next(url, context);
+      // With a compile cache, a module reads its source and its compiled code itself.
+      const files = ['.cjs', '.source.js', '.cache'].map((ending) => fileURLToPath(url).replace(/\.cjs$/, ending));
+      for (const file of new Set(files)) add(statSync(file, { throwIfNoEntry: false })?.size ?? 0);
+      return next(url, context);
+    },
+  });
+}
+
+const now = () => Number(process.hrtime.bigint()) / 1e6;
+
 async function main() {
   let bytes = 0;
-  // A hook slows loading, so bytes are counted in a run that is not timed.
-  if (mode === 'details') {
-    require('node:module').registerHooks({
-      load(url, context, next) {
-        if (!url.startsWith('file:')) return next(url, context);
-        // With a compile cache, a module reads its source and its compiled code itself.
-        const files = ['.cjs', '.source.js', '.cache'].map((ending) => fileURLToPath(url).replace(/\.cjs$/, ending));
-        for (const file of new Set(files)) bytes += statSync(file, { throwIfNoEntry: false })?.size ?? 0;
-        return next(url, context);
-      },
-    });
-  }
-  const start = process.hrtime.bigint();
-  const { load, warm } = entry.endsWith('.mjs') ? await import(pathToFileURL(entry)) : require(entry);
-  const config = await load();
-  const milliseconds = Number(process.hrtime.bigint() - start) / 1e6;
+  if (mode === 'details') countLoadedBytes((size) => (bytes += size));
+
+  const start = now();
+  const { handler, warm } = entry.endsWith('.mjs') ? await import(pathToFileURL(entry)) : require(entry);
+  // No pause comes between the phases, so work that the import only started counts as the handler's.
+  const [initEnd, cpuAtInitEnd] = [now(), process.cpuUsage()];
+  const config = await handler();
+  const [end, { user, system }] = [now(), process.cpuUsage(cpuAtInitEnd)];
+
+  const times = { init: initEnd - start, handler: end - initEnd, handlerCpu: (user + system) / 1000 };
   const peakKilobytes = process.resourceUsage().maxRSS;
   const nanoseconds = mode === 'details' && warm ? await warmNanoseconds(warm) : undefined;
-  process.stdout.write(JSON.stringify({ milliseconds, peakKilobytes, bytes, nanoseconds, config }), () =>
-    process.exit(),
-  );
+  process.stdout.write(JSON.stringify({ ...times, peakKilobytes, bytes, nanoseconds, config }), () => process.exit());
 }
 
 main();

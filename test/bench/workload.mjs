@@ -41,3 +41,24 @@ export function expected(count) {
   const overrides = ssmValues(count);
   return Object.fromEntries(SECTIONS.map((section) => [section, { ...fileValues[section], ...overrides[section] }]));
 }
+
+/** The variables that Lambda sets, but for its region and credentials. They join the chain, so they cost time. */
+export const LAMBDA_VARIABLES = {
+  _HANDLER: 'function.handler',
+  AWS_DEFAULT_REGION: 'us-east-1',
+  AWS_EXECUTION_ENV: 'AWS_Lambda_nodejs24.x',
+  AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '1024',
+  AWS_LAMBDA_FUNCTION_NAME: 'bench',
+  AWS_LAMBDA_FUNCTION_VERSION: '$LATEST',
+  AWS_LAMBDA_INITIALIZATION_TYPE: 'on-demand',
+  AWS_LAMBDA_LOG_GROUP_NAME: '/aws/lambda/bench',
+  AWS_LAMBDA_LOG_STREAM_NAME: 'stream',
+  AWS_LAMBDA_RUNTIME_API: '127.0.0.1:1',
+  AWS_SESSION_TOKEN: 'token'.repeat(200),
+  LAMBDA_RUNTIME_DIR: '/var/runtime',
+  LAMBDA_TASK_ROOT: '/var/task',
+  LANG: 'en_US.UTF-8',
+  PATH: '/var/lang/bin:/usr/local/bin:/usr/bin/:/bin:/opt/bin',
+  PWD: '/var/task',
+  TZ: ':UTC',
+};

@@ -1,0 +1,62 @@
+const layer = (build, file = 'function.cjs') => `${build}/layer/nodejs/${file}`;
+
+export const MIRROR = { bucket: 'bench', key: 'mirror.json' };
+
+const LEAN = { STAGEBIND_SSM_TRANSPORT: 'lean' };
+const NO_SSM = { STAGEBIND_SSM_PATHS: '' };
+const MIRRORED = { STAGEBIND_MIRROR: `s3://${MIRROR.bucket}/${MIRROR.key}` };
+
+/** A row is a name, the function's file, and its variables. The first row of each scenario is its baseline. */
+export const SCENARIOS = [
+  {
+    title: '8 parameters',
+    stage: 'small',
+    parameters: 8,
+    rows: [
+      ['Baseline', 'powertools.cjs'],
+      ['Baseline, unbundled', 'powertools.mjs'],
+      ['@middy/ssm', 'middy.cjs'],
+      ['Default', layer('small')],
+      ['Default, ES module', layer('small', 'function.mjs')],
+      ['Default, compile cache', layer('small-cached')],
+      ['Default, no warm-up', layer('small'), { STAGEBIND_WARM_UP: 'false' }],
+      ['Lean', layer('small'), LEAN],
+      ['Lean, ES module', layer('small', 'function.mjs'), LEAN],
+      ['Lean, compile cache', layer('small-cached'), LEAN],
+    ],
+  },
+  {
+    title: '8 parameters, top-level await',
+    stage: 'small',
+    parameters: 8,
+    rows: [
+      ['Baseline', 'powertools-eager.mjs'],
+      ['Default', layer('small', 'eager.mjs')],
+      ['Lean', layer('small', 'eager.mjs'), LEAN],
+    ],
+  },
+  {
+    title: '50 parameters, 20 ms a request',
+    stage: 'large',
+    parameters: 50,
+    latency: 20,
+    rows: [
+      ['Baseline', 'powertools.cjs'],
+      ['Default', layer('large')],
+      ['Default, mirror', layer('large'), MIRRORED],
+      ['Lean', layer('large'), LEAN],
+      ['Lean, packed', layer('packed'), LEAN],
+      ['Lean, mirror', layer('large'), { ...LEAN, ...MIRRORED }],
+    ],
+  },
+  {
+    title: 'No SSM',
+    stage: 'small',
+    parameters: 0,
+    rows: [
+      ['Baseline', 'files.cjs'],
+      ['Default', layer('small'), NO_SSM],
+      ['Default, compile cache', layer('small-cached'), NO_SSM],
+    ],
+  },
+];

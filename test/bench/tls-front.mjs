@@ -1,0 +1,31 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { createServer } from 'node:tls';
+
+/** Puts TLS before the local server, under a new certificate. `env` aims a process at it, and makes it trusted. */
+export async function startTlsFront(ssm, dir) {
+  const [key, cert] = [join(dir, 'key.pem'), join(dir, 'cert.pem')];
+  const subject = ['-subj', '/CN=127.0.0.1', '-addext', 'subjectAltName=IP:127.0.0.1'];
+  const output = ['-nodes', '-keyout', key, '-out', cert];
+  execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-days', '1', ...subject, ...output], {
+    stdio: 'ignore',
+  });
+
+  const server = createServer({ key: readFileSync(key), cert: readFileSync(cert), noDelay: true }, (socket) => {
+    const plain = connect({ host: '127.0.0.1', port: new URL(ssm.endpoint).port, noDelay: true });
+    socket.pipe(plain).pipe(socket);
+    // A contender exits without closing its connection.
+    socket.on('error', () => plain.destroy());
+    plain.on('error', () => socket.destroy());
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+
+  const endpoint = `https://127.0.0.1:${server.address().port}`;
+  return {
+    env: { ...ssm.env, AWS_ENDPOINT_URL: endpoint, AWS_ENDPOINT_URL_SSM: endpoint, NODE_EXTRA_CA_CERTS: cert },
+    close: () => server.close(),
+  };
+}

@@ -1,8 +1,10 @@
+import { readFile } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import type { BuildOptions, Plugin } from 'esbuild';
 import type { Manifest } from '../../lib/runtime/manifest.js';
 import { bundle } from '../bundling/esbuild.js';
 import { libModule, packageRoot } from '../bundling/package-root.js';
+import { trimSdk } from './trim-sdk.js';
 
 export const FOR_LAMBDA: BuildOptions = {
   minify: true,
@@ -21,68 +23,81 @@ export const SUBPATH_EXPORTS = {
   middy: ['configMiddleware', 'default'],
 };
 
-// Lambda's credentials are in variables; the other providers are a third of the SDK's code.
-const RARE_CREDENTIALS = /^@(aws-sdk|smithy)\/credential-provider-(http|imds|ini|login|process|sso|web-identity)$/;
+/** The last line of a layer's schema module, which runs once its configs are defined. */
+export const warmUpLine = (module: string): string =>
+  `require('${'../'.repeat(module.split('/').length)}stagebind/index.cjs').warmUp.run();`;
+
+// What the SDK loads on demand. Lambda's credentials are in variables, and no read of config is an event stream.
+const RARE_SDK_PARTS =
+  /^@(aws-sdk|smithy)\/(credential-provider-(http|imds|ini|login|process|sso|web-identity)|core\/event-streams)$/;
+const RARE_SDK_FILE = 'sdk-rare-parts.cjs';
+
+const LAZY_IMPORT = /\bimport(?=\(["']\.)/g;
 
 const literal = JSON.stringify;
+
+/** The schema module has the helpers bundled in with its own zod, so here they load only if someone else asks. */
+const indexSource = (manifest: Manifest) => `
+  import { sharedRuntime, useLayer } from './runtime/shared.js';
+  import { WarmUp } from './runtime/warm-up.js';
+  export { ${CORE_EXPORTS.join(', ')} } from './index.js';
+  ${HELPER_EXPORTS.map((name) => `export const ${name} = (...args) => require('./schemas/helpers.js').${name}(...args);`).join('\n')}
+  useLayer(JSON.parse(${literal(literal(manifest))}));
+  export const warmUp = new WarmUp(sharedRuntime());
+  warmUp.begin();`;
 
 /** The files of the layer's `stagebind`, by name. Whatever `lib` imports lazily is a file of its own. */
 export async function runtimeBundles(manifest: Manifest): Promise<Map<string, string>> {
   const lib = dirname(libModule('index'));
   const pending = new Map<string, Promise<string>>();
-  const credentialProviders = new Map<string, string>();
+  const rareParts = new Map<string, string>();
   const add = (name: string, entry: BuildOptions) => {
-    if (!pending.has(name))
-      pending.set(
-        name,
-        bundle({ ...FOR_LAMBDA, ...entry, absWorkingDir: packageRoot(), tsconfigRaw: {}, plugins: [splitLazyImports] }),
-      );
+    if (pending.has(name)) return;
+    const plugins = [splitLazyImports, trimSdk];
+    pending.set(name, bundle({ ...FOR_LAMBDA, ...entry, absWorkingDir: packageRoot(), tsconfigRaw: {}, plugins }));
   };
   const splitLazyImports: Plugin = {
     name: 'split-lazy-imports',
     setup(build) {
-      build.onResolve({ filter: RARE_CREDENTIALS }, ({ path, kind, resolveDir }) => {
-        if (kind !== 'dynamic-import') return undefined;
-        credentialProviders.set(path, resolveDir);
-        return { path: './sdk-credentials.cjs', external: true };
-      });
-      build.onResolve({ filter: /^\./ }, ({ path, kind, importer, resolveDir }) => {
-        if (!(kind === 'dynamic-import' && importer.startsWith(lib)) && kind !== 'require-call') return undefined;
-        if (kind === 'require-call' && resolveDir !== lib) return undefined;
+      // Each lazy import becomes a require(), so that the warm-up is over before the layer's own import returns.
+      build.onLoad({ filter: /\.js$/ }, async ({ path }) =>
+        path.startsWith(lib) ? { contents: (await readFile(path, 'utf8')).replace(LAZY_IMPORT, 'require') } : undefined,
+      );
+      build.onResolve({ filter: /^\./ }, ({ path, kind, resolveDir }) => {
+        if (kind !== 'require-call' || !resolveDir.startsWith(lib)) return undefined;
         const name = `${basename(path, '.js')}.cjs`;
         add(name, { entryPoints: [resolve(resolveDir, path)] });
         return { path: `./${name}`, external: true };
       });
+      build.onResolve({ filter: RARE_SDK_PARTS }, ({ path, kind, resolveDir }) => {
+        if (kind !== 'dynamic-import') return undefined;
+        rareParts.set(path, resolveDir);
+        return { path: `./${RARE_SDK_FILE}`, external: true };
+      });
     },
   };
 
-  // The schema module has the helpers bundled in with its own zod, so here they load only if someone else asks.
-  const contents = `
-    import { useLayer } from './runtime/shared.js';
-    export { ${CORE_EXPORTS.join(', ')} } from './index.js';
-    ${HELPER_EXPORTS.map((name) => `export const ${name} = (...args) => require('./schemas/helpers.js').${name}(...args);`).join('\n')}
-    useLayer(JSON.parse(${literal(literal(manifest))}));`;
-  add('index.cjs', { stdin: { contents, resolveDir: lib } });
+  add('index.cjs', { stdin: { contents: indexSource(manifest), resolveDir: lib } });
   for (const name of Object.keys(SUBPATH_EXPORTS)) add(`${name}.cjs`, { entryPoints: [libModule(name)] });
 
   const files = new Map<string, string>();
   // The loop also visits what is added while it waits.
   for (const [name, code] of pending) files.set(name, await code);
-  files.set('sdk-credentials.cjs', await credentialsBundle(credentialProviders));
+  files.set(RARE_SDK_FILE, await rarePartsBundle(rareParts));
   return files;
 }
 
-/** One file for all the providers, which share most of their code. Each resolves from where the SDK imports it. */
-function credentialsBundle(providers: ReadonlyMap<string, string>): Promise<string> {
-  const contents = [...providers.keys()]
+/** One file for all these parts, which share most of their code. Each resolves from where the SDK imports it. */
+function rarePartsBundle(parts: ReadonlyMap<string, string>): Promise<string> {
+  const contents = [...parts.keys()]
     .sort()
     .map((name) => `export * from ${literal(name)};`)
     .join('\n');
   const fromImporter: Plugin = {
     name: 'from-importer',
     setup(build) {
-      build.onResolve({ filter: RARE_CREDENTIALS }, ({ path, kind, importer }) =>
-        importer === '<stdin>' ? build.resolve(path, { kind, resolveDir: providers.get(path) ?? '' }) : undefined,
+      build.onResolve({ filter: RARE_SDK_PARTS }, ({ path, kind, importer }) =>
+        importer === '<stdin>' ? build.resolve(path, { kind, resolveDir: parts.get(path) ?? '' }) : undefined,
       );
     },
   };

@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 import type { Plugin } from 'esbuild';
 import { libModule } from '../bundling/package-root.js';
 import { UserBundle } from '../bundling/user-bundle.js';
-import { CORE_EXPORTS, FOR_LAMBDA } from './runtime-bundles.js';
+import { CORE_EXPORTS, FOR_LAMBDA, warmUpLine } from './runtime-bundles.js';
 
 /** `stagebind` stays outside, so that all share one runtime; its helpers come inside, to share the schema's zod. */
 const sharedRuntime = (module: string): Plugin => ({
@@ -44,6 +44,7 @@ export function schemaBundle(path: string, root: string, module: string): Promis
     ...FOR_LAMBDA,
     entryPoints: [path],
     absWorkingDir: root,
+    footer: { js: warmUpLine(module) },
     plugins: [sharedRuntime(module), shakeableZod],
   });
 }

@@ -2,6 +2,7 @@ import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../errors/config-error.js';
 import { type FileSet, isImport } from '../files/file-set.js';
 import type { LocalEnv } from '../files/local-env.js';
+import { warmUpNetwork } from '../remote/aws/warm-up.js';
 import { Deadline } from '../remote/deadline.js';
 import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
 import type { RemoteLocation } from '../remote/remote-source.js';
@@ -11,8 +12,10 @@ import { RANDOM_SOURCE } from '../sources/random.js';
 import type { Source } from '../sources/source.js';
 import { normalizeEnvPrefix } from '../sources/variables.js';
 import { loadCustomSource } from './custom-source.js';
+import type { Declaration } from './declarations.js';
 import { type LocalOptions, type LocalSources, localSources } from './local-sources.js';
 import { DEFAULT_TIMEOUT, type EnvironmentOptions, toTimeout } from './options.js';
+import { needsRehearsal, rehearse } from './rehearse.js';
 import { Snapshot } from './snapshot.js';
 import { whileWaiting } from './while-waiting.js';
 
@@ -35,8 +38,8 @@ export interface LoadRequest {
   readonly warn?: (warning: LoadWarning) => void;
   /** Why the caller's configs do not bind from a snapshot. A stand-in asks, so that it can step aside. */
   readonly problemsOf?: (snapshot: Snapshot) => readonly ConfigIssue[];
-  /** Gets the chain without its remote sources, while the first request is on its way. */
-  readonly rehearse?: ((snapshot: Snapshot) => void) | undefined;
+  /** Configs to rehearse while the first request is on its way. */
+  readonly toRehearse?: readonly Declaration[];
 }
 
 /** The part of a chain that needs no request. */
@@ -83,6 +86,17 @@ export class Loader {
     }
   }
 
+  /** Loads and runs, without a request, as much as it can of what loading and binding these configs will run. */
+  warmUp(configs: readonly Declaration[]): void {
+    const files = this.#files;
+    if (!files) return;
+    const locations = this.#remote.locationsWith(files.entries.filter(isImport));
+    // A load meets the same fault, and reports it.
+    Promise.resolve(this.#remote.prepare(locations, files.profiles)).catch(() => {});
+    rehearse(this.#assemble({ ...localSources(this.#options), files }).chain, configs);
+    if (locations.length > 0) warmUpNetwork();
+  }
+
   async #base(): Promise<Base> {
     const { above, below } = localSources(this.#options);
     this.#files ??= await this.#loadFiles({ above, below });
@@ -110,14 +124,16 @@ export class Loader {
   }
 
   async #loadOnto(base: Base, request: LoadRequest): Promise<Snapshot> {
-    const { hasFallback = false, isUrgent = false, warn = () => {}, problemsOf = () => [], rehearse } = request;
+    const { hasFallback = false, isUrgent = false, warn = () => {}, problemsOf = () => [], toRehearse = [] } = request;
     const { entries, profiles } = base.files;
     const locations = this.#remote.locationsWith(entries.filter(isImport));
     if (locations.length === 0 && !this.#options.sources?.length) return this.#assemble(base);
 
     // Loading the SDK is slow in a small function, and must not eat into the deadline.
     await this.#remote.prepare(locations, profiles);
-    const cancelRehearsal = rehearse && whileWaiting(() => rehearse(this.#assemble(base)));
+    const configs = toRehearse.filter(needsRehearsal);
+    const cancelRehearsal =
+      configs.length > 0 ? whileWaiting(() => rehearse(this.#assemble(base).chain, configs)) : undefined;
     const assemble = (holdings: Holdings, deadline: Deadline) => this.#withCustomSources(base, holdings, deadline);
     const load = { locations, profiles, hasFallback, isUrgent, warn, problemsOf, assemble };
     try {

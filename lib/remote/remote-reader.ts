@@ -1,6 +1,7 @@
 import { type ConfigIssue, fail } from '../errors/config-error.js';
+import { after, type MaybePromise } from './after.js';
 import { Connection, type TransportName } from './aws/connection.js';
-import type { Transport } from './aws/transport.js';
+import type { Target, Transport } from './aws/transport.js';
 import type { Deadline } from './deadline.js';
 import { openStandIn } from './open-stand-in.js';
 import type { ReadContext, RemoteLocation } from './remote-source.js';
@@ -74,16 +75,19 @@ export class RemoteReader {
   }
 
   /** Loads the code that reading these locations will run. It sends nothing. */
-  async prepare(locations: readonly RemoteLocation[], profiles: readonly string[]): Promise<void> {
+  prepare(locations: readonly RemoteLocation[], profiles: readonly string[]): MaybePromise<unknown> {
+    if (locations.length === 0) return undefined;
     const { mirror } = this.#options.ssm || {};
-    if (mirror) this.#standIn ??= await openStandIn(mirror);
-    if (this.#options.transport) return;
-    for (const location of locations) {
-      const target = this.#standIn?.covers(location)
-        ? { service: this.#standIn.service }
-        : REMOTE_SOURCES[location.kind].targetOf(location, this.#contextFor(profiles));
-      await this.#connection.open(target);
-    }
+    return after(this.#standIn ?? (mirror ? openStandIn(mirror) : undefined), (standIn) => {
+      this.#standIn = standIn;
+      if (this.#options.transport) return undefined;
+      return Promise.all(locations.map((location) => this.#connection.open(this.#targetOf(location, profiles))));
+    });
+  }
+
+  #targetOf(location: RemoteLocation, profiles: readonly string[]): Target {
+    if (this.#standIn?.covers(location)) return { service: this.#standIn.service };
+    return REMOTE_SOURCES[location.kind].targetOf(location, this.#contextFor(profiles));
   }
 
   async load<Chain>(load: RemoteLoad<Chain>): Promise<Chain> {

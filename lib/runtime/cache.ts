@@ -149,8 +149,7 @@ export class Cache {
       isUrgent,
       warn: (warning) => this.warn(warning),
       problemsOf: (candidate) => this.#served.problemsOf(candidate, [...this.#inUse(), ...wanted]),
-      // On a cold start, reading the files while AWS answers indexes them and compiles the binder.
-      rehearse: this.#state ? undefined : (partial) => wanted.map((config) => partial.read(config)),
+      toRehearse: this.#state ? [] : wanted,
     });
     // While there is a last good state, its configs move together or not at all. Without one, each stands alone.
     const together = this.#served.bind(snapshot, this.#fallback() ? this.#inUse() : []);

@@ -25,6 +25,11 @@ export class Runtime {
     return this.#layer;
   }
 
+  /** Some call has asked for config. */
+  get hasStarted(): boolean {
+    return this.#cache !== undefined;
+  }
+
   useLayer(layer: Manifest): void {
     this.#layer = layer;
     this.#cache = undefined;

@@ -1,3 +1,4 @@
+import { after, type MaybePromise } from '../after.js';
 import { leanSettings } from './lean-settings.js';
 import { sdkTransport } from './sdk-transport.js';
 import type { SdkClient, Target, Transport } from './transport.js';
@@ -16,7 +17,7 @@ export interface Access {
 /** A transport to every service and region. The code for each is loaded only when it is wanted. */
 export class Connection {
   readonly #access: Access;
-  readonly #transports = new Map<string, Transport>();
+  readonly #transports = new Map<string, MaybePromise<Transport>>();
 
   constructor(access: Access) {
     this.#access = access;
@@ -25,25 +26,26 @@ export class Connection {
   readonly send: Transport = async (request, signal) => (await this.open(request))(request, signal);
 
   /** Loads the transport for one target. It sends nothing. */
-  async open(target: Target): Promise<Transport> {
+  open(target: Target): MaybePromise<Transport> {
     const key = `${target.service.id} ${target.region}`;
-    if (!this.#transports.has(key)) {
-      const transport = await this.#transportFor(target);
-      // Another caller may have been quicker, and have a socket open by now.
-      if (!this.#transports.has(key)) this.#transports.set(key, transport);
-    }
-    return this.#transports.get(key) as Transport;
+    const transport = this.#transports.get(key) ?? this.#leanFor(target) ?? this.#sdkFor(target);
+    this.#transports.set(key, transport);
+    return transport;
   }
 
-  async #transportFor(target: Target): Promise<Transport> {
-    const { transport, config, clientFor } = this.#access;
-    const settings = transport === 'lean' ? leanSettings(process.env, target) : undefined;
-    if (settings) {
-      const { leanTransport } = await import('./lean-transport.js');
-      // Read again for each request, since the credentials in the variables may be replaced.
-      return leanTransport(() => leanSettings(process.env, target) ?? settings);
-    }
-    const region = target.region ? { region: target.region } : {};
-    return sdkTransport(await target.service.loadSdk(), { ...config, ...region }, await clientFor?.(target));
+  #leanFor(target: Target): MaybePromise<Transport> | undefined {
+    const settings = this.#access.transport === 'lean' && leanSettings(process.env, target);
+    if (!settings) return undefined;
+    // Read again for each request, since the credentials in the variables may be replaced.
+    const currentSettings = () => leanSettings(process.env, target) ?? settings;
+    return after(import('./lean-transport.js'), ({ leanTransport }) => leanTransport(currentSettings));
+  }
+
+  #sdkFor(target: Target): MaybePromise<Transport> {
+    const { service, region } = target;
+    const config = { ...this.#access.config, ...(region && { region }) };
+    return after(this.#access.clientFor?.(target), (given) =>
+      after(service.loadSdk(), (sdk) => sdkTransport(sdk, config, given)),
+    );
   }
 }

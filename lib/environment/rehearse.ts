@@ -1,0 +1,71 @@
+import { ChainBinder } from '../binding/binder.js';
+import { deepFreeze } from '../binding/freeze.js';
+import { type Reading, someReading } from '../binding/reading.js';
+import { ANY, type Shape } from '../binding/shape.js';
+import { shapeOf } from '../binding/shape-of.js';
+import { runSchema } from '../binding/zod-run.js';
+import type { Chain } from '../chain/chain.js';
+import type { Cursor } from '../chain/cursor.js';
+import type { Schema } from '../schemas/schema.js';
+import type { Declaration } from './declarations.js';
+
+/** Choosing among a union's options runs their schemas, and with them the user's own code. */
+class BinderWithoutUnions extends ChainBinder {
+  override read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
+    return super.read(name, shape.kind === 'union' ? ANY : shape, found, parent);
+  }
+}
+
+const rehearsed = new WeakSet<Declaration>();
+
+export const needsRehearsal = (config: Declaration): boolean => !rehearsed.has(config);
+
+/**
+ * Reads configs and throws the result away. That indexes the files and has V8 compile the binder, so the real bind is
+ * quick. It runs none of the user's transforms, checks or defaults.
+ */
+export function rehearse(chain: Chain, configs: readonly Declaration[]): void {
+  for (const config of configs) {
+    const { prefix, schema } = config;
+    rehearsed.add(config);
+    try {
+      const reading = new BinderWithoutUnions(chain).read(prefix, shapeOf(schema), chain.find(prefix));
+      validatePlainParts(reading);
+      deepFreeze(reading.value);
+    } catch {
+      // The real bind meets the same fault, and reports it.
+    }
+  }
+}
+
+/** zod sets each schema up when it first parses. */
+function validatePlainParts(reading: Reading): void {
+  const { shape, value, children } = reading;
+  if (shape.schema && !someReading(reading, mayRunUsersCode)) runSchema(shape.schema, value);
+  else children?.forEach(validatePlainParts);
+}
+
+// Kinds of schema, and of check, that cannot hold a function of the user's.
+const PLAIN_TYPES = new Set([
+  'object',
+  'array',
+  'string',
+  'number',
+  'boolean',
+  'enum',
+  'literal',
+  'optional',
+  'default',
+]);
+const PLAIN_CHECKS = /^(greater_than|less_than|min_length|max_length|number_format)$/;
+
+/** A value that is missing or wrong would call on the user's default, or on their own wording of the error. */
+function mayRunUsersCode({ shape, isSet, problems }: Reading): boolean {
+  const isSound = problems.length === 0 && (isSet || (shape.optional && !shape.fallback));
+  return !isSound || !shape.layers?.every(isPlain);
+}
+
+function isPlain(schema: Schema): boolean {
+  const { type, checks = [] } = schema._zod.def as { type: string; checks?: Schema[] };
+  return PLAIN_TYPES.has(type) && checks.every((check) => PLAIN_CHECKS.test(Object(check._zod.def).check));
+}

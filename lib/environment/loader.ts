@@ -92,7 +92,7 @@ export class Loader {
     if (!files) return;
     const locations = this.#remote.locationsWith(files.entries.filter(isImport));
     // A load meets the same fault, and reports it.
-    Promise.resolve(this.#remote.prepare(locations, files.profiles)).catch(() => {});
+    this.#remote.warmUp(locations, files.profiles).catch(() => {});
     rehearse(this.#assemble({ ...localSources(this.#options), files }).chain, configs);
     if (locations.length > 0) warmUpNetwork();
   }

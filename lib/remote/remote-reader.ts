@@ -1,6 +1,6 @@
 import { type ConfigIssue, fail } from '../errors/config-error.js';
 import { after, type MaybePromise } from './after.js';
-import { Connection, type TransportName } from './aws/connection.js';
+import { Connection, keyOf, type TransportName } from './aws/connection.js';
 import type { Target, Transport } from './aws/transport.js';
 import type { Deadline } from './deadline.js';
 import { openStandIn } from './open-stand-in.js';
@@ -26,8 +26,8 @@ export interface RemoteOptions {
   readonly ssm?: SsmOptions | false | undefined;
   /** Replaces the connection to AWS, so that tools can share one read or try out a change. */
   readonly transport?: Transport | undefined;
-  /** Replaces the mirror that `ssm.mirror` names. */
-  readonly standIn?: StandIn | undefined;
+  /** This is a deployed function. */
+  readonly isLambda?: boolean | undefined;
 }
 
 /** One load, as its caller sees it. */
@@ -55,8 +55,7 @@ export class RemoteReader {
     const { paths = [], transport, client } = options.ssm || {};
     this.configured = [...new Set(paths.toReversed())].map(pathLocation);
     this.#options = options;
-    this.#connection = new Connection(client ? accessOf(client) : { transport });
-    this.#standIn = options.standIn;
+    this.#connection = new Connection(client ? accessOf(client) : { transport, isLambda: options.isLambda });
   }
 
   get hasStandIn(): boolean {
@@ -76,12 +75,26 @@ export class RemoteReader {
 
   /** Loads the code that reading these locations will run. It sends nothing. */
   prepare(locations: readonly RemoteLocation[], profiles: readonly string[]): MaybePromise<unknown> {
-    if (locations.length === 0) return undefined;
+    return after(this.#targetsOf(locations, profiles), (targets) =>
+      Promise.all(targets.map((target) => this.#connection.open(target))),
+    );
+  }
+
+  /** As `prepare`, and also runs what it can of that code. */
+  async warmUp(locations: readonly RemoteLocation[], profiles: readonly string[]): Promise<void> {
+    const rehearse = (target: Target) => after(this.#connection.open(target), (channel) => channel.rehearse(target));
+    await after(this.#targetsOf(locations, profiles), (targets) => Promise.all(targets.map(rehearse)));
+  }
+
+  /** Where the requests will go, each place once. */
+  #targetsOf(locations: readonly RemoteLocation[], profiles: readonly string[]): MaybePromise<Target[]> {
+    if (locations.length === 0) return [];
     const { mirror } = this.#options.ssm || {};
     return after(this.#standIn ?? (mirror ? openStandIn(mirror) : undefined), (standIn) => {
       this.#standIn = standIn;
-      if (this.#options.transport) return undefined;
-      return Promise.all(locations.map((location) => this.#connection.open(this.#targetOf(location, profiles))));
+      if (this.#options.transport) return [];
+      const targets = locations.map((location) => this.#targetOf(location, profiles));
+      return [...new Map(targets.map((target) => [keyOf(target), target])).values()];
     });
   }
 

@@ -2,20 +2,26 @@ import type { Agent, IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import aws4 from 'aws4';
 import type { Fault } from './fault.js';
 import type { LeanSettings } from './lean-settings.js';
-import type { HttpReply, HttpRequest, Service, Transport } from './transport.js';
+import type { Channel, HttpReply, HttpRequest, Service } from './transport.js';
 
 type Http = typeof import('node:http');
 
 /** Talks to one service in one region with Node's own HTTP client, and so saves loading the SDK. */
-export function leanTransport(currentSettings: () => LeanSettings): Transport {
+export function leanTransport(currentSettings: () => LeanSettings): Channel {
   const isSecure = currentSettings().url.protocol === 'https:';
   const http = process.getBuiltinModule(isSecure ? 'node:https' : 'node:http') as Http;
-  return async (request, signal) => {
-    const { service } = request;
-    const settings = currentSettings();
-    const outgoing = service.toHttp(request, settings);
-    if (request.newConnection) closeIdleSockets(http.globalAgent, outgoing.url.hostname);
-    return service.fromHttp(await exchange(http, outgoing, signedHeaders(outgoing, service, settings), signal));
+  return {
+    async send(request, signal) {
+      const { service } = request;
+      const settings = currentSettings();
+      const outgoing = service.toHttp(request, settings);
+      if (request.newConnection) closeIdleSockets(http.globalAgent, outgoing.url.hostname);
+      return service.fromHttp(await exchange(http, outgoing, signedHeaders(outgoing, service, settings), signal));
+    },
+    rehearse({ service }) {
+      const settings = currentSettings();
+      signedHeaders({ method: 'POST', url: settings.url, headers: {}, body: '{}' }, service, settings);
+    },
   };
 }
 

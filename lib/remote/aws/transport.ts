@@ -17,6 +17,13 @@ export interface AwsRequest extends Target {
 /** Sends one request, once. It rejects only with a Fault. */
 export type Transport = (request: AwsRequest, signal: AbortSignal) => Promise<unknown>;
 
+/** The transport to one target. */
+export interface Channel {
+  readonly send: Transport;
+  /** Runs the first steps of a request, so that V8 has compiled them. It sends nothing. */
+  rehearse(target: Target): void;
+}
+
 /** All that the two transports need to know of one AWS service. */
 export interface Service {
   /** Its name in messages. */

@@ -1,7 +1,7 @@
 import type { LambdaFunctionURLEvent } from 'aws-lambda';
 import { definitionsOf } from './runtime/definition.js';
 import { type HttpResponse, isHttpEvent, serveHttp, wasAuthorized } from './serving/http.js';
-import { type ConfigRequest, type ConfigResponse, RequestError, respond } from './serving/response.js';
+import { type ConfigRequest, type ConfigResponse, RequestError, responder } from './serving/response.js';
 
 export type { HttpResponse } from './serving/http.js';
 export type { Json } from './serving/json-form.js';
@@ -25,13 +25,15 @@ export interface ConfigHandler {
  * export const handler = createConfigHandler(configs);
  */
 export function createConfigHandler(configs: object, options: ConfigHandlerOptions = {}): ConfigHandler {
-  const definitions = definitionsOf(configs, 'createConfigHandler');
+  const respond = responder(definitionsOf(configs, 'createConfigHandler'));
   const handler = async (event: unknown) => {
     const allowsReveal = options.allowReveal ?? process.env.STAGEBIND_ALLOW_REVEAL === 'true';
     // IAM has authorized whoever invokes the function directly. Over HTTP, the request must show it.
     const mayReveal = allowsReveal && (!isHttpEvent(event) || wasAuthorized(event));
-    const serve = (request: ConfigRequest) => respond(definitions, { ...request, reveal: mayReveal && request.reveal });
-    return isHttpEvent(event) ? serveHttp(event, serve, mayReveal) : serve(parseRequest(event));
+    const serve = (request: ConfigRequest) => respond({ ...request, reveal: mayReveal && request.reveal });
+    if (isHttpEvent(event)) return serveHttp(event, serve, mayReveal);
+    // Parsed for each caller, who may change what it is given.
+    return JSON.parse((await serve(parseRequest(event))).json);
   };
   return handler as ConfigHandler;
 }

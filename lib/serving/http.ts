@@ -1,6 +1,6 @@
 import type { LambdaFunctionURLEvent } from 'aws-lambda';
 import { ConfigError } from '../errors/config-error.js';
-import { type ConfigRequest, type ConfigResponse, RequestError } from './response.js';
+import { type Answer, type ConfigRequest, RequestError } from './response.js';
 
 export interface HttpResponse {
   readonly statusCode: number;
@@ -10,6 +10,7 @@ export interface HttpResponse {
 
 // No proxy or browser may keep config, and none may take the JSON for a page.
 const HEADERS = { 'cache-control': 'private, no-store', 'x-content-type-options': 'nosniff' };
+const JSON_HEADERS = { 'content-type': 'application/json; charset=utf-8', ...HEADERS };
 
 export function isHttpEvent(event: unknown): event is LambdaFunctionURLEvent {
   return typeof (event as LambdaFunctionURLEvent | undefined)?.requestContext?.http?.method === 'string';
@@ -26,7 +27,7 @@ export function wasAuthorized({ requestContext }: LambdaFunctionURLEvent): boole
 
 export async function serveHttp(
   event: LambdaFunctionURLEvent,
-  serve: (request: ConfigRequest) => Promise<ConfigResponse>,
+  serve: (request: ConfigRequest) => Promise<Answer>,
   mayReveal: boolean,
 ): Promise<HttpResponse> {
   const { method } = event.requestContext.http;
@@ -34,10 +35,10 @@ export async function serveHttp(
     return json(405, { error: 'Only GET and HEAD are allowed' }, { allow: 'GET, HEAD' });
   try {
     const request = parseRequest(event);
-    const response = await serve(request);
-    const etag = `"${response.version}${request.reveal && mayReveal ? '-revealed' : ''}${response.origins ? `-${digest(response.origins)}` : ''}"`;
+    const answer = await serve(request);
+    const etag = etagOf(answer, mayReveal && request.reveal === true);
     if (matchesTag(event.headers ?? {}, etag)) return { statusCode: 304, headers: { ...HEADERS, etag }, body: '' };
-    return { ...json(200, response, { etag }), ...(method === 'HEAD' && { body: '' }) };
+    return { statusCode: 200, headers: { ...JSON_HEADERS, etag }, body: method === 'HEAD' ? '' : answer.json };
   } catch (error) {
     if (error instanceof RequestError) return json(error.status, { error: error.message, names: error.names });
     if (!(error instanceof ConfigError)) throw error;
@@ -50,12 +51,12 @@ export async function serveHttp(
   }
 }
 
+function etagOf({ version, originsDigest }: Answer, isRevealed: boolean): string {
+  return `"${[version, isRevealed && 'revealed', originsDigest].filter(Boolean).join('-')}"`;
+}
+
 function json(statusCode: number, body: object, headers: Record<string, string> = {}): HttpResponse {
-  return {
-    statusCode,
-    headers: { 'content-type': 'application/json; charset=utf-8', ...HEADERS, ...headers },
-    body: JSON.stringify(body),
-  };
+  return { statusCode, headers: { ...JSON_HEADERS, ...headers }, body: JSON.stringify(body) };
 }
 
 function parseRequest({
@@ -86,14 +87,4 @@ function parseRequest({
 function matchesTag(headers: Record<string, string | undefined>, etag: string): boolean {
   const [, tags = ''] = Object.entries(headers).find(([name]) => name.toLowerCase() === 'if-none-match') ?? [];
   return tags.split(',').some((tag) => ['*', etag, `W/${etag}`].includes(tag.trim()));
-}
-
-/** A value can move to another source without changing. */
-function digest(origins: object): string {
-  return process
-    .getBuiltinModule('node:crypto')
-    .createHash('sha256')
-    .update(JSON.stringify(origins))
-    .digest('hex')
-    .slice(0, 8);
 }

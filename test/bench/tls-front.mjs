@@ -8,7 +8,7 @@ import { createServer } from 'node:tls';
 /** Puts TLS before the local server, under a new certificate. `env` aims a process at it, and makes it trusted. */
 export async function startTlsFront(ssm, dir) {
   const [key, cert] = [join(dir, 'key.pem'), join(dir, 'cert.pem')];
-  const subject = ['-subj', '/CN=127.0.0.1', '-addext', 'subjectAltName=IP:127.0.0.1'];
+  const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=DNS:localhost'];
   const output = ['-nodes', '-keyout', key, '-out', cert];
   execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-days', '1', ...subject, ...output], {
     stdio: 'ignore',
@@ -23,7 +23,8 @@ export async function startTlsFront(ssm, dir) {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
 
-  const endpoint = `https://127.0.0.1:${server.address().port}`;
+  // By name, as AWS is: Node does more for a name than for an address.
+  const endpoint = `https://localhost:${server.address().port}`;
   return {
     env: { ...ssm.env, AWS_ENDPOINT_URL: endpoint, AWS_ENDPOINT_URL_SSM: endpoint, NODE_EXTRA_CA_CERTS: cert },
     close: () => server.close(),

@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { cliProcess, folder, jsonOf, localSsm, node, ROOT, schemaModule, writeFiles } from '../support/fixtures.js';
 import { unzip } from '../support/serverless.js';
 
@@ -196,4 +197,89 @@ test.each(['dev', 'prod'])('the demo shows stage %s', async (stage) => {
   const { code, stdout } = await node([join(ROOT, 'scripts/demo.mjs'), '--stage', stage]);
   expect([code, stdout]).toEqual([0, expect.stringContaining(`application-${stage}.yml:`)]);
   expect(stdout).toMatch(/app\.database\.password +\[secret] +SSM \/config\/shop/);
+});
+
+describe('the warm-up', () => {
+  const IN_LAMBDA = { AWS_LAMBDA_FUNCTION_NAME: 'test' };
+  const WATCHED = {
+    'config/schema.ts': schemaModule(`
+      const ran = (name: string, result?: unknown) => (value?: unknown) => (((globalThis as any).ran ??= []).push(name), result ?? value);
+      export const app = defineConfig('app', z.object({
+        changed: z.string().transform(ran('transform')),
+        checked: z.string().refine(ran('refine', true)),
+        either: z.union([z.object({ a: z.string().transform(ran('union')) }), z.int()]),
+        made: z.string().default(ran('default', 'x') as () => string),
+        plain: z.object({ n: z.int() }),
+      }));`),
+    'config/application.yml': 'app: {changed: a, checked: b, either: {a: c}, plain: {n: 1}}',
+  };
+  // Waits long enough for a request to have gone out, and leaves the process to end by itself.
+  const IMPORT_ONLY = `
+    require('app-config');
+    const loaded = Object.keys(require.cache).map((path) => path.split('/').at(-1)).filter((name) => name !== 'index.cjs');
+    setTimeout(() => console.log(JSON.stringify({ loaded: loaded.slice(1), ran: globalThis.ran ?? [] })), 300);`;
+
+  test('loads the transport that will be used, in Lambda only, and neither connects nor runs code of the user', async () => {
+    const server = createServer((socket) => socket.destroy());
+    const connected = vi.fn();
+    await once(server.on('connection', connected).listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const { run } = await built(WATCHED);
+    const endpoint = { AWS_ENDPOINT_URL: `https://127.0.0.1:${server.address().port}` };
+    for (const [variables, loaded] of [
+      [{}, []],
+      [IN_LAMBDA, ['ssm-sdk.cjs']],
+      [{ ...IN_LAMBDA, STAGEBIND_SSM_TRANSPORT: 'lean' }, ['lean-transport.cjs']],
+      [{ ...IN_LAMBDA, STAGEBIND_MIRROR: 's3://bucket/key' }, ['mirror-reader.cjs', 's3-sdk.cjs']],
+      [{ ...IN_LAMBDA, STAGEBIND_SSM_PATHS: '' }, []],
+      [{ ...IN_LAMBDA, STAGEBIND_WARM_UP: 'false' }, []],
+      [{ ...IN_LAMBDA, IS_OFFLINE: 'true' }, []],
+    ]) {
+      const result = await jsonOf(run('function.cjs', IMPORT_ONLY, { ...endpoint, ...variables }));
+      expect(result, JSON.stringify(variables)).toEqual({ loaded, ran: [] });
+    }
+    expect(connected).not.toHaveBeenCalled();
+  });
+
+  test('leaves every fault to the first get(), and the settings open until then', async () => {
+    await localSsm({ parameters: { ...PARAMETERS, '/late/app/items': '7', '/late/app/password': 'x' } });
+    const { run } = await built();
+    const script = (change) => `
+      const { app } = require('app-config');
+      setTimeout(() => {
+        ${change};
+        app.get().then(({ items }) => items, (error) => error.issues[0].name).then((result) => console.log(JSON.stringify(result)));
+      });`;
+    const outcome = (variables, change = '') =>
+      jsonOf(run('function.cjs', script(change), { ...IN_LAMBDA, ...variables }));
+    expect(await outcome({ STAGEBIND_TTL: 'soon' })).toBe('STAGEBIND_TTL');
+    expect(await outcome({ STAGEBIND_MIRROR: 'nowhere' })).toBe('STAGEBIND_MIRROR');
+    expect(await outcome({ STAGEBIND_APPLICATION_JSON: '{' })).toContain('STAGEBIND_APPLICATION_JSON');
+    expect(await outcome({ APP_WAIT: 'soon' })).toBe('app.wait');
+    expect(await outcome({}, "process.env.STAGEBIND_SSM_PATHS = '/late'")).toEqual([7]);
+  });
+
+  test('also serves a function that defines its own configs', async () => {
+    const { run } = await built();
+    const script = `require('stagebind');
+      setImmediate(() => console.log(Object.keys(require.cache).some((path) => path.endsWith('ssm-sdk.cjs'))));`;
+    expect(await jsonOf(run('function.cjs', script, IN_LAMBDA))).toBe(true);
+  });
+});
+
+test("in Lambda, the layer's trimmed SDK reads all three services, and tells their errors apart", async () => {
+  const ssm = await localSsm({ parameters: PARAMETERS });
+  const secret = 'arn:aws:secretsmanager:eu-west-1:111122223333:secret:url';
+  ssm.putSecret('url', '{"app.url": "secret"}');
+  const imports = `aws-secretsmanager:${secret}, optional:aws-secretsmanager:${secret}2, optional:aws-parameterstore:none`;
+  const { run } = await built({ ...SERVICE, 'config/application-prod.yml': `spring.config.import: ${imports}` });
+  const variables = { AWS_LAMBDA_FUNCTION_NAME: 'test', STAGEBIND_TIMEOUT: '30s' };
+  ssm.inject({ kind: 'throttle', times: 2 });
+  expect((await jsonOf(run('function.cjs', PRINT, variables))).config.url).toBe('secret');
+
+  const { stdout, stderr } = await run('function.cjs', PRINT, { ...variables, STAGEBIND_MIRROR: 's3://bucket/key' });
+  expect([JSON.parse(stdout).config.url, stderr]).toEqual(['secret', expect.stringContaining('does not exist')]);
+
+  ssm.inject({ kind: 'denied' });
+  expect((await run('function.cjs', PRINT, variables)).stderr).toContain('denied access (AccessDeniedException)');
 });

@@ -15,13 +15,19 @@ provider: {name: aws, runtime: nodejs24.x}
 plugins: [stagebind/serverless]
 custom: {stagebind: {compileCache: ${JSON.stringify(NODE_24)}}}
 package: {excludeDevDependencies: false}
-functions: {esm: {handler: esm.handler}, eager: {handler: eager.handler}}`,
+functions: {esm: {handler: esm.handler}, eager: {handler: eager.handler}, primed: {handler: primed.handler}, early: {handler: early.handler}}`,
   'config/schema.ts': schemaModule(
     "export const database = defineConfig('app.database', z.object({ user: z.string(), password: secret() }));",
   ),
   'esm.mjs': "import { database } from 'app-config';\nexport const handler = () => database.get();",
   'eager.mjs':
     "import { database } from 'app-config';\nconst config = await database.get();\nexport const handler = async () => config;",
+  'primed.mjs':
+    "import { database } from 'app-config';\nawait database.get();\nexport const handler = () => database.get();",
+  // Says which files had loaded before its first call.
+  'early.cjs': `const { database } = require('app-config');
+    const loaded = Object.keys(require.cache).join();
+    exports.handler = async () => ({ loaded, user: (await database.get()).user });`,
 };
 
 let work;
@@ -91,6 +97,45 @@ describe.each(['sdk', 'lean'])('with the %s transport', (transport) => {
     ssm.heal();
     expect(await userAfter(() => ssm.put(`${PATH}user`, 'three'))).toBe('three');
     expect(instance.logs()).not.toContain('MARKER');
+  });
+
+  test('init loads the transport, and sends nothing', async () => {
+    const ssm = await seeded();
+    const instance = await start('consumers', 'Early', variables(ssm));
+    expect(ssm.requests).toHaveLength(0);
+    const loaded = expect.stringContaining(transport === 'sdk' ? 'ssm-sdk.cjs' : 'lean-transport.cjs');
+    expect((await instance.invoke()).response).toEqual({ loaded, user: 'one' });
+  });
+
+  test('config awaited at the top level is loaded during init, and the first call sends nothing', async () => {
+    const ssm = await seeded();
+    const instance = await start('consumers', 'Primed', variables(ssm));
+    expect(ssm.requests).toHaveLength(1);
+    expect([(await instance.invoke()).response.user, ssm.requests.length]).toEqual(['one', 1]);
+  });
+
+  describe('with provisioned concurrency, where init comes long before the first call', () => {
+    const PROVISIONED = { AWS_LAMBDA_INITIALIZATION_TYPE: 'provisioned-concurrency', STAGEBIND_TTL: '200ms' };
+
+    async function firstCallAfter(change, functionName = 'Primed') {
+      const ssm = await seeded();
+      const instance = await start('consumers', functionName, variables(ssm, PROVISIONED));
+      instance.freeze();
+      // Past the TTL, and past the time for which the server keeps an idle connection.
+      await sleep(6500);
+      change(ssm);
+      return (await instance.invoke()).response.user;
+    }
+
+    test('get() in the handler gives the current values, and a constant keeps those of init', async () => {
+      const change = (ssm) => ssm.put(`${PATH}user`, 'two');
+      expect(await firstCallAfter(change)).toBe('two');
+      expect(await firstCallAfter(change, 'Eager')).toBe('one');
+    });
+
+    test('the values of init are served if SSM is down by then', async () => {
+      expect(await firstCallAfter((ssm) => ssm.inject({ kind: 'error' }))).toBe('one');
+    });
   });
 
   test('config awaited at the top level fails the init, and says why', async () => {

@@ -60,6 +60,7 @@ export async function startInstance({ task, opt, handler, env }) {
   return {
     initError: init?.initError,
     logs: () => logs,
+    freeze: () => child.kill('SIGSTOP'),
     async invoke(event = {}) {
       child.kill('SIGCONT');
       const done = Promise.all([once(events, 'result'), once(events, 'ready')]);

@@ -114,6 +114,31 @@ describe('direct invoke', () => {
   });
 });
 
+describe('an unchanged snapshot', () => {
+  function setUpOnce() {
+    configure({ dir: folder({ 'application.yml': 'a: {text: x, key: hidden}' }) });
+    const toJSON = vi.fn(() => 'made');
+    const text = z.string().transform(() => Object.create({ toJSON }));
+    return { toJSON, handler: createConfigHandler({ a: defineConfig('a', z.object({ text, key: z.string() })) }) };
+  }
+
+  test('is turned into JSON once, and one caller cannot change what the next gets', async () => {
+    const { toJSON, handler } = setUpOnce();
+    const first = await handler();
+    first.config.a.text = 'changed';
+    expect((await handler()).config.a.text).toBe('made');
+    expect(toJSON).toHaveBeenCalledTimes(1);
+    expect(await handler({ explain: true })).toHaveProperty('origins');
+  });
+
+  test('is masked anew when a later config says that a value is secret', async () => {
+    const { handler } = setUpOnce();
+    expect((await handler()).config.a.key).toBe('hidden');
+    defineConfig('a', z.object({ key: secret() }));
+    expect((await handler()).config.a.key).toBe('[secret]');
+  });
+});
+
 describe('function URL', () => {
   test('answers with an ETag, and 304 until the config changes', async () => {
     const { ssm, get } = await setUp({ allowReveal: true });

@@ -32,7 +32,14 @@ const RARE_SDK_PARTS =
   /^@(aws-sdk|smithy)\/(credential-provider-(http|imds|ini|login|process|sso|web-identity)|core\/event-streams)$/;
 const RARE_SDK_FILE = 'sdk-rare-parts.cjs';
 
-const LAZY_IMPORT = /\bimport(?=\(["']\.)/g;
+// What `lib` uses of each client. `import()` of a whole package would keep all of it.
+const SDK_EXPORTS: Record<string, readonly string[]> = {
+  ssm: ['SSMClient', 'GetParameterCommand', 'GetParametersCommand', 'GetParametersByPathCommand'],
+  'secrets-manager': ['SecretsManagerClient', 'GetSecretValueCommand'],
+  s3: ['S3Client', 'GetObjectCommand'],
+};
+
+const LAZY_IMPORT = /\bimport(?=\(["'](\.|@aws-sdk\/client-))/g;
 
 const literal = JSON.stringify;
 
@@ -68,6 +75,13 @@ export async function runtimeBundles(manifest: Manifest): Promise<Map<string, st
         const name = `${basename(path, '.js')}.cjs`;
         add(name, { entryPoints: [resolve(resolveDir, path)] });
         return { path: `./${name}`, external: true };
+      });
+      build.onResolve({ filter: /^@aws-sdk\/client-/ }, ({ path, kind }) => {
+        if (kind !== 'require-call') return undefined;
+        const client = path.replace('@aws-sdk/client-', '');
+        const contents = `export { ${SDK_EXPORTS[client]?.join(', ')} } from ${literal(path)};`;
+        add(`${client}-sdk.cjs`, { stdin: { contents, resolveDir: lib } });
+        return { path: `./${client}-sdk.cjs`, external: true };
       });
       build.onResolve({ filter: RARE_SDK_PARTS }, ({ path, kind, resolveDir }) => {
         if (kind !== 'dynamic-import') return undefined;

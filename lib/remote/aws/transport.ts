@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { MaybePromise } from '../after.js';
 
 /** Where a request goes. */
 export interface Target {
@@ -33,8 +34,11 @@ export interface Service {
   /** The variable that moves its endpoint. */
   readonly endpointVariable: string;
   readonly throttlingAdvice?: string;
-  /** For the SDK transport. */
-  loadSdk(): Promise<Sdk>;
+  /**
+   * For the SDK transport. It must `import()` the SDK's package itself: a bundler moves any static import of it to the
+   * top of a function, even from a file that is loaded lazily.
+   */
+  loadSdk(): MaybePromise<Sdk>;
   /** For the lean transport, which signs the result and sends it. */
   toHttp(request: AwsRequest, endpoint: Endpoint): HttpRequest;
   /** For the lean transport. Throws a Fault if the reply is one. */

@@ -1,7 +1,9 @@
-import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import type { Sdk } from '../aws/transport.js';
 
-export const createClient: Sdk['createClient'] = (config) => new SecretsManagerClient(config);
-
-export const send: Sdk['send'] = (client, { input }, abortSignal) =>
-  (client as SecretsManagerClient).send(new GetSecretValueCommand(input as never), { abortSignal });
+export function secretsManagerSdk(secrets: typeof import('@aws-sdk/client-secrets-manager')): Sdk {
+  return {
+    createClient: (config) => new secrets.SecretsManagerClient(config),
+    send: (client, { input }, abortSignal) =>
+      client.send(new secrets.GetSecretValueCommand(input as never) as never, { abortSignal } as never),
+  };
+}

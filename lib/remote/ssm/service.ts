@@ -1,13 +1,15 @@
+import { after } from '../after.js';
 import type { Access } from '../aws/connection.js';
 import { jsonProtocol } from '../aws/json-protocol.js';
 import type { SdkClient, Service } from '../aws/transport.js';
+import { ssmSdk } from './ssm-sdk.js';
 
 export const SSM: Service = {
   title: 'SSM',
   id: 'ssm',
   endpointVariable: 'AWS_ENDPOINT_URL_SSM',
   throttlingAdvice: "turn on Parameter Store's higher throughput, or store the values with `push --packed`",
-  loadSdk: () => import('./ssm-sdk.js'),
+  loadSdk: () => after(import('@aws-sdk/client-ssm'), ssmSdk),
   ...jsonProtocol('AmazonSSM'),
 };
 

@@ -1,12 +1,13 @@
-import { GetParameterCommand, GetParametersByPathCommand, GetParametersCommand, SSMClient } from '@aws-sdk/client-ssm';
 import type { Sdk } from '../aws/transport.js';
 
-export const createClient: Sdk['createClient'] = (config) => new SSMClient(config);
-
-export const send: Sdk['send'] = (client, { action, input }, abortSignal) =>
-  client.send(commandFor(action, input as never) as never, { abortSignal } as never);
-
-function commandFor(action: string, input: never): object {
-  if (action === 'GetParameter') return new GetParameterCommand(input);
-  return action === 'GetParameters' ? new GetParametersCommand(input) : new GetParametersByPathCommand(input);
+export function ssmSdk(ssm: typeof import('@aws-sdk/client-ssm')): Sdk {
+  const commandFor = (action: string, input: never): object => {
+    if (action === 'GetParameter') return new ssm.GetParameterCommand(input);
+    return action === 'GetParameters' ? new ssm.GetParametersCommand(input) : new ssm.GetParametersByPathCommand(input);
+  };
+  return {
+    createClient: (config) => new ssm.SSMClient(config),
+    send: (client, { action, input }, abortSignal) =>
+      client.send(commandFor(action, input as never) as never, { abortSignal } as never),
+  };
 }

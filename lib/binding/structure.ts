@@ -1,4 +1,5 @@
 import { type Cursor, originOf, type Place } from '../chain/cursor.js';
+import { asVariables } from '../chain/flat-names.js';
 import { InlineError } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
 import { parseMapText } from './collection-text.js';
@@ -31,7 +32,7 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
     const text = binder.textOf(property, reading)?.trim();
     if (text === '' && (kind === 'a map' || property.type === 'map')) markEmpty(reading, property);
     if (!text) return;
-    const mayBeUnrelated = mayMeanSomethingElse(place, property);
+    const mayBeUnrelated = mayMeanSomethingElse(place, property, cursor);
     const isPlainlyPairs = !place.node.children && /^[\w.-]+\s*[:=]/.test(text);
     const allowPairs = kind === 'a map' && (!mayBeUnrelated || isPlainlyPairs);
     const data = parsed(reading, property, () => parseMapText(text, reading.name, allowPairs));
@@ -47,9 +48,11 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
   return places;
 }
 
-/** `USER=root` says nothing about the prefix `user`, and `a=1` may stand beside `a.b=2`. */
-function mayMeanSomethingElse({ node, source }: Place, { path }: Property): boolean {
-  if (!source.variableNames) return node.children !== undefined;
+/** `USER=root` says nothing about the prefix `user`, and `a=1` may stand beside `a.b=2` or the flat `A_B=2`. */
+function mayMeanSomethingElse({ node, source }: Place, { path }: Property, cursor: Cursor): boolean {
+  if (!source.variableNames) {
+    return node.children !== undefined || cursor.some((other) => other.source === asVariables(source));
+  }
   return source.kind === 'platform' || !/[_.]/.test(path.join('.'));
 }
 

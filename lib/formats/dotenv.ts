@@ -1,7 +1,7 @@
 import dotenv from 'dotenv';
 import { fail } from '../errors/config-error.js';
 import { Budget, locator } from './data.js';
-import { isCutOffPem, rejectPem } from './pem.js';
+import { isCutOffPem, PEM_LINES, rejectPem } from './pem.js';
 import type { Document } from './property.js';
 
 const ASSIGNMENT = /(?:export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;
@@ -17,7 +17,7 @@ export function parseDotenv(text: string, file: string): Document {
   const unquoted = (start: number): { value: string; end: number } => {
     const end = lineEnd(text, start);
     const source = text.slice(start, end);
-    if (isCutOffPem(source, () => text.slice(end).split('\n'))) rejectPem('env', file, locate(start));
+    if (isCutOffPem(source, () => text.slice(end).split('\n', PEM_LINES))) rejectPem('env', file, locate(start));
     const hash = source.indexOf('#');
     if (hash >= 0 && /\S/.test(text.charAt(start + hash - 1))) {
       reject('this # may be text or a comment: quote the value, or put a space before the #', start + hash);

@@ -5,6 +5,9 @@ const BEGIN = /-----BEGIN [A-Z\d ]+-----/g;
 const BODY_LINE = /^\s*[A-Za-z\d+/]{40,}={0,2}\s*$/;
 const END_LINE = /^\s*-----END [A-Z\d ]+-----/;
 
+/** How far to look for the last line. A longer key shows by its body. */
+export const PEM_LINES = 100;
+
 const HOW_TO_WRITE = {
   yaml: 'put | after the colon, and the key on indented lines below it',
   properties: 'end each of its lines but the last with \\n\\',
@@ -25,7 +28,7 @@ export function pemAround(text: string, offset: number): number | undefined {
   const lineEnd = text.indexOf('\n', offset);
   const begin = [...text.slice(0, lineEnd < 0 ? undefined : lineEnd).matchAll(BEGIN)].at(-1);
   if (!begin) return undefined;
-  const [firstLine = '', ...linesAfter] = text.slice(begin.index).split('\n');
+  const [firstLine = '', ...linesAfter] = text.slice(begin.index).split('\n', PEM_LINES);
   const end = text.indexOf('-----END ', begin.index);
   return (end < 0 || offset <= end) && isCutOffPem(firstLine, () => linesAfter) ? begin.index : undefined;
 }

@@ -1,7 +1,7 @@
 import { fail } from '../errors/config-error.js';
 import { checkLimit } from '../errors/limits.js';
 import { Budget } from './data.js';
-import { isCutOffPem, rejectPem } from './pem.js';
+import { isCutOffPem, PEM_LINES, rejectPem } from './pem.js';
 import type { Document } from './property.js';
 
 const ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' };
@@ -26,7 +26,8 @@ export function parseProperties(text: string, file: string): Document[] {
     const { joined, lastRow } = joinContinuations(lines, row, indent);
     const { keyEnd, valueStart } = splitEntry(joined);
     const [keyOrigin, origin] = [originAt(indent), originAt(indent + valueStart)];
-    if (isCutOffPem(joined, () => lines.slice(lastRow + 1))) rejectPem('properties', file, keyOrigin);
+    const linesAfter = () => lines.slice(lastRow + 1, lastRow + PEM_LINES);
+    if (isCutOffPem(joined, linesAfter)) rejectPem('properties', file, keyOrigin);
     const key = unescaped(joined.slice(0, keyEnd), file, keyOrigin).trim();
     const value = unescaped(withoutPadding(joined.slice(valueStart)), file, origin);
     const items = key.endsWith('[]') ? value.split(',') : undefined;

@@ -1,4 +1,4 @@
-import { everyReading } from '../../../lib/binding/reading.js';
+import { everyReading, type Reading } from '../../../lib/binding/reading.js';
 import type { Property } from '../../../lib/formats/property.js';
 import type { CheckWarning, Subject } from './warning.js';
 
@@ -8,34 +8,44 @@ const SHELL_VARIABLES = new Set([
 ]);
 
 /** A field named `user` finds the shell's USER here and nothing in Lambda, and one named `path` finds Lambda's PATH. */
-export function shellVariables({ roots, snapshot: { chain, secrecy }, variables }: Subject): CheckWarning[] {
-  const valuesOf = (kind: string) => chain.sources.flatMap((source) => (source.kind === kind ? source.properties : []));
-  const nameOf = ({ path }: Property) => String(path[0]);
-  const platform = new Set(valuesOf('platform').filter((value) => !nameOf(value).includes('LAMBDA_')));
-  const shell = new Set(
-    valuesOf('variables').filter(
-      (value) =>
-        SHELL_VARIABLES.has(nameOf(value)) && value.text !== String(variables[nameOf(value)]) && !value.deferred,
-    ),
-  );
-
-  const readings = roots.flatMap((root) => [...everyReading(root)]);
-  return readings.flatMap(({ name, property, cursor }): CheckWarning[] => {
-    if (!property) return [];
-    const warning = (variable: Property, message: string, hint: string): CheckWarning[] => [
-      { code: 'shell-variable', name, message, origin: variable.origin, hints: [hint] },
-    ];
-    if (platform.has(property) && cursor.some(({ node, isLookAlike }) => isLookAlike && node.property === property)) {
-      const message = `nothing sets it, so it takes the platform's own ${nameOf(property)}`;
-      return warning(property, message, 'set it in a config file, or give it a default');
-    }
-    // A placeholder may well mean a variable that Lambda has too.
-    const mentioned = secrecy.usesOf(property).flatMap((use) => use.property ?? []);
-    const fromShell = [property, ...mentioned.filter((value) => !(nameOf(value) in variables))].find((value) =>
-      shell.has(value),
-    );
-    if (!fromShell) return [];
-    const message = `is filled by the shell's own ${nameOf(fromShell)}, which a deployed function does not get`;
-    return warning(fromShell, message, 'give the config a prefix, or set envPrefix');
-  });
+export function shellVariables(subject: Subject): CheckWarning[] {
+  const readings = subject.roots.flatMap((root) => [...everyReading(root)]);
+  return readings.flatMap((reading) => fromPlatform(reading) ?? fromShell(reading, subject) ?? []);
 }
+
+function fromPlatform({ name, property, cursor }: Reading): CheckWarning | undefined {
+  const isByAccident = cursor.some(({ node, isLookAlike }) => isLookAlike && node.property === property);
+  // A field named after AWS_LAMBDA_FUNCTION_NAME is no accident.
+  if (!property || !isByAccident || nameOf(property).includes('LAMBDA_')) return undefined;
+  return {
+    code: 'shell-variable',
+    name,
+    message: `nothing sets it, so it takes the platform's own ${nameOf(property)}`,
+    origin: property.origin,
+    hints: ['set it in a config file, or give it a default'],
+  };
+}
+
+function fromShell({ name, property }: Reading, { snapshot, variables }: Subject): CheckWarning | undefined {
+  if (!property) return undefined;
+  const chosen = snapshot.chain.sources.filter(({ kind, variableNames }) => kind === 'variables' && variableNames);
+  const isShellsOwn = (value: Property) =>
+    SHELL_VARIABLES.has(nameOf(value)) && chosen.some(({ properties }) => properties.includes(value));
+  const isDeployedAlike = (value: Property) => value.deferred || value.text === String(variables[nameOf(value)]);
+  // A placeholder may well mean a variable that the function has too, with a value of its own.
+  const mentioned = snapshot.secrecy.usesOf(property).flatMap((use) => use.property ?? []);
+  const suspects = [property, ...mentioned.filter((value) => !(nameOf(value) in variables))];
+  const variable = suspects.find((value) => isShellsOwn(value) && !isDeployedAlike(value));
+  if (!variable) return undefined;
+  return {
+    code: 'shell-variable',
+    name,
+    message: `is filled by the shell's own ${nameOf(variable)}, which a deployed function does not get`,
+    origin: variable.origin,
+    hints: [
+      variable === property ? 'give the config a prefix, or set envPrefix' : 'use a variable that the function has',
+    ],
+  };
+}
+
+const nameOf = ({ path }: Property) => String(path[0]);

@@ -60,6 +60,10 @@ test('a name that a field spells whole, or a folder in lower case, is not also r
   });
 });
 
+test('a single value may stand beside the flat names that start with its name', async () => {
+  expect((await withParameters({ DB: 'orders', DB_HOST: 'h' })).bind('db', db)).toEqual({ host: 'h' });
+});
+
 test('flat names make a list, which comes whole from their path', async () => {
   const parameters = { APP_NODES_0_HOST: 'a', 'app/nodes/1/host': 'b', APP_PORTS: '1,2', APP_DB: '{"host":"c"}' };
   const environment = await withParameters(parameters, 'app.nodes: [{host: x}, {host: y}, {host: z}]');

@@ -54,7 +54,7 @@ function leafReadings(reading: Reading, snapshot: Snapshot): Reading[] {
 function fromReading(reading: Reading, snapshot: Snapshot): Explanation {
   const { chain, secrecy } = snapshot;
   // An item of a list does not see lower lists, but it does shadow them.
-  const inList = reading.name.includes('[') ? valuesAt(chain.find(reading.name)) : [];
+  const inList = reading.name.includes('[') ? chain.candidates(reading.name) : [];
   const values = [...new Set([...valuesAt(reading.cursor), ...inList])];
   const explanation = explain(reading.name, values, chain, secrecy, secrecy.hides(reading));
   const fallback = defaultOf(reading.shape);

@@ -30,6 +30,7 @@ export class Advisor {
   }
 
   forMissing({ name, shape }: Reading, root: Reading): string[] {
+    if (name === '') return ['set at least one value, or give the schema a default'];
     const typo =
       this.#suggestions++ < MOST_SUGGESTIONS ? nearest(name, this.#unreadBy(root), (other) => other.name) : undefined;
     const how = `set ${this.#where(name, isSecretField(shape))}`;

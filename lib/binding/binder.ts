@@ -33,8 +33,9 @@ export class ChainBinder implements Binder {
   }
 
   read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
-    // A default ranks above the platform's variables.
-    const cursor = shape.fallback || shape.isPreset ? found.filter(({ isLookAlike }) => !isLookAlike) : found;
+    // A default ranks above the platform's variables, and PWD is nobody's password.
+    const cursor =
+      shape.fallback || shape.isPreset || shape.secret ? found.filter(({ isLookAlike }) => !isLookAlike) : found;
     // The option of a union has its parent's name, and is no deeper.
     const depth = parent ? parent.depth + (name === parent.name ? 0 : 1) : 0;
     const reading: Reading = { name, shape, cursor, depth, value: undefined, isSet: false, problems: [] };
@@ -63,9 +64,10 @@ export class ChainBinder implements Binder {
     return undefined;
   }
 
-  aliasOf([place]: Cursor): Cursor | undefined {
+  aliasOf([place]: Cursor, wantsKeys = false): Cursor | undefined {
     try {
-      return place && this.#chain.resolver.collectionNamedBy(place);
+      const { resolver } = this.#chain;
+      return place && (wantsKeys ? resolver.keysNamedBy(place) : resolver.collectionNamedBy(place));
     } catch (error) {
       // Reading the value as text reports it.
       if (error instanceof PlaceholderError) return undefined;

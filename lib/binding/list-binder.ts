@@ -1,8 +1,8 @@
 import { type Cursor, exactChild, hasItems, originOf, type Place } from '../chain/cursor.js';
 import { checkLimit } from '../errors/limits.js';
+import { parseListText } from '../formats/collection-text.js';
 import type { Property } from '../formats/property.js';
 import { childName, isIndex } from '../names/property-name.js';
-import { parseListText } from './collection-text.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
 import { ANY, type ListShape } from './shape.js';
 import { parsed } from './structure.js';

@@ -47,7 +47,7 @@ export interface Binder {
   /** The resolved text, or nothing once the reading has been told why not. */
   textOf(property: Property, reading: Reading): string | undefined;
   /** The collection that the top value's sole placeholder names, if it does. */
-  aliasOf(cursor: Cursor): Cursor | undefined;
+  aliasOf(cursor: Cursor, wantsKeys?: boolean): Cursor | undefined;
   /** The place of the parts that `container`, the value at `place`, was parsed into. */
   partsOf(data: Data, container: Property, place: Place, reading: Reading): Place;
   /** Variables that belong to a longer name, and so are no entry of a map: `APP_TAGS_ENABLED` beside `app.tags`. */

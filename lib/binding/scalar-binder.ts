@@ -8,11 +8,14 @@ export function readScalar(reading: Reading, { scalar, nullable }: ScalarShape, 
   const property = singleValue(reading, reading.cursor, () => describeScalar(scalar));
   const text = property && binder.textOf(property, reading);
   if (!property || text === undefined) return;
-  reading.property = property;
-  reading.text = text;
   // YAML's and JSON's `1e3` is a number, which zod then checks for being whole.
   const isFloat = scalar.type === 'integer' && property.type === 'number';
   const value = isFloat && !/^\d+$/.test(text) ? toNumber(text) : convert(text, scalar);
+  // Lambda's LANG says nothing about a field `lang` that cannot hold it.
+  if (value === undefined && reading.cursor.some((place) => place.isLookAlike && place.node.property === property))
+    return;
+  reading.property = property;
+  reading.text = text;
   // An empty value hides lower sources and leaves the property unset, unless it is text that is wanted.
   if (value === undefined && text.trim() === '') return;
   reading.isSet = true;

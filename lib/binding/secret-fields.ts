@@ -36,7 +36,9 @@ export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): Secre
   const visitValue = (value: Property, place: Place, shape: Shape): void => {
     for (let text = value.container; text; text = text.container) found.holders.add(text);
     for (const target of attempt(() => chain.resolver.target(place)) ?? []) visit(target, shape);
-    if (isSecretField(shape)) {
+    // The only item of `a` is `a` again, so looking further inside it would never end.
+    const isOnlyItem = value.text === value.container?.text;
+    if (isSecretField(shape) || isOnlyItem) {
       found.whole.add(value);
       found.templates.add(value);
       return;
@@ -48,7 +50,11 @@ export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): Secre
     else found.templates.add(value);
   };
 
-  const insideOf = (place: Place): Cursor => attempt(() => chain.inner.inside(place)) ?? [];
+  /** All that a name can reach inside a value: the members of JSON, and the items of `a,b`. */
+  const insideOf = (place: Place): Cursor => {
+    const places = attempt(() => [...chain.inner.inside(place), ...chain.inner.openList([place])]) ?? [];
+    return places.filter(({ node }) => node !== place.node);
+  };
 
   const visitSecretField = (place: Place, shape: Shape): void => {
     // Below a variable's name lie longer names: APP_KEY_ID is no part of APP_KEY.

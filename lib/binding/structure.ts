@@ -1,8 +1,8 @@
 import { type Cursor, originOf, type Place } from '../chain/cursor.js';
 import { asVariables } from '../chain/flat-names.js';
+import { parseMapText } from '../formats/collection-text.js';
 import { InlineError } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
-import { parseMapText } from './collection-text.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
 
 /**
@@ -23,7 +23,7 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
     const { property } = node;
     if (!property) return;
     if (property.type === 'list' && kind === 'an object' && isTop) wrongShape(reading, kind, 'a list', property.origin);
-    const alias = binder.aliasOf([place]);
+    const alias = binder.aliasOf([place], true);
     if (alias) alias.forEach(visit);
     else visitText(place, property, isTop);
   };

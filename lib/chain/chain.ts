@@ -1,8 +1,8 @@
 import type { Property } from '../formats/property.js';
-import { isVariableName, parseName, relaxed } from '../names/property-name.js';
+import { isIndex, isVariableName, parseName, relaxed } from '../names/property-name.js';
 import { drawRandom } from '../sources/random.js';
 import type { Source } from '../sources/source.js';
-import { type Cursor, descend, exactChild, moveTo, type Place, rootOf, rootsWithPrefix } from './cursor.js';
+import { type Cursor, descend, exactChild, moveTo, type Place, rootOf, rootsWithPrefix, valuesAt } from './cursor.js';
 import { hasFlatNames, isFlatName } from './flat-names.js';
 import { InnerValues } from './inner-values.js';
 import { Resolver } from './resolver.js';
@@ -45,6 +45,14 @@ export class Chain {
     });
   }
 
+  /** The value of a name, and then all that it shadows, even in a list that one text has replaced. */
+  candidates(name: string): Property[] {
+    const found = valuesAt(this.find(name));
+    if (found.length === 0 || !name.includes('[')) return found;
+    const inAnyList = valuesAt(descend(this.root, parseName(name), (cursor) => this.inner.open(cursor)));
+    return [...new Set([...found, ...inAnyList])];
+  }
+
   /** `${PORT}` means that variable. Read relaxed, it would turn the common `port: ${PORT:80}` into a cycle. */
   findForPlaceholder(name: string, site = ''): Cursor {
     if (!isVariableName(name)) return this.find(name, site);
@@ -59,7 +67,9 @@ export class Chain {
   }
 
   #descend(from: Cursor, name: string): Cursor {
-    const found = descend(from, parseName(name), (cursor) => this.inner.open(cursor));
+    const found = descend(from, parseName(name), (cursor, { bracketed, text }) =>
+      bracketed && isIndex(text) ? this.inner.openList(cursor) : this.inner.open(cursor),
+    );
     if (found.length < 2) return found;
     // What is set only at deployment is seldom JSON, so it answers for a name inside it only if nothing else does.
     const known = found.filter(({ node }) => !(node.isOpaque && node.property?.deferred));

@@ -96,8 +96,15 @@ export function exactChild(cursor: Cursor, key: string): Cursor {
 }
 
 /** Follows a name. `open` may add, before each step, the places that are inside the values reached so far. */
-export function descend(cursor: Cursor, elements: readonly Element[], open = (at: Cursor) => at): Cursor {
-  return elements.reduce((at, { text, bracketed }) => (bracketed ? exactChild : child)(open(at), text), cursor);
+export function descend(
+  cursor: Cursor,
+  elements: readonly Element[],
+  open?: (at: Cursor, next: Element) => Cursor,
+): Cursor {
+  return elements.reduce(
+    (at, next) => (next.bracketed ? exactChild : child)(open?.(at, next) ?? at, next.text),
+    cursor,
+  );
 }
 
 export function hasItems(node: Node): boolean {

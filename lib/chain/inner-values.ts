@@ -1,4 +1,5 @@
 import { checkLimit } from '../errors/limits.js';
+import { parseListText } from '../formats/collection-text.js';
 import { type Data, flatten } from '../formats/data.js';
 import { InlineError, parseInline } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
@@ -11,11 +12,13 @@ import { Node } from './tree.js';
 
 const STARTS_COLLECTION = /^\s*[[{]/;
 const STARTS_JSON_OBJECT = /^\s*\{\s*"/;
+const STARTS_NUMBERED_PAIRS = /^\s*\d+\s*[:=]/;
 
 /** The names inside a value: one that is JSON text, or a placeholder that names a list or a map. */
 export class InnerValues {
   readonly #resolver: Resolver;
   readonly #inside = new Map<Property, Cursor>();
+  readonly #items = new Map<Property, Place | undefined>();
   readonly #opening = new Set<Property>();
   readonly #parsed = new WeakMap<Property, Map<string, Source>>();
 
@@ -29,11 +32,16 @@ export class InnerValues {
     return cursor.flatMap((place) => [place, ...this.inside(place)]);
   }
 
+  /** The same before an index. A list in one text, such as `a,b`, replaces the lower ones whole, as it does when bound. */
+  openList(cursor: Cursor): Cursor {
+    const top = cursor.find(({ node }) => node.property?.text);
+    const items = top && this.#itemsIn(top);
+    return items ? [...cursor.slice(0, cursor.indexOf(top) + 1), items] : this.open(cursor);
+  }
+
   inside(place: Place): Cursor {
     const { property, isOpaque } = place.node;
-    if (!property || isOpaque || !mayHoldNames(property)) return [];
-    // A value cannot look into itself: its own placeholders see the other sources.
-    if (this.#opening.has(property) || this.#resolver.isExpanding(property)) return [];
+    if (!property || isOpaque || !mayHoldNames(property) || this.#isBusy(property)) return [];
     const inside = this.#inside.get(property) ?? this.#lookInside(property, { ...place, hops: 0 });
     this.#inside.set(property, inside);
     return inside.map((inner) => ({ ...inner, hops: inner.hops + place.hops }));
@@ -56,12 +64,39 @@ export class InnerValues {
     return { ...rootOf(source), hops };
   }
 
+  /** A value cannot look into itself: its own placeholders see the other sources. */
+  #isBusy(property: Property): boolean {
+    return this.#opening.has(property) || this.#resolver.isExpanding(property);
+  }
+
+  #itemsIn(place: Place): Place | undefined {
+    const { property, isOpaque } = place.node;
+    if (!property || isOpaque || this.#isBusy(property)) return undefined;
+    if (!this.#items.has(property)) this.#items.set(property, this.#parseList(property, place));
+    const items = this.#items.get(property);
+    return items && { ...items, hops: place.hops };
+  }
+
+  #parseList(property: Property, place: Place): Place | undefined {
+    const name = writtenName(property.path);
+    checkLimit('placeholderDepth', this.#resolver.depth, name, property.origin);
+    try {
+      const { text, deferred } = this.#resolver.resolve(property);
+      if (deferred || STARTS_NUMBERED_PAIRS.test(text)) return undefined;
+      const data = parseListText(text, name);
+      return data.kind === 'list' ? this.placeOf(data, property, place, name) : undefined;
+    } catch (error) {
+      if (error instanceof PlaceholderError || error instanceof InlineError) return undefined;
+      throw error;
+    }
+  }
+
   #lookInside(property: Property, place: Place): Cursor {
     const name = writtenName(property.path);
     checkLimit('placeholderDepth', this.#opening.size + this.#resolver.depth, name, property.origin);
     this.#opening.add(property);
     try {
-      const collection = this.#resolver.collectionNamedBy(place);
+      const collection = this.#resolver.keysNamedBy(place);
       if (collection) return this.open(collection);
       const { text, deferred } = this.#resolver.resolve(property);
       if (deferred) return [opaque(place, property)];

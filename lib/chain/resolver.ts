@@ -110,6 +110,13 @@ export class Resolver {
     return this.collectionNamedBy(first) && target;
   }
 
+  /** The same where keys are wanted. JSON text then merges with the keys that other sources have under its name. */
+  keysNamedBy(place: Place): Cursor | undefined {
+    const target = this.target(place);
+    const isJson = valuesAt(target)[0]?.text.trimStart().startsWith('{');
+    return isJson && target.some(({ node }) => node.children) ? target : this.collectionNamedBy(place);
+  }
+
   #expand(text: string, expansion: Expansion, depth: number): string {
     let result = '';
     for (const part of parseTemplate(text)) {
@@ -142,7 +149,9 @@ export class Resolver {
     if (key === '') return [];
     // In `${urls[a:b]}` the colon belongs to the key.
     const whole = fallback !== undefined && key.lastIndexOf('[') > key.lastIndexOf(']') ? `${key}:${fallback}` : key;
-    const found = this.#find(whole, `${relaxed(expansion.name)} ${expansion.uses.length}`);
+    const all = this.#find(whole, `${relaxed(expansion.name)} ${expansion.uses.length}`);
+    // The default of `${lang:fr}` ranks above the platform's LANG, as a schema's does.
+    const found = fallback === undefined ? all : all.filter(({ isLookAlike }) => !isLookAlike);
     // `db-url: ${db_url:x}` looks elsewhere; only the very same spelling is a reference to itself.
     return whole === expansion.name ? found : found.filter(({ node }) => node.property !== expansion.holder);
   }

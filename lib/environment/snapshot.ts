@@ -95,7 +95,7 @@ export class Snapshot implements Environment {
   }
 
   explain(name: string): Explanation {
-    return explain(canonicalName(name), valuesAt(this.#chain.find(name)), this.#chain, this.secrecy);
+    return explain(canonicalName(name), this.#chain.candidates(name), this.#chain, this.secrecy);
   }
 
   bindInto<T extends object>(prefix: string, object: T): T {

@@ -19,8 +19,11 @@ export function parseDotenv(text: string, file: string): Document {
     const source = text.slice(start, end);
     if (isCutOffPem(source, () => text.slice(end).split('\n', PEM_LINES))) rejectPem('env', file, locate(start));
     const hash = source.indexOf('#');
-    if (hash >= 0 && /\S/.test(text.charAt(start + hash - 1))) {
-      reject('this # may be text or a comment: quote the value, or put a space before the #', start + hash);
+    if (hash >= 0 && (/\S/.test(text.charAt(start + hash - 1)) || isInJsonString(source, hash))) {
+      reject(
+        'this # may be text or a comment: quote the value, or put a space before the # of a comment',
+        start + hash,
+      );
     }
     return { value: dotenvValue(source.trim()), end };
   };
@@ -45,6 +48,12 @@ export function parseDotenv(text: string, file: string): Document {
     at = nextStatement(text, end);
   }
   return properties;
+}
+
+/** As the # of `{"a":"b #c"}` is. */
+function isInJsonString(source: string, at: number): boolean {
+  const quotesBefore = source.slice(0, at).replaceAll('\\"', '').split('"').length - 1;
+  return /^[[{]/.test(source) && quotesBefore % 2 === 1;
 }
 
 const dotenvValue = (source: string) => dotenv.parse(`V=${source}`).V ?? '';

@@ -2,7 +2,7 @@ import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, type YAM
 import { fail } from '../errors/config-error.js';
 import { Budget, bareScalar, type Data, type DataEntry, type Locator } from './data.js';
 import { rejectPem } from './pem.js';
-import { hasMisplacedSpace, NO_BREAK_MESSAGE, NO_BREAK_SPACE } from './yaml-spaces.js';
+import { hasMisplacedSpace, NO_BREAK_MESSAGE, NO_BREAK_SPACE, ZERO_WIDTH_SPACE } from './yaml-spaces.js';
 
 const STANDARD_TAG = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp|binary|merge))$/;
 
@@ -48,6 +48,9 @@ export function toData(root: ParsedNode | null, file: string, text: string, loca
   const keyOf = (node: ParsedNode | null, at: number): string => {
     if (isScalar(node) && node.type === 'PLAIN' && NO_BREAK_SPACE.test(node.source)) {
       reject('this key holds a no-break space; use ordinary spaces, or quote the key', at);
+    }
+    if (isScalar(node) && node.type === 'PLAIN' && ZERO_WIDTH_SPACE.test(node.source)) {
+      reject('this key holds an invisible zero-width space; retype it', at);
     }
     const data = convert(node, at);
     if (isScalar(node)) return String(node.source);

@@ -2,6 +2,7 @@
 const SPACE = '[\\xa0\\u2007\\u202f]';
 
 export const NO_BREAK_SPACE = new RegExp(SPACE);
+export const ZERO_WIDTH_SPACE = /[\u200b\u2060]/;
 export const NO_BREAK_MESSAGE =
   'a no-break space stands where YAML needs an ordinary one; retype it, or quote the text';
 

@@ -10,8 +10,13 @@ export const PLATFORM_VALUES = {
 };
 
 // The region is not among these: `aws.region` is what AWS_REGION is meant to set.
-const RESERVED =
-  /^(LAMBDA_(TASK_ROOT|RUNTIME_DIR)|AWS_(EXECUTION_ENV|XRAY_(DAEMON_ADDRESS|CONTEXT_MISSING)|LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|INITIALIZATION_TYPE|LOG_(GROUP|STREAM)_NAME|RUNTIME_API)))$/;
+const RESERVED = [
+  /^LAMBDA_(TASK_ROOT|RUNTIME_DIR)$/,
+  /^AWS_(EXECUTION_ENV|XRAY_DAEMON_ADDRESS|XRAY_CONTEXT_MISSING)$/,
+  /^AWS_LAMBDA_FUNCTION_(NAME|VERSION|MEMORY_SIZE)$/,
+  /^AWS_LAMBDA_LOG_(GROUP_NAME|STREAM_NAME|FORMAT|LEVEL)$/,
+  /^AWS_LAMBDA_(INITIALIZATION_TYPE|RUNTIME_API|METADATA_API)$/,
+];
 
 /**
  * Whether a variable holds what the platform gave it, and not something that a person chose. A shell's search path
@@ -35,6 +40,6 @@ export function isPlatformVariable(name: string, text: string): boolean {
     case 'NODE_EXTRA_CA_CERTS':
       return /(^|:)\/(var\/(runtime|lang)|opt\/nodejs)\b/.test(text);
     default:
-      return RESERVED.test(name);
+      return RESERVED.some((names) => names.test(name));
   }
 }

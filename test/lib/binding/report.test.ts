@@ -39,3 +39,9 @@ test('in a local run without SSM, a missing secret is not sent to a config file'
     ['set DB_HOST in config/local.env, or db.host in a config file'],
   ]);
 });
+
+test('a map at the root that nothing sets has a hint that needs no name', async () => {
+  const environment = await load('');
+  const { issues } = await configError(() => environment.bind('', z.record(z.string(), z.string())));
+  expect(issues[0].hints).toEqual(['set at least one value, or give the schema a default']);
+});

@@ -90,3 +90,51 @@ test('a variable that is set at deployment may hold a name that nothing else set
   const { children } = snapshot.read({ prefix: '', schema: z.object({ port: z.int(), host: z.string() }) });
   expect([children.get('port').value, children.get('host').deferred]).toEqual([1, true]);
 });
+
+test.each(['["x","y"]', 'x, y', '{"x","y"}'])('the list %s replaces a lower one for placeholders too', async (H) => {
+  const environment = await load('h: [a, b, c]', { env: { H } });
+  expect(environment.resolve('${h[1]} ${h[2]:none}')).toBe('y none');
+  expect(environment.explain('h[1]').shadowed.map(({ value }) => value)).toEqual(['b']);
+  expect(environment.explain('h[2]').winner).toBeUndefined();
+});
+
+test.each(['{"500":"x"}', '500:x'])('the map %s, whose keys are numbers, hides no lower key', async (M) => {
+  expect((await load('m: { 404: a }', { env: { M } })).get('m[404]')).toBe('a');
+});
+
+test('a long run of items that name one another fails at once', async () => {
+  const lines = Array.from({ length: 50 }, (_, index) => `v${index}=\${v${index + 1}[0]}`);
+  const environment = await load({ 'application.properties': lines.join('\n') });
+  expect((await configError(() => environment.get('v0'))).issues[0].code).toBe('placeholder');
+});
+
+test('a placeholder that names JSON gives the object as all the sources make it', async () => {
+  const environment = await load(`u: \${db}\ndb.port: 1\n---\ndb: '{"host":"j","user":"j"}'`, {
+    env: { DB_HOST: 'e' },
+  });
+  const schema = z.object({ host: z.string(), user: z.string(), port: z.int() });
+  expect([environment.bind('u', schema), environment.get('u.host')]).toEqual([{ host: 'e', user: 'j', port: 1 }, 'e']);
+});
+
+test('an item that a placeholder takes from a list of secrets is secret', async () => {
+  const environment = await load('first: ${keys[0]}', { env: { KEYS: 'a,b' } });
+  environment.bind('keys', z.array(secret()));
+  expect(environment.explain('first').winner.value).toBe('[secret]');
+});
+
+test.each([
+  ['lists', (inner) => z.array(inner)],
+  ['maps', (inner) => z.record(z.string(), inner)],
+])('secrets in a schema of %s that contains itself are found', async (_, collection) => {
+  const tree = z.lazy(() => z.union([secret(), collection(tree)]));
+  const environment = await load('', { env: { V: 'a' } });
+  expect(environment.bind('v', tree).reveal()).toBe('a');
+});
+
+test('plain text where a schema of secrets contains itself is a ConfigError', async () => {
+  const tree = z.lazy(() => z.object({ key: secret().optional(), more: z.record(z.string(), tree).optional() }));
+  const nested = z.lazy(() => z.array(z.union([tree, nested])));
+  const environment = await load('v: { more: { a: x } }\nl: x');
+  await configError(() => environment.bind('v', tree));
+  await configError(() => environment.bind('l', nested));
+});

@@ -20,6 +20,7 @@ test.each([
 
 test.each([
   ['.env', 'A=1\nB=pass#word', 'may be text or a comment', 2],
+  ['.env', 'A=1\nB={"a":"b #c"}', 'may be text or a comment', 2],
   ['.env', 'A=1\nnonsense', 'expected NAME=value', 2],
   ['.env', 'A=1\nB="x', 'a quote is not closed', 2],
 ])('%s: %j is refused, with the cause and the line', async (name, content, cause, line) => {

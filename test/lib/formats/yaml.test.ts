@@ -42,6 +42,7 @@ test.each([
   ['application.yml', 'a: 1\nb: *x', 'names no earlier anchor', 2],
   ['application.yml', 'a: &a\n  b: *a', 'names no earlier anchor', 2],
   ['application.yml', 'a:\n\u00a0\u00a0b: 1', 'no-break space', 2],
+  ['application.yml', 'a: 1\n\u200bb: 1', 'zero-width space', 2],
   ['application.yml', 'a=1', 'the top level must be', 1],
   ['application.yml', 'a: 1\nb:\xa01', 'no-break space', 2],
   ['application.yml', 'a:\n  b:\xa01', 'no-break space', 2],

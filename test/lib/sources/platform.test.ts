@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
+import { secret } from '../../../lib/index.js';
 import { PLATFORM_VALUES } from '../../../lib/sources/platform.js';
 import { load } from '../../support/fixtures.js';
 
@@ -7,6 +8,7 @@ const env = {
   ...PLATFORM_VALUES,
   LAMBDA_TASK_ROOT: '/var/task',
   AWS_LAMBDA_FUNCTION_NAME: 'self',
+  AWS_LAMBDA_LOG_FORMAT: 'JSON',
   AWS_ACCESS_KEY_ID: 'id',
   AWS_SECRET_ACCESS_KEY: 'key',
   AWS_SESSION_TOKEN: 'token',
@@ -63,4 +65,10 @@ test.each([z.record(z.string(), z.string()), z.unknown(), z.looseObject({})])(
 
 test('a field can still ask for a credential', async () => {
   expect((await load('', { env })).bind('aws', z.object({ accessKeyId: z.string() }))).toEqual({ accessKeyId: 'id' });
+});
+
+test('they fill no secret, no field that cannot hold them, and no lower-case placeholder that has a default', async () => {
+  const environment = await load('', { env });
+  const schema = z.object({ pwd: secret().optional(), lang: z.enum(['en', 'fr']).optional(), tz: z.int().optional() });
+  expect([environment.bind('', schema), environment.resolve('${lang:fr}')]).toEqual([{}, 'fr']);
 });

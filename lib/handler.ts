@@ -44,9 +44,13 @@ function parseRequest(event: unknown): ConfigRequest {
   if (typeof event !== 'object' || Array.isArray(event))
     throw new RequestError(400, 'The event must be an object: { name?, explain?, reveal? }');
   const { name, explain, reveal } = event as Record<string, unknown>;
-  const wrong = Object.entries({ name, explain, reveal }).find(
-    ([key, value]) => value !== undefined && value !== null && typeof value !== (key === 'name' ? 'string' : 'boolean'),
-  );
-  if (wrong) throw new RequestError(400, `${wrong[0]} must be ${wrong[0] === 'name' ? 'text' : 'true or false'}`);
+  checkMember('name', name, 'string', 'text');
+  checkMember('explain', explain, 'boolean', 'true or false');
+  checkMember('reveal', reveal, 'boolean', 'true or false');
   return { name: name ?? undefined, explain, reveal } as ConfigRequest;
+}
+
+function checkMember(key: string, value: unknown, type: 'string' | 'boolean', expected: string): void {
+  const isAbsent = value === undefined || value === null;
+  if (!isAbsent && typeof value !== type) throw new RequestError(400, `${key} must be ${expected}`);
 }

@@ -75,11 +75,15 @@ export function checkOptions(options: EnvironmentOptions, checks: Record<string,
 
 function checkMembers(options: object, checks: Record<string, Check>, prefix: string): void {
   for (const [key, value] of Object.entries(options)) {
-    const [expected, test] = (Object.hasOwn(checks, key) && checks[key]) || [];
-    if (value === undefined || test?.(value)) continue;
-    const meant = nearest(key, Object.keys(checks), String);
-    const message = test ? `must be ${expected}` : `is not an option${meant ? `; did you mean ${meant}?` : ''}`;
-    fail({ code: 'option', name: prefix + key, message });
+    if (value === undefined) continue;
+    const name = prefix + key;
+    const check = Object.hasOwn(checks, key) ? checks[key] : undefined;
+    if (!check) {
+      const meant = nearest(key, Object.keys(checks), String);
+      fail({ code: 'option', name, message: `is not an option${meant ? `; did you mean ${meant}?` : ''}` });
+    }
+    const [expected, test] = check;
+    if (!test(value)) fail({ code: 'option', name, message: `must be ${expected}` });
   }
 }
 
@@ -98,10 +102,9 @@ export function toTtl(value: Duration | false, name: string): number {
 }
 
 export function toTimeout(value: Duration, name: string): number {
-  return (
-    Math.min(LONGEST_TIMEOUT, toMilliseconds(value, name)) ||
-    fail({ code: 'option', name, message: 'must be more than zero' })
-  );
+  const milliseconds = toMilliseconds(value, name);
+  if (milliseconds === 0) fail({ code: 'option', name, message: 'must be more than zero' });
+  return Math.min(milliseconds, LONGEST_TIMEOUT);
 }
 
 export function toTransport(value: string | undefined, name: string): TransportName | undefined {

@@ -59,26 +59,27 @@ function json(statusCode: number, body: object, headers: Record<string, string> 
   return { statusCode, headers: { ...JSON_HEADERS, ...headers }, body: JSON.stringify(body) };
 }
 
-function parseRequest({
-  rawPath,
-  rawQueryString,
-  queryStringParameters,
-  requestContext,
-}: LambdaFunctionURLEvent): ConfigRequest {
+function parseRequest(event: LambdaFunctionURLEvent): ConfigRequest {
+  return { ...flagsIn(event), name: nameIn(event) };
+}
+
+function flagsIn({ rawQueryString, queryStringParameters }: LambdaFunctionURLEvent) {
+  const query = new URLSearchParams(rawQueryString || (queryStringParameters as Record<string, string> | undefined));
   const flags = { explain: false, reveal: false };
-  for (const [key, value] of new URLSearchParams(
-    rawQueryString || (queryStringParameters as Record<string, string> | undefined),
-  )) {
+  for (const [key, value] of query) {
     if (key !== 'explain' && key !== 'reveal')
       throw new RequestError(400, 'The only query parameters are explain and reveal');
     if (!/^(true|false|1|0|)$/.test(value)) throw new RequestError(400, `${key} must be true or false`);
     flags[key] = value !== 'false' && value !== '0';
   }
+  return flags;
+}
+
+/** `/database` names one config, and `/` none. */
+function nameIn({ rawPath, requestContext }: LambdaFunctionURLEvent): string | undefined {
+  const path = rawPath ?? requestContext.http.path ?? '';
   try {
-    return {
-      ...flags,
-      name: decodeURIComponent((rawPath ?? requestContext.http.path ?? '').replace(/^\/|\/$/g, '')) || undefined,
-    };
+    return decodeURIComponent(path.replace(/^\/|\/$/g, '')) || undefined;
   } catch {
     throw new RequestError(400, 'The path is not valid percent-encoding');
   }

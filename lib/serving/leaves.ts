@@ -18,7 +18,7 @@ export interface Leaf {
 
 /** Every value of a config with its origin. Below a transform, these are the values that went in. */
 export function leavesOf(reading: Reading, bound: unknown, secrecy: Secrecy): Leaf[] {
-  const { name, children, property, cursor, isSet } = reading;
+  const { name, children } = reading;
   const secret = secrecy.hides(reading);
   if (children?.size && !secret) {
     const members = bound instanceof Map ? Object.fromEntries(bound) : Object(bound);
@@ -29,15 +29,25 @@ export function leavesOf(reading: Reading, bound: unknown, secrecy: Secrecy): Le
     return [...children].flatMap(([key, child]) => leavesOf(child, memberOf(key, child), secrecy));
   }
   if (bound === undefined) return [];
-  const origin = (isSet && (property?.origin ?? (cursor[0] && originOf(cursor[0].node)))) || 'schema default';
+  const origin = sourceOf(reading) ?? 'schema default';
   const value = secret ? MASK : jsonForm(bound, undefined, secrecy);
   return spread({ name, value, origin, secret, reading });
+}
+
+function sourceOf({ isSet, property, cursor: [highest] }: Reading): string | undefined {
+  if (!isSet) return undefined;
+  return property?.origin ?? (highest && originOf(highest.node));
+}
+
+function membersOf(value: Json): [string | number, Json][] {
+  if (Array.isArray(value)) return [...value.entries()];
+  return isPlainObject(value) ? Object.entries(value) : [];
 }
 
 /** A default may be a whole object, whose members have no readings. */
 function spread(leaf: Leaf): Leaf[] {
   const { name, value, reading } = leaf;
-  const members = Array.isArray(value) ? [...value.entries()] : isPlainObject(value) ? Object.entries(value) : [];
+  const members = membersOf(value);
   if (members.length === 0 || reading.isSet) return [leaf];
   const nameOf = (key: string | number) =>
     typeof key === 'string' && reading.shape.kind === 'object' ? fieldName(name, key) : childName(name, key);

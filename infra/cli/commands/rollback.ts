@@ -2,7 +2,7 @@ import { fail } from '../../../lib/errors/config-error.js';
 import type { Listings, MirrorState } from '../../../lib/remote/mirror/format.js';
 import { HISTORY_DAYS } from '../../mirror/bucket-resources.js';
 import { changesBetween, summaryOf } from '../../mirror/changes.js';
-import { readSsmState } from '../../mirror/ssm-state.js';
+import { readSsmState, type SsmState } from '../../mirror/ssm-state.js';
 import { stagePath } from '../../parameters/stage-path.js';
 import { restoreParameters } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';
@@ -21,7 +21,7 @@ export async function rollback(context: Context, version: number | undefined, fl
   const { url } = bucket.address;
   const path = stagePath(stage);
   const states = (await publishedStates(stage, bucket)).filter(({ listings }) => Object.hasOwn(listings, path));
-  const { listings: now } = await readSsmState(stage, (await context.ssm(stage.deployment)).liveTransport);
+  const now = await readSsmState(stage, (await context.ssm(stage.deployment)).liveTransport);
   const target =
     version === undefined ? previousState(states, path, now) : states.find((each) => each.version === version);
   if (!target) {
@@ -33,7 +33,7 @@ export async function rollback(context: Context, version: number | undefined, fl
   }
 
   say(`Rolling back to version ${target.version}, published ${timeOf(target.publishedAt)}`);
-  warnOfOtherPaths(target, path, now);
+  warnOfOtherPaths(target, path, now.listings);
   return restoreParameters(context, target.listings[path] ?? [], flags, {
     json: { mirror: url, version: target.version },
     again: `stagebind rollback ${target.version}`,
@@ -41,8 +41,10 @@ export async function rollback(context: Context, version: number | undefined, fl
 }
 
 /** The newest state that is not what SSM holds. So after an edit that was never published, it is the one in use. */
-function previousState(states: readonly MirrorState[], path: string, now: Listings): MirrorState | undefined {
-  return states.find(({ listings }) => changesAt(path, listings, now).length > 0);
+function previousState(states: readonly MirrorState[], path: string, now: SsmState): MirrorState | undefined {
+  // An unfinished push is what is to be undone, even if it has changed nothing yet.
+  if (now.push?.path === path) return states[0];
+  return states.find(({ listings }) => changesAt(path, listings, now.listings).length > 0);
 }
 
 /** As with a push, only the stage's own path is written: the others may be shared with other services. */

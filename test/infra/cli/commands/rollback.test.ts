@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
 import { jsonOf } from '../../../support/fixtures.js';
 import { PATH } from '../../../support/mirror-service.js';
 import { mirroredProject, NOTE, PASSWORD, PORT } from '../mirror-project.js';
@@ -24,6 +25,14 @@ test('a secret that was deleted by hand comes back as a secret, from the version
   ssm.delete(PASSWORD);
   expect(await jsonOf(run('rollback --yes --json'))).toMatchObject({ version: 2 });
   expect([stored(ssm), ssm.parameters.get(PASSWORD).Type]).toEqual([{ ...FIRST, [PORT]: '2' }, 'SecureString']);
+});
+
+test('a push that stopped before it changed anything is undone, and the version in use stays', async () => {
+  const { ssm, edit, run } = await mirroredProject();
+  await edit({ [PORT]: '2' });
+  ssm.put(lockName(PATH, 'a'), lockText({ state: 'stopped' }));
+  expect(await jsonOf(run('rollback --yes --json'))).toMatchObject({ version: 2 });
+  expect(stored(ssm)).toEqual({ ...FIRST, [PORT]: '2' });
 });
 
 test('a named version is restored, also from under packed documents', async () => {

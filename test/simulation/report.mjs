@@ -39,7 +39,7 @@ const mirrorRows = [
   ['With the mirror', 'instances', 'cold starts failed', 'warm failed', 'S3 requests', 'SSM requests'],
 ];
 for (const [name, options] of Object.entries(WITH_THE_MIRROR)) {
-  for (const instances of [1000, 10_000]) {
+  for (const instances of options.since ? [1000] : [1000, 10_000]) {
     const { coldFailures, warmFailures, s3Requests, ssmRequests } = await simulateMirror({ ...options, instances });
     mirrorRows.push([name, ...[instances, coldFailures, warmFailures, s3Requests, ssmRequests].map(String)]);
   }

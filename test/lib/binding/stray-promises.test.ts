@@ -11,6 +11,7 @@ test.each([
   ['a refinement', z.string().refine(rejects)],
   ['a transform of zod/mini', mini.pipe(mini.string(), mini.transform(rejects))],
   ['a transform of a helper', secret().transform(rejects)],
+  ['an option that a union would pass over', z.union([z.string().transform(rejects), z.string()])],
   ['an option of a union', z.union([z.int(), z.string().refine(rejects)])],
 ])('%s that rejects is a ConfigError, and leaves no rejection unhandled', async (_, schema) => {
   const unhandled = vi.fn();

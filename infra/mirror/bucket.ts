@@ -10,6 +10,7 @@ import {
 import { fail } from '../../lib/errors/config-error.js';
 import type { MirrorAddress } from '../../lib/remote/mirror/address.js';
 import { holdAddress } from '../../lib/remote/mirror/hold.js';
+import { isEmulated } from '../../lib/remote/mirror/s3-sdk.js';
 import { sdkFault } from '../aws/faults.js';
 
 /** One version of one object. An unversioned bucket gives no ids. */
@@ -35,9 +36,7 @@ export class MirrorBucket {
 
   constructor(address: MirrorAddress, clientConfig: object) {
     this.address = address;
-    // A stand-in for S3 has no host name for each bucket.
-    const forcePathStyle = Boolean(process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
-    this.#client = new S3Client({ forcePathStyle, ...(clientConfig as S3ClientConfig) });
+    this.#client = new S3Client({ forcePathStyle: isEmulated(), ...(clientConfig as S3ClientConfig) });
   }
 
   /** The mirror's object, or one of its versions; nothing if there is none. */

@@ -71,11 +71,12 @@ const parametersIn = (listings: Listings) => Object.values(listings).flat();
 export function asIfListing(transport: Transport, listings: Listings): Transport {
   const parameters = [...new Map(parametersIn(listings).map((parameter) => [parameter.Name, parameter])).values()];
   return async (request, signal) => {
-    const { Path, Names = [] } = request.input as { Path?: string; Names?: string[] };
-    if (Path) return { Parameters: parameters.filter(({ Name }) => Name.startsWith(Path)) };
-    if (Names.some((name) => Object.hasOwn(listings, name)))
-      return { Parameters: parameters.filter(({ Name }) => Names.includes(Name)) };
-    return transport(request, signal);
+    const { Path, Name } = request.input as { Path?: string; Name?: string };
+    if (Path) return { Parameters: parameters.filter((held) => held.Name.startsWith(Path)) };
+    // What is left is a secret, or an import that these listings are too old to have.
+    if (!Name || !Object.hasOwn(listings, Name)) return transport(request, signal);
+    const Parameter = parameters.find((held) => held.Name === Name);
+    return Parameter ? { Parameter } : Promise.reject({ code: 'ParameterNotFound', status: 400 });
   };
 }
 

@@ -1,13 +1,15 @@
+import { after } from '../after.js';
 import type { Fault } from '../aws/fault.js';
 import type { AwsRequest, Endpoint, HttpReply, HttpRequest, Service } from '../aws/transport.js';
 import type { GetObjectInput, ObjectReply } from './get-object.js';
+import { s3Sdk } from './s3-sdk.js';
 
 /** S3, as far as a function needs it: GetObject. */
 export const S3: Service = {
   title: 'S3',
   id: 's3',
   endpointVariable: 'AWS_ENDPOINT_URL_S3',
-  loadSdk: () => import('./s3-sdk.js'),
+  loadSdk: () => after(import('@aws-sdk/client-s3'), s3Sdk),
   toHttp,
   fromHttp,
 };

@@ -19,9 +19,9 @@ export function jsonProtocol(targetPrefix: string): Pick<Service, 'toHttp' | 'fr
   };
 }
 
-function parseBody(body: Buffer): Record<string, unknown> | undefined {
+function parseBody(body: string): Record<string, unknown> | undefined {
   try {
-    return JSON.parse(body.toString()) ?? undefined;
+    return JSON.parse(body) ?? undefined;
   } catch {
     return undefined;
   }

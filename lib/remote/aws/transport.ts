@@ -1,4 +1,3 @@
-import type { IncomingHttpHeaders } from 'node:http';
 import type { MaybePromise } from '../after.js';
 
 /** Where a request goes. */
@@ -71,6 +70,6 @@ export interface HttpRequest {
 
 export interface HttpReply {
   readonly status: number;
-  readonly headers: IncomingHttpHeaders;
-  readonly body: Buffer;
+  readonly headers: { readonly etag?: string | undefined; readonly [name: string]: string | string[] | undefined };
+  readonly body: string;
 }

@@ -11,8 +11,8 @@ export interface Config<T> {
   /** The bound config. It stays the same object until a value in it changes. */
   get(): Promise<T>;
   /**
-   * Reloads now, and gives the config. Calls within a second of the last one give what that one loaded. If the reload
-   * fails, the last good config is given, with a warning.
+   * Reloads now, and gives the config. A call within a second of the last one first waits out that second. If the
+   * reload fails, the last good config is given, with a warning.
    *
    * @example
    * if (isBadPassword(error)) return connect(await database.refresh());

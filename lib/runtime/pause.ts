@@ -15,6 +15,10 @@ export class Pause {
     return now >= this.#from && now < this.#until;
   }
 
+  get remaining(): number {
+    return this.holds ? this.#until - Date.now() : 0;
+  }
+
   start(milliseconds: number): void {
     this.#from = Date.now();
     this.#until = this.#from + milliseconds;

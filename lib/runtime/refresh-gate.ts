@@ -5,16 +5,19 @@ const LEAST_TIME_BETWEEN = 1000;
 /** Lets calls of `refresh()` cause one load at a time, and at most one a second. */
 export class RefreshGate {
   readonly #pause = new Pause();
-  #running: Promise<unknown> | undefined;
+  #pending: Promise<unknown> | undefined;
 
-  /** Joins the load that is running, or starts one if it is time. Either way, what is loaded is then up to date. */
+  /** Joins the load that is waiting or running, or else starts one. */
   async pass(reload: () => Promise<unknown>): Promise<void> {
-    if (!this.#running && !this.#pause.holds) {
-      this.#running = reload().finally(() => {
-        this.#running = undefined;
-        this.#pause.start(LEAST_TIME_BETWEEN);
-      });
-    }
-    await this.#running;
+    this.#pending ??= this.#whenAllowed(reload).finally(() => (this.#pending = undefined));
+    await this.#pending;
+  }
+
+  /** A call that comes too soon waits: the last load's values may be the very ones that its caller found wrong. */
+  async #whenAllowed(reload: () => Promise<unknown>): Promise<unknown> {
+    const wait = this.#pause.remaining;
+    if (wait > 0) await new Promise((resolve) => setTimeout(resolve, wait));
+    this.#pause.start(LEAST_TIME_BETWEEN);
+    return reload();
   }
 }

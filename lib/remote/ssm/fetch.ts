@@ -25,16 +25,18 @@ interface Page {
 /** Every parameter at a location. */
 export function fetchParameters(location: RemoteLocation, session: Session): Promise<Parameter[]> {
   const { path, parameter } = meaningsOf(location.name);
-  if (path && parameter) return fetchPathOrParameter(path, location, session);
+  if (path && parameter) return fetchPathAndParameter(path, location, session);
   return path ? fetchPath(path, location, session) : fetchParameter(location, session);
 }
 
-/** The path if it holds anything, and otherwise the parameter. A hand-written role may be allowed only one of them. */
-async function fetchPathOrParameter(path: string, location: RemoteLocation, session: Session): Promise<Parameter[]> {
-  const listed = await orDenial(fetchPath(path, location, session));
-  if (Array.isArray(listed) && listed.length > 0) return listed;
-  const single = await orDenial(fetchParameter(location, session));
-  if (Array.isArray(single) && single.length > 0) return single;
+/** All that is at the name or under it. A hand-written role may be allowed only the one that its author meant. */
+async function fetchPathAndParameter(path: string, location: RemoteLocation, session: Session): Promise<Parameter[]> {
+  const [listed, single] = await Promise.all([
+    orDenial(fetchPath(path, location, session)),
+    orDenial(fetchParameter(location, session)),
+  ]);
+  const found = [listed, single].flatMap((result) => (result instanceof ConfigError ? [] : result));
+  if (found.length > 0) return found;
 
   if (listed instanceof ConfigError) {
     throw single instanceof ConfigError ? new ConfigError([...listed.issues, ...single.issues]) : listed;

@@ -28,7 +28,7 @@ export function pathLocation(path: string): RemoteLocation {
   return { kind: 'path', name: normalizePath(path), optional: true };
 }
 
-/** What a name may mean. `/a/` is a path; `a` and an ARN are one parameter; `/a` may be either. */
+/** What a name may mean. `/a/` is a path; `a` and an ARN are one parameter; `/a` is both. */
 export function meaningsOf(name: string): { path?: string; parameter?: string } {
   if (!name.startsWith('/')) return { parameter: name };
   return name.endsWith('/') ? { path: name } : { path: `${name}/`, parameter: name };

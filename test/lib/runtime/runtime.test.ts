@@ -41,15 +41,20 @@ describe('refresh()', () => {
     expect(await a.get()).toBe(first);
   });
 
-  test('concurrent calls share a load, and a loop loads once a second', async () => {
-    const { ssm, a, b, advance } = await twoConfigs();
+  test('concurrent calls share a load', async () => {
+    const { ssm, a, b } = await twoConfigs();
     await Promise.all([a.refresh(), b.refresh(), a.refresh()]);
     expect(ssm.requests).toHaveLength(1);
-    for (let call = 0; call < 30; call++) {
-      advance(100);
-      await a.refresh();
-    }
-    expect(ssm.requests).toHaveLength(4);
+  });
+
+  test('calls within a second of the last wait it out, and then share a load of the current values', async () => {
+    const { ssm, a, b, advance } = await twoConfigs();
+    await a.refresh();
+    ssm.put('/p/a/n', '2');
+    advance(993);
+    const timer = vi.spyOn(globalThis, 'setTimeout');
+    const [{ n }] = await Promise.all([a.refresh(), b.refresh()]);
+    expect([timer.mock.calls[0][1], n, ssm.requests.length]).toEqual([7, 2, 2]);
   });
 
   test('it does not settle for a load that began before it was called', async () => {
@@ -61,8 +66,7 @@ describe('refresh()', () => {
   test('in an outage it gives the last good config with a warning, or fails if there is none', async () => {
     const { ssm, a, warnings, advance } = await twoConfigs();
     ssm.inject({ kind: 'denied' });
-    for (let call = 0; call < 5; call++) await configError(a.refresh());
-    expect(ssm.requests).toHaveLength(1);
+    await configError(a.refresh());
     ssm.heal();
     advance(1000);
     const good = await a.refresh();

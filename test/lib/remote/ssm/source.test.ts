@@ -106,11 +106,16 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
     expect(ssm.requests.map((request) => [request.input.Name, scopeOf(request)])).toEqual([[ARN, 'eu-west-1/ssm']]);
   });
 
-  test('a name that is both a path and a parameter means the path, and a last slash never means a parameter', async () => {
-    const ssm = await localSsm({ parameters: { '/both': 'one', '/both/a': 'under', '/single': 'one' } });
-    const environment = await importing('aws-parameterstore:/both');
-    expect([environment.get('a'), environment.get('both'), ssm.requests.length]).toEqual(['under', undefined, 1]);
+  test('a name that is both a path and a parameter gives both, and the path wins where they meet', async () => {
+    await localSsm({ parameters: { '/both': '{"a": "own", "b": "own"}', '/both/child': '{"a": "under"}' } });
+    const environment = await importing('aws-parameterstore:/both?extension=json');
+    expect([environment.get('a'), environment.get('b')]).toEqual(['under', 'own']);
+  });
+
+  test('a last slash means only the path, and costs one request', async () => {
+    const ssm = await localSsm({ parameters: { '/single': 'one' } });
     expect((await configError(importing('aws-parameterstore:/single/'))).message).toContain('holds no parameters');
+    expect(ssm.requests).toHaveLength(1);
   });
 
   test('a parameter that does not exist is an error unless it is optional', async () => {

@@ -3,7 +3,6 @@ import { settingsJsonSchema } from './deployment/settings.js';
 import { exposeConfigFunction, refusePublicConfig } from './plugin/config-function.js';
 import { DeploySteps } from './plugin/deploy-steps.js';
 import { markExternals, markWebpackExternals } from './plugin/externals.js';
-import { inspectZips } from './plugin/function-zips.js';
 import { Host } from './plugin/host.js';
 import { uploadToLastingKey } from './plugin/layer-zip.js';
 import { prepareInvoke, prepareOffline } from './plugin/local-runs.js';
@@ -57,13 +56,13 @@ function ownHooks(host: Host, steps: DeploySteps): Hooks {
     'before:package:compileFunctions'() {
       // By now other plugins have added their events too.
       refusePublicConfig(host);
-      inspectZips(host);
+      return steps.inspectZips();
     },
     'before:aws:deploy:deploy:createStack': () => steps.gatePackage(),
     'after:aws:deploy:deploy:uploadArtifacts': () => uploadToLastingKey(host),
 
     'before:deploy:function:initialize': () => steps.prepareOneFunction(),
-    'before:deploy:function:deploy': () => inspectZips(host, [host.options.function ?? '']),
+    'before:deploy:function:deploy': () => steps.inspectZips([host.options.function ?? '']),
 
     'before:invoke:local:invoke': () => prepareInvoke(host),
     'before:offline:start': () => prepareOffline(host),

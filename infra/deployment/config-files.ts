@@ -9,6 +9,8 @@ import { profileNames } from './stage-names.js';
 export interface ConfigFiles {
   /** Globs, from the project's folder. */
   readonly patterns: readonly string[];
+  /** The files that only other stages read, from the project's folder. */
+  readonly ofOtherStages: readonly string[];
   /** Stages whose files are broken, so that their imports are not known. */
   readonly unreadStages: readonly string[];
 }
@@ -26,6 +28,7 @@ export async function configFilesOf(deployment: Deployment, configs: Configs): P
   const dir = escapeGlob(fromRoot(configDir(deployment), deployment.root));
   const patterns = new Set([`${dir ? `${dir}/` : ''}application?(-*).${inAnyCase('{yml,yaml,properties,json}')}`]);
   const unreadStages: string[] = [];
+  const firstReader = new Map<string, string>();
 
   for (const stage of new Set([deployment.stage, ...profiles])) {
     // A profile need not be a stage that may be deployed.
@@ -35,13 +38,16 @@ export async function configFilesOf(deployment: Deployment, configs: Configs): P
       const { filePaths } = await loadStage({ ...deployment, stage, settings }, configs);
       const inProject = filePaths.map((path) => fromRoot(path, root)).filter((path) => !path.startsWith('../'));
       // Node reads package.json too, to tell ES modules from CommonJS.
-      for (const path of inProject.filter((each) => basename(each) !== 'package.json'))
+      for (const path of inProject.filter((each) => basename(each) !== 'package.json')) {
         for (const pattern of patternsFor(path, stage)) patterns.add(pattern);
+        if (!firstReader.has(path)) firstReader.set(path, stage);
+      }
     } catch (error) {
       if (issuesOf(error).length > 0) unreadStages.push(stage);
     }
   }
-  return { patterns: [...patterns], unreadStages };
+  const ofOtherStages = [...firstReader.keys()].filter((path) => firstReader.get(path) !== deployment.stage);
+  return { patterns: [...patterns], ofOtherStages, unreadStages };
 }
 
 /** `db.yml` stands for `db-*.yml` too. So does `db-dev.yml` in the stage dev, since a placeholder may have named it. */

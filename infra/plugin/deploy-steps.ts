@@ -1,6 +1,7 @@
 import { relative } from 'node:path';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { checkStage, FILES_ONLY } from '../check/check-stage.js';
+import { type ConfigFiles, configFilesOf } from '../deployment/config-files.js';
 import { stageWarnings } from '../deployment/known-stages.js';
 import { demandNodeRuntime } from '../deployment/node-runtime.js';
 import { loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
@@ -13,12 +14,19 @@ import { packagedStage, passGate } from './gate.js';
 import type { Host } from './host.js';
 import { layerZipPath, useLastingKey, writeLayerZip } from './layer-zip.js';
 import { TemplateEditor } from './template.js';
+import { inspectZips } from './zip-inspection.js';
+
+interface WorkingTree {
+  readonly schema: SchemaModule;
+  readonly stage: Stage;
+  readonly configFiles: ConfigFiles;
+}
 
 /** What the plugin does during `package`, `deploy` and `deploy function`. */
 export class DeploySteps {
   readonly #host: Host;
   readonly #editor: TemplateEditor;
-  #loaded: Promise<{ stage: Stage; schema: SchemaModule }> | undefined;
+  #loaded: Promise<WorkingTree> | undefined;
 
   constructor(host: Host) {
     this.#host = host;
@@ -51,6 +59,10 @@ export class DeploySteps {
     this.#editor.grantAccess(stage);
   }
 
+  async inspectZips(functionNames = Object.keys(this.#host.functions)): Promise<void> {
+    inspectZips(this.#host, (await this.#load()).configFiles, functionNames);
+  }
+
   async gatePackage(): Promise<void> {
     this.#host.warn(await passGate(this.#host, packagedStage(this.#host)));
   }
@@ -67,7 +79,7 @@ export class DeploySteps {
   }
 
   /** What must hold before any function is zipped. */
-  async #prepareFunctions(): Promise<{ stage: Stage; schema: SchemaModule }> {
+  async #prepareFunctions(): Promise<WorkingTree> {
     const host = this.#host;
     const { deployment } = host;
     host.warn(await stageWarnings(deployment));
@@ -77,15 +89,16 @@ export class DeploySteps {
       demandNodeRuntime(`functions.${name}`, host.aws.getRuntime(host.functions[name]?.runtime), hints);
     }
     const loaded = await this.#load();
-    await excludeConfigFiles(host, loaded.schema);
+    excludeConfigFiles(host, loaded.configFiles);
     return loaded;
   }
 
-  #load(): Promise<{ stage: Stage; schema: SchemaModule }> {
+  #load(): Promise<WorkingTree> {
     const { deployment } = this.#host;
     this.#loaded ??= loadSchemaModule(deployment).then(async (schema) => ({
       schema,
       stage: await loadStage(deployment, schema),
+      configFiles: await configFilesOf(deployment, schema),
     }));
     return this.#loaded;
   }

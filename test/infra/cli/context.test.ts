@@ -74,6 +74,15 @@ describe("a stage's name", () => {
     expect((await cli(project(), command, { APP_KEY: 'k' })).stderr.match(/did you mean prod\?/g)).toHaveLength(1);
   });
 
+  test('a pushed file that is named for another stage is warned of', async () => {
+    await localSsm();
+    const dir = project({ 'prod.env': 'APP_KEY=k' });
+    expect((await cli(dir, 'push prod.env --dry-run')).stderr).toContain(
+      'is named for stage prod, but this push is to dev',
+    );
+    expect((await cli(dir, 'push prod.env --dry-run --stage prod')).stderr).not.toContain('is named for');
+  });
+
   const KNOWN = '{knownStages: [dev, prod, {pr-*: preview}]}';
 
   test('knownStages refuses any other, before anything is written', async () => {
@@ -126,6 +135,12 @@ describe('local.env', () => {
     for (const command of ['check --stage prod', 'diff dev prod', 'push host.env --yes'])
       expect(await cli(dir, command)).toMatchObject({ code: 1, stderr: expect.stringContaining('app.key: required') });
     expect(ssm.parameters.size).toBe(0);
+  });
+
+  test('cannot be pushed', async () => {
+    const ssm = await localSsm();
+    expect((await cli(project(LOCAL), 'push ./config/local.env --yes')).stderr).toContain('is never pushed');
+    expect(ssm.requests).toEqual([]);
   });
 
   test('cannot be imported', async () => {

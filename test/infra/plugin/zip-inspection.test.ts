@@ -1,0 +1,42 @@
+import { zipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { Host } from '../../../infra/plugin/host.js';
+import { inspectZips } from '../../../infra/plugin/zip-inspection.js';
+import { folder } from '../../support/fixtures.js';
+
+/** The names that are warned of, for a function whose zip has these files. */
+function inspect(...names) {
+  const text = Buffer.from('APP_KEY=mine');
+  const serviceDir = folder({
+    'config/local.env': text,
+    'a.zip': zipSync(Object.fromEntries(names.map((name) => [name, text]))),
+  });
+  const service = { provider: {}, package: { artifact: 'a.zip' }, functions: { a: { handler: 'a.run' } } };
+  const aws = { getStage: () => 'dev', getRegion: () => 'us-east-1' };
+  const warned = [];
+  const log = { warning: (message) => warned.push(message.split(': ')[1]) };
+  inspectZips(new Host({ serviceDir, service, getProvider: () => aws }, {}, log), { ofOtherStages: ['db-prod.yml'] }, [
+    'a',
+  ]);
+  return warned;
+}
+
+test.each(['.env', '.env.prod', 'deep/prod.env', 'config/local.env.bak', 'config/.local.env.swp', 'db-prod.yml'])(
+  '%s in a zip is warned of',
+  (name) => expect(inspect(name)).toEqual([name]),
+);
+
+test('templates, code and packages are not', () => {
+  expect(inspect('.env.example', 'process.env.d.ts', '.envrc', 'node_modules/x/.env', 'db.yml')).toEqual([]);
+});
+
+test('a layer that was built into the project is warned of', () => {
+  expect(inspect('build/prod/layer/nodejs/node_modules/stagebind/index.cjs')).toEqual(['build/prod/**']);
+});
+
+test.each([
+  ['dist/config/local.env', "one person's values"],
+  ['dist/node_modules/stagebind/index.cjs', 'served in place of the layer'],
+])('%s is refused', (name, message) => {
+  expect(() => inspect(name)).toThrow(message);
+});

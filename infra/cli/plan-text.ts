@@ -13,7 +13,14 @@ export interface Change {
   readonly secure: boolean;
 }
 
-export function changesOf({ edits }: Plan): Change[] {
+export function changesOf({ edits, discarded }: Plan): Change[] {
+  const discards = discarded.map(
+    ({ Name, Type }): Change => ({ action: 'delete', name: Name, parameter: Name, secure: Type === 'SecureString' }),
+  );
+  return [...changesIn(edits), ...discards];
+}
+
+function changesIn(edits: readonly Edit[]): Change[] {
   return edits.flatMap(({ action, name, target, puts, packs, drops }): Change[] => {
     const singles = puts.map(({ Name }) => Name);
     if (target && (packs || singles.length > 0))

@@ -59,6 +59,10 @@ async function planAgain(approved: Plan, current: readonly Parameter[], { replan
   const shown = new Set(approved.edits.map(({ fingerprint }) => fingerprint));
   const unseen = plan.edits.find(({ fingerprint }) => !shown.has(fingerprint));
   if (unseen) throw new Conflict(unseen.name, 'someone else changed it after the plan was made');
+  const damaged = plan.discarded.find(
+    (parameter) => !approved.discarded.some((old) => isSameState([old], [parameter])),
+  );
+  if (damaged) throw new Conflict(damaged.Name, 'someone else changed it after the plan was made');
   const [risk] = approved.risks.length === 0 ? plan.risks : [];
   if (risk) throw new Conflict(risk.name, `after someone else's change, it ${risk.message}`);
   return plan;

@@ -1,16 +1,18 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
-import { type Edit, editsFor } from './planning/edits.js';
-import { effectOf, type Warning } from './planning/effect.js';
+import { type Edit, editsFor, remaining } from './planning/edits.js';
+import { effectOf } from './planning/effect.js';
 import { limitIssues } from './planning/limits.js';
 import { changingLists } from './planning/list-cover.js';
 import { type Schedule, schedule } from './planning/schedule.js';
-import { stateAfter } from './planning/step.js';
+import { deleteStep, stateAfter } from './planning/step.js';
 import { stepsFor } from './planning/steps.js';
+import { droppedKeys, hiddenPairs } from './planning/texts.js';
+import { type Warning, warningsFor } from './planning/warnings.js';
 import type { Readers } from './reading/readers.js';
-import { storedValues } from './reading/stored.js';
+import { isDamaged, type StoredValue, storedValues } from './reading/stored.js';
 import type { Request } from './request.js';
-import { targetsOf } from './wanted/targets.js';
+import { type Target, targetsOf } from './wanted/targets.js';
 import { refuse } from './wanted/wanted.js';
 
 /** All that a push will do. It holds secrets, so only names from it may be shown. */
@@ -18,6 +20,8 @@ export interface Plan extends Schedule {
   readonly before: readonly Parameter[];
   readonly after: readonly Parameter[];
   readonly edits: readonly Edit[];
+  /** Packed documents that cannot be read, and are deleted. */
+  readonly discarded: readonly Parameter[];
   readonly unchanged: number;
   readonly warnings: readonly Warning[];
 }
@@ -32,28 +36,57 @@ export class InvalidResult extends ConfigError {
 
 /** Works out the writes that take a path from `before` to what is requested. Throws rather than plan a bad push. */
 export async function planPush(request: Request, before: readonly Parameter[], readers: Readers): Promise<Plan> {
-  const { path, definitions, stage } = readers;
+  const { path, definitions } = readers;
   const { packed, prune, advanced } = request;
-  const stored = await storedValues(before, readers);
-  const targets = targetsOf(await request.wanted(before, stored), stored, definitions);
-  const edits = editsFor(targets, stored, { path, definitions, packed, prune });
+  const discarded = request.discardsDamaged ? before.filter((parameter) => isDamaged(parameter, path)) : [];
+  const readable = before.filter((parameter) => !discarded.includes(parameter));
+  const stored = await storedValues(readable, readers);
+  const targets = targetsOf(await request.wanted(readable, stored), stored, definitions);
+  const edits = editsFor(targets, stored, { path, packed, prune });
 
   const packing = { path, parameters: before, advanced };
-  const steps = stepsFor(edits, stored, packing);
-  refuse(limitIssues(steps, packing));
+  const ownSteps = stepsFor(edits, stored, packing);
+  refuse(limitIssues(ownSteps, packing));
 
-  const after = stateAfter(before, steps);
-  const effect = await effectOf(targets, edits, after, readers);
-  refuse(effect.issues);
-  const verdict = await readers.check(after);
-  if (verdict.issues.length > 0) throw new InvalidResult(verdict.issues, stage.deployment.stage);
-
+  const after = stateAfter(readable, ownSteps);
+  const warnings = await checkResult({ stored, targets, edits, after }, request, readers);
+  const lists = changingLists(targets, edits, ownSteps);
+  const { steps, covers, risks } = await schedule(ownSteps, lists, { before: readable, after, readers, advanced });
   return {
-    ...(await schedule(steps, changingLists(targets, edits, steps), { before, after, readers, advanced })),
     before,
     after,
     edits,
+    discarded,
+    // No function can load while a damaged document is there, so none sees what comes before its deletion.
+    steps: [...steps, ...discarded.map(({ Name }) => deleteStep(Name))],
+    covers,
+    risks: discarded.length > 0 ? [] : risks,
     unchanged: targets.length - edits.filter(({ target }) => target).length,
-    warnings: [...verdict.warnings.filter(({ origin }) => origin?.startsWith('SSM ')), ...effect.warnings],
+    warnings,
   };
+}
+
+interface Result {
+  readonly stored: readonly StoredValue[];
+  readonly targets: readonly Target[];
+  readonly edits: readonly Edit[];
+  readonly after: readonly Parameter[];
+}
+
+/** Throws unless the path will yield what was asked for, keep the rest, and bind. Gives what deserves a warning. */
+async function checkResult(
+  { stored, targets, edits, after }: Result,
+  { prune }: Request,
+  readers: Readers,
+): Promise<Warning[]> {
+  const view = await readers.ownView(after);
+  const effect = await effectOf(targets, after, view, readers);
+  refuse(effect.issues);
+  const verdict = await readers.check(after);
+  if (verdict.issues.length > 0) throw new InvalidResult(verdict.issues, readers.stage.deployment.stage);
+  const dropped = droppedKeys(prune ? [] : targets, view);
+  refuse([...dropped.issues, ...hiddenPairs(targets, remaining(stored, targets, edits), view)]);
+
+  const ofSsm = verdict.warnings.filter(({ origin }) => origin?.startsWith('SSM '));
+  return [...ofSsm, ...effect.warnings, ...dropped.warnings, ...warningsFor(edits, stored, view)];
 }

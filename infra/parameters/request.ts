@@ -1,13 +1,14 @@
 import { attempt } from '../../lib/chain/mentions.js';
-import type { Source } from '../../lib/sources/source.js';
+import type { Property } from '../../lib/formats/property.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { withoutLocks } from './lock-record.js';
 import type { Readers } from './reading/readers.js';
+import { holdsSecret } from './reading/secrets.js';
 import { effectiveValues, type StoredValue, storedValues } from './reading/stored.js';
 import { isAdvancedSize } from './rules.js';
-import { withKeptSecrets } from './wanted/kept-secrets.js';
+import { blankedSecrets, withKeptSecrets } from './wanted/kept-secrets.js';
 import { readValuesFile, valuesOfFile } from './wanted/values-file.js';
-import { alignWithStored, asStored, needsSecureCopy, type WantedValue } from './wanted/wanted.js';
+import { alignWithStored, asStored, needsSecureCopy, refuse, type WantedValue } from './wanted/wanted.js';
 
 export interface RequestOptions {
   readonly packed?: boolean | undefined;
@@ -17,6 +18,8 @@ export interface RequestOptions {
 
 /** What a path is to hold. It is asked again if the path changes before the push has its turn. */
 export interface Request extends RequestOptions {
+  /** A packed document that cannot be read is deleted, rather than an error. */
+  readonly discardsDamaged?: boolean;
   wanted(parameters: readonly Parameter[], stored: readonly StoredValue[]): Promise<WantedValue[]>;
 }
 
@@ -30,17 +33,26 @@ export async function fileRequest(file: string, readers: Readers, options: Reque
     advanced,
     async wanted(parameters, stored) {
       const values = alignWithStored(await valuesOfFile(documents, parameters, readers), stored);
-      const pushed = await readers.snapshot(parameters, [asSource(values)]);
+      const properties = new Map(values.map((value) => [value, asProperty(value)]));
+      const pushed = await readers.snapshot(parameters, [{ kind: 'ssm', properties: [...properties.values()] }]);
+      // A name that no field reads in the file may reach a secret field once it is a parameter's.
+      const marked = [...properties].map(([value, property]) => ({
+        ...value,
+        secret: value.secret || holdsSecret(property, pushed),
+      }));
+      if (!prune) refuse(blankedSecrets(marked, stored));
       const resolve = (text: string) => attempt(() => pushed.resolve(text)) ?? text;
-      return withKeptSecrets(values, stored, { definitions: readers.definitions, prune, resolve });
+      return withKeptSecrets(marked, stored, { definitions: readers.definitions, prune, resolve });
     },
   };
 }
 
-function asSource(values: readonly WantedValue[]): Source {
-  const properties = values.map(({ written, text, origin, literal }) => ({ path: written, text, origin, literal }));
-  return { kind: 'ssm', properties };
-}
+const asProperty = ({ written, text, origin, literal }: WantedValue): Property => ({
+  path: written,
+  text,
+  origin,
+  literal,
+});
 
 /** Asks for the values that the path had when it held `earlier`, and for no others. */
 export async function restoreRequest(earlier: readonly Parameter[], readers: Readers): Promise<Request> {
@@ -52,5 +64,10 @@ export async function restoreRequest(earlier: readonly Parameter[], readers: Rea
     secret: needsSecureCopy(value),
     restores: value,
   }));
-  return { prune: true, advanced: parameters.some(({ Value }) => isAdvancedSize(Value)), wanted: async () => values };
+  return {
+    prune: true,
+    discardsDamaged: true,
+    advanced: parameters.some(({ Value }) => isAdvancedSize(Value)),
+    wanted: async () => values,
+  };
 }

@@ -1,8 +1,7 @@
-import type { Declaration } from '../../../lib/environment/declarations.js';
 import { writtenName } from '../../../lib/names/property-name.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import type { Address } from '../reading/address.js';
-import { piecesOf, takesKeys } from '../reading/pieces.js';
+import { takesKeys } from '../reading/pieces.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
 import type { Target } from '../wanted/targets.js';
 
@@ -29,7 +28,6 @@ export interface Edit {
 
 export interface EditOptions {
   readonly path: string;
-  readonly definitions: readonly Declaration[];
   readonly packed?: boolean | undefined;
   readonly prune?: boolean | undefined;
 }
@@ -39,7 +37,7 @@ type Storage = Pick<Edit, 'puts' | 'packs' | 'drops'>;
 /** The edits that make a path yield the targets. A target that it yields already needs none. */
 export function editsFor(targets: readonly Target[], stored: readonly StoredValue[], options: EditOptions): Edit[] {
   const deletions = deletionsFor(targets, stored, options);
-  const insideTexts = namesInsideTexts(targets, stored, deletions, options);
+  const insideTexts = namesInside([...targets, ...remaining(stored, targets, deletions)]);
   const packedLists = new Set(stored.flatMap(({ packed, listId }) => (packed ? (listId ?? []) : [])));
 
   const storageFor = (target: Target): Storage => {
@@ -65,13 +63,21 @@ export function editsFor(targets: readonly Target[], stored: readonly StoredValu
 function asSingle(target: Target, path: string, needsNestedName: boolean): Storage {
   const { copies, secure } = target;
   const singles = copies.filter(({ packed }) => !packed);
-  const puts = updatesOf(singles, target);
+  const puts = updatesOf(
+    singles.filter((copy) => !isIdleTwin(copy, target)),
+    target,
+  );
   if (needsNestedName && singles.every(({ flat }) => flat)) {
     puts.push({ Name: newName(target, path), Value: target.text, Type: typeOf(target) });
   }
   // A packed copy may stay beneath a parameter that overrides it, but not as the plain text of a secret.
   const drops = copies.filter((copy) => copy.packed && (copy === copies[0] || (secure && !copy.secure)));
   return { puts, packs: undefined, drops };
+}
+
+/** A flat name that loses to the value as it is already stored, and that no placeholder reads, may stay as it is. */
+function isIdleTwin({ flat, shadowed, referenced, secure }: StoredValue, target: Target): boolean {
+  return flat && shadowed && !referenced && target.copies[0]?.text === target.text && (secure || !target.secure);
 }
 
 function newName({ copies, restores, written, path: nested }: Target, path: string): string {
@@ -83,8 +89,10 @@ function asPacked(target: Target): Storage {
   const { copies, secure } = target;
   const highestPacked = copies.find(({ packed }) => packed);
   const slot = highestPacked?.secure === secure ? highestPacked : undefined;
-  // Beside a nested name, a flat one is there for placeholders, which would not find the other.
-  const flatTwins = copies[0]?.flat ? [] : copies.filter(({ flat, packed }) => flat && !packed);
+  // Beside a nested name, a flat one stays for the placeholders that read it, which would not find the other.
+  const flatTwins = copies[0]?.flat
+    ? []
+    : copies.filter(({ flat, packed, referenced }) => flat && referenced && !packed);
   const drops = copies.filter((copy) => copy !== slot && !flatTwins.includes(copy));
   return { puts: updatesOf(flatTwins, target), packs: { slot }, drops };
 }
@@ -149,16 +157,19 @@ function deletionsFor(targets: readonly Target[], stored: readonly StoredValue[]
   });
 }
 
-/** The names, and the lists, that texts with keys will set after the push. */
-function namesInsideTexts(
-  targets: readonly Target[],
+/** The stored values whose names a push neither sets nor deletes. */
+export function remaining(
   stored: readonly StoredValue[],
-  deletions: readonly Edit[],
-  { definitions }: EditOptions,
-): Set<string> {
-  const replaced = new Set([...targets.map(({ id }) => id), ...deletions.map(({ address }) => address.id)]);
-  const texts = [...targets, ...stored.filter(({ id }) => !replaced.has(id))].filter(takesKeys);
+  targets: readonly Target[],
+  edits: readonly Edit[],
+): StoredValue[] {
+  const touched = new Set([...targets.map(({ id }) => id), ...edits.map(({ address }) => address.id)]);
+  return stored.filter(({ id }) => !touched.has(id));
+}
+
+/** The names, and the lists, that texts with keys set. */
+function namesInside(values: readonly (Target | StoredValue)[]): Set<string> {
   const namesIn = (text: Target | StoredValue) =>
-    piecesOf(text, definitions).map(({ id, listId = id }) => (listId === text.listId ? id : listId));
-  return new Set(texts.flatMap(namesIn));
+    text.pieces.map(({ id, listId = id }) => (listId === text.listId ? id : listId));
+  return new Set(values.filter(takesKeys).flatMap(namesIn));
 }

@@ -9,19 +9,16 @@ import { isFromPath } from '../reading/stored.js';
 import type { View } from '../reading/view.js';
 import type { Target } from '../wanted/targets.js';
 import { refusal } from '../wanted/wanted.js';
-import type { Edit } from './edits.js';
-
-export type Warning = Omit<ConfigIssue, 'code'>;
+import type { Warning } from './warnings.js';
 
 /** Asks the binder whether the path will yield the targets, and whether functions will then get them. */
 export async function effectOf(
   targets: readonly Target[],
-  edits: readonly Edit[],
   after: readonly Parameter[],
+  own: View,
   readers: Readers,
 ): Promise<{ issues: ConfigIssue[]; warnings: Warning[] }> {
   const { path } = readers;
-  const own = await readers.ownView(after);
   const pushed = targets.filter(({ kept, restores }) => kept !== 'in place' && !restores?.shadowed);
 
   /** What wins over a target, unless that is the target itself or a value of the same file around or inside it. */
@@ -41,8 +38,7 @@ export async function effectOf(
   const shadows = (await readers.functionViews(after)).flatMap(({ functions, view }) =>
     pushed.flatMap((target) => shadowWarning(target, rivalOf(target, view), functions)),
   );
-  const others = edits.flatMap((edit) => [...exposure(edit), ...literalText(edit), ...lostType(edit, own)]);
-  return { issues, warnings: [...shadows, ...others] };
+  return { issues, warnings: shadows };
 }
 
 const overlap = (a: Address, b: Address) => isInside(a.id, b.id) || isInside(b.id, a.id);
@@ -57,24 +53,4 @@ function shadowWarning({ path }: Target, rival: Property | undefined, functions:
   if (!rival) return [];
   const hints = functions.length > 0 ? [`in function ${functions.join(', ')}`] : [];
   return [{ name: writtenName(path), message: `is shadowed by ${rival.origin}, which wins over this path`, hints }];
-}
-
-function exposure({ name, target }: Edit): Warning[] {
-  const replaced = target?.secure ? [...target.copies, ...target.supersedes.filter(({ secret }) => secret)] : [];
-  const plain = replaced.find(({ secure }) => !secure);
-  if (!plain) return [];
-  const message = `was stored as plain text in ${plain.parameter.Name}, and SSM keeps a parameter's history`;
-  return [{ name, message, hints: ['anyone who could read it may know the old value, so rotate the secret'] }];
-}
-
-function literalText({ action, name, target }: Edit): Warning[] {
-  if (action === 'pack' || !target?.secure || target.literal || !target.text.includes('${')) return [];
-  return [{ name, message: 'is stored as it is written: placeholders in a SecureString are not expanded' }];
-}
-
-function lostType({ name, target }: Edit, view: View): Warning[] {
-  const meant = target?.meant?.value;
-  const bound = target && view.readingAt(target.id)?.value;
-  if (meant === undefined || typeof meant === 'string' || typeof bound !== 'string') return [];
-  return [{ name, message: 'will bind as text, because SSM holds only text and the schema accepts that' }];
 }

@@ -1,10 +1,10 @@
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { refusal } from '../wanted/wanted.js';
-import type { Warning } from './effect.js';
 import { type ChangingList, coverFor, type Setting, withCovers } from './list-cover.js';
 import { type Order, orderSteps } from './order.js';
 import { editsOf, type Step } from './step.js';
+import type { Warning } from './warnings.js';
 
 export interface Schedule {
   readonly steps: Step[];

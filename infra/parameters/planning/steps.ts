@@ -1,4 +1,6 @@
 import { groupBy } from '../group-by.js';
+import { isInside } from '../reading/address.js';
+import { takesKeys } from '../reading/pieces.js';
 import type { StoredValue } from '../reading/stored.js';
 import type { Edit } from './edits.js';
 import { type PackingOptions, packingSteps } from './packing.js';
@@ -34,6 +36,11 @@ function addWaits(edits: readonly Edit[], steps: readonly Step[]): void {
     for (const step of removing(edit)) waitFor(step, [...storingFamily(edit.family), ...removingFamily(edit.family)]);
   // Nothing is removed before its replacement is stored.
   for (const edit of edits) for (const step of removing(edit)) waitFor(step, storingFamily(edit.family));
+  // A text with keys may be replaced by keys of its own.
+  for (const text of edits.filter(({ address }) => takesKeys(address))) {
+    const parts = edits.filter(({ address }) => isInside(address.id, text.address.id));
+    for (const step of removing(text)) waitFor(step, parts.flatMap(storing));
+  }
 }
 
 function stepsBy<K>(steps: readonly Step[], keysOf: (step: Step) => readonly K[]): (key: K) => Step[] {

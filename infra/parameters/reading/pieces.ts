@@ -1,6 +1,6 @@
-import { parseListText, parseMapText } from '../../../lib/binding/collection-text.js';
 import { solePlaceholder } from '../../../lib/chain/template.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
+import { parseListText, parseMapText } from '../../../lib/formats/collection-text.js';
 import { type Data, flatten } from '../../../lib/formats/data.js';
 import { InlineError } from '../../../lib/formats/inline.js';
 import type { Property } from '../../../lib/formats/property.js';

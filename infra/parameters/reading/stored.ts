@@ -1,12 +1,14 @@
+import { attempt } from '../../../lib/chain/mentions.js';
 import type { Property } from '../../../lib/formats/property.js';
 import type { Segment } from '../../../lib/names/property-name.js';
-import { PACKED_FOLDER, type PackedValue, parsePacked } from '../../../lib/remote/ssm/packed.js';
+import { PACKED_FOLDER, PACKED_VERSION, type PackedValue, parsePacked } from '../../../lib/remote/ssm/packed.js';
 import { pathOfParameter } from '../../../lib/remote/ssm/parameters.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
 import { type Address, addressOf, idOf } from './address.js';
-import { takesKeys } from './pieces.js';
+import { type Piece, piecesOf, takesKeys } from './pieces.js';
 import type { Readers } from './readers.js';
+import { holdsSecret } from './secrets.js';
 import { referencedIn } from './view.js';
 
 /** One value under a stage's path. A name may have several: in two spellings, or both packed and single. */
@@ -24,6 +26,8 @@ export interface StoredValue extends Address {
   readonly flat: boolean;
   /** Another value of the path wins over it. */
   readonly shadowed: boolean;
+  /** The values inside its text. */
+  readonly pieces: readonly Piece[];
   /** A placeholder reads it. */
   readonly referenced: boolean;
 }
@@ -35,9 +39,8 @@ export async function storedValues(parameters: readonly Parameter[], readers: Re
   const { path, definitions } = readers;
   const view = await readers.ownView(parameters);
   const snapshot = await readers.snapshot(parameters);
-  const { chain, secrecy } = snapshot;
-  const properties = chain.sources.flatMap((source) => source.properties);
-  const secrets = new Set(properties.filter((property) => secrecy.isSecretAsWritten(property)).map(keyOf));
+  const properties = snapshot.chain.sources.flatMap((source) => source.properties);
+  const secrets = new Set(properties.filter((property) => holdsSecret(property, snapshot)).map(keyOf));
   const referenced = new Set([...referencedIn(snapshot)].map(keyOf));
   const boundNames = new Map([...view.boundNames()].map(([property, name]) => [keyOf(property), name]));
 
@@ -61,6 +64,7 @@ export async function storedValues(parameters: readonly Parameter[], readers: Re
       secret: secure || secrets.has(key),
       flat,
       shadowed: winner !== undefined && isFromPath(winner, path) && keyOf(winner) !== key,
+      pieces: piecesOf({ ...address, text }, definitions),
       referenced: referenced.has(key),
     };
   };
@@ -91,3 +95,9 @@ function valuesIn(parameter: Parameter, path: string): PackedValue[] {
 
 /** Tells which stored value a property of a chain is. */
 const keyOf = ({ origin, path }: Pick<Property, 'origin' | 'path'>) => `${origin} ${idOf(path)}`;
+
+/** A packed document that someone has spoiled. One of a later format is not: it only needs a later stagebind. */
+export function isDamaged(parameter: Parameter, path: string): boolean {
+  const isLaterFormat = attempt(() => JSON.parse(parameter.Value).stagebind > PACKED_VERSION);
+  return !isLaterFormat && attempt(() => valuesIn(parameter, path)) === undefined;
+}

@@ -31,6 +31,10 @@ export class View {
     return boundNames(this.#roots);
   }
 
+  idsSetBy(property: Property): string[] {
+    return [...this.#readings].flatMap(([id, reading]) => (reading.property === property ? id : []));
+  }
+
   /** The stored or written value that decides a name. For a part of a JSON text, that is the text. */
   winnerAt({ id, path }: Address): Property | undefined {
     const reading = this.readingAt(id) ?? this.#wholeAround(path);

@@ -16,7 +16,10 @@ export interface Matching<F, S> {
 }
 
 const NAMES = ['id', 'name'];
-const IDENTIFYING = /(^|[.-])(id|name|url|uri|host|hostname|domain|endpoint|address|arn|email|user|username)$/;
+const IDENTIFYING =
+  /(^|[.-])(id|name|url|uri|host|hostname|domain|endpoint|address|arn|email|user|username|tenant|account|project|customer|client)$/;
+/** A switch, or a small number with or without a unit. */
+const SETTING = /^(true|false|\d{1,5}(\.\d+)?(ms|s|m|h|d|kb|mb|gb)?)$/i;
 const IN_NESTED_LIST = /(^|\.)\d+(\.|$)/;
 
 /** Pairs items by what they hold, never by position alone. `lacksSecrets` says if a file's item needs stored ones. */
@@ -66,14 +69,18 @@ function pairLookAlikes<F extends Item, S extends Item>(
   else if (open.length === 0) for (const old of left) matching.unclaimed.delete(old);
 }
 
-/** It has the stored item's id or name; or, failing those, its URL and the like; or, failing those, all its values. */
+/** It has the stored item's id or name. Without those, any text may be what tells whose item it is, so none may change. */
 function isEditOf(item: Item, old: Item): boolean {
-  const own = ownFieldsOf(old);
   const label = NAMES.find((name) => old.visible.has(name));
-  const identifying = own.filter(([name]) => (label ? name === label : IDENTIFYING.test(name)));
-  const telling = identifying.length > 0 ? identifying : own;
-  return telling.length > 0 && holdsAll(item.visible, telling);
+  if (label) return item.visible.get(label) === old.visible.get(label);
+  const own = ownFieldsOf(old);
+  const telling = own.filter(
+    ([name, text]) => !isSetting(name, text) || !isSetting(name, item.visible.get(name) ?? text),
+  );
+  return own.length > 0 && holdsAll(item.visible, telling.length > 0 ? telling : own);
 }
+
+const isSetting = (name: string, text: string) => SETTING.test(text) && !IDENTIFYING.test(name);
 
 /** With one item's name and another's URL, an item could be either. */
 function borrowsFromAnother(item: Item, old: Item, stored: readonly Item[]): boolean {

@@ -1,4 +1,3 @@
-import type { Declaration } from '../../../lib/environment/declarations.js';
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import { MASK } from '../../../lib/schemas/secret-value.js';
 import { groupBy } from '../group-by.js';
@@ -7,7 +6,7 @@ import { type Piece, piecesOf } from '../reading/pieces.js';
 import { effectiveValues, type StoredValue } from '../reading/stored.js';
 import { fieldOf, type ListValue } from './list-items.js';
 import { type KeepOptions, ListSecrets } from './list-secrets.js';
-import { asStored, refusal, refuse, type WantedValue } from './wanted.js';
+import { asStored, needsSecureCopy, refusal, refuse, type WantedValue } from './wanted.js';
 
 /** Fills in the stored secrets that a file leaves out of a list, or writes as `[secret]`. Throws where it is unclear. */
 export function withKeptSecrets(
@@ -15,20 +14,32 @@ export function withKeptSecrets(
   stored: readonly StoredValue[],
   options: KeepOptions,
 ): WantedValue[] {
-  const storedLists = storedListsOf(stored, options.definitions);
+  const storedLists = storedListsOf(stored);
   const fileLists = [...groupBy(fromFile.filter(isInList), ({ listId }) => listId)];
   const matched = fileLists.map(([listId, values]) => new ListSecrets(values, storedLists.get(listId) ?? [], options));
   refuse([
     ...matched.flatMap(({ issues }) => issues),
-    ...fromFile.flatMap((value) => secretsLostInText(value, storedLists, options)),
+    ...fromFile
+      .filter((value) => !isStoredAlready(value, stored))
+      .flatMap((value) => secretsLostInText(value, storedLists, options)),
   ]);
 
   const written = fromFile.map((value) => (isSecureInItsList(value, storedLists) ? { ...value, secret: true } : value));
-  const kept = [...matched.flatMap((list) => list.kept), ...keptByName(fromFile, stored)];
+  const kept = [...matched.flatMap((list) => list.kept), ...keptByName(fromFile, stored, options)];
   // A kept secret takes the place of its mask.
   const wanted = [...new Map([...written, ...kept].map((value) => [value.id, value])).values()];
   refuse(wanted.filter(({ text, kept }) => text === MASK && !kept).map(nothingStored));
   return wanted;
+}
+
+/** `password:  # set in SSM` is a reminder, and not a wish to erase the password. */
+export function blankedSecrets(fromFile: readonly WantedValue[], stored: readonly StoredValue[]): ConfigIssue[] {
+  const isBlank = ({ text }: { text: string }) => text.trim() === '';
+  const secrets = effectiveValues(stored).filter((value) => value.secret && !isBlank(value));
+  const erases = (value: WantedValue) => secrets.some(({ id, listId }) => id === value.id || listId === value.id);
+  const hint = 'leave it out to keep what is stored; --prune lets it go';
+  const culprits = fromFile.filter((value) => isBlank(value) && erases(value));
+  return culprits.map((value) => refusal(value, 'is blank, which would erase a stored secret', hint));
 }
 
 /** A SecureString stays one when its item moves, even where the schema does not call it a secret. */
@@ -37,13 +48,33 @@ function isSecureInItsList(value: WantedValue, storedLists: ReadonlyMap<string, 
   return isInList(value) && stored.some(({ secure, secret, text }) => secure && secret && text === value.text);
 }
 
-/** Outside a list, a mask stands for whatever is stored under its name. */
-function keptByName(fromFile: readonly WantedValue[], stored: readonly StoredValue[]): WantedValue[] {
-  const byId = new Map(effectiveValues(stored).map((value) => [value.id, value]));
-  return fromFile.flatMap((value) => {
-    const old = value.text === MASK && !isInList(value) ? byId.get(value.id) : undefined;
-    return old ? { ...asStored(old, value, value.origin), kept: 'in place' as const } : [];
-  });
+/** Outside a list, a mask stands for whatever is stored under its name, or for that part of a stored text. */
+function keptByName(
+  fromFile: readonly WantedValue[],
+  stored: readonly StoredValue[],
+  { prune }: KeepOptions,
+): WantedValue[] {
+  const effective = effectiveValues(stored);
+  const rewritten = new Set(fromFile.flatMap(({ id, text }) => (text === MASK ? [] : id)));
+  const texts = effective.filter(({ id }) => !rewritten.has(id));
+  const keep = (mask: WantedValue): WantedValue | undefined => {
+    const old = effective.find(({ id }) => id === mask.id);
+    if (old) return { ...asStored(old, mask, mask.origin), kept: 'in place' };
+    for (const { pieces, secure } of texts) {
+      const piece = pieces.find(({ id }) => id === mask.id);
+      if (!piece) continue;
+      const value = asStored({ text: piece.text, secure }, mask, mask.origin);
+      // Pruning deletes the text, so the secret needs a place of its own.
+      if (!prune) return { ...value, kept: 'in place' };
+      return { ...value, kept: 'moved', secret: needsSecureCopy({ text: piece.text, secure, secret: true }) };
+    }
+    return undefined;
+  };
+  return fromFile.filter((value) => value.text === MASK && !isInList(value)).flatMap((mask) => keep(mask) ?? []);
+}
+
+function isStoredAlready({ id, text }: WantedValue, stored: readonly StoredValue[]): boolean {
+  return stored.some((old) => old.id === id && old.text === text && !old.shadowed);
 }
 
 function nothingStored(value: WantedValue): ConfigIssue {
@@ -54,11 +85,11 @@ function nothingStored(value: WantedValue): ConfigIssue {
 const isInList = ({ path }: Pick<WantedValue, 'path'>) => path.some(isItemIndex);
 
 /** The values of each stored list, whether they are stored one by one or inside a text. */
-function storedListsOf(stored: readonly StoredValue[], definitions: readonly Declaration[]): Map<string, ListValue[]> {
+function storedListsOf(stored: readonly StoredValue[]): Map<string, ListValue[]> {
   const effective = effectiveValues(stored);
   const lists = new Map<string, ListValue[]>(groupBy(effective.filter(isInList), ({ listId }) => listId));
   for (const text of effective.filter((value) => !isInList(value))) {
-    for (const [listId, pieces] of groupBy(piecesOf(text, definitions).filter(isInList), ({ listId }) => listId)) {
+    for (const [listId, pieces] of groupBy(text.pieces.filter(isInList), ({ listId }) => listId)) {
       const beneath = stored.filter((value) => value.listId === listId && isInList(value));
       if (!lists.has(listId)) lists.set(listId, asListValues(pieces, text, beneath));
     }
@@ -84,14 +115,15 @@ function secretsLostInText(
   if (value.text === MASK) return [];
   const pieces = piecesOf(value, options.definitions);
   const losesSecrets = ([listId, inList]: [string, Piece[]]) => {
-    // Only items that are stored one by one: a text that replaces a text replaces all of it.
-    const old = storedLists.get(listId)?.filter(({ parameter }) => parameter) ?? [];
+    const old = storedLists.get(listId) ?? [];
     const values = inList.map((piece) => ({ ...value, ...piece, secret: piece.shape?.secret === true }));
     const { kept, issues } = new ListSecrets(values, old, options);
     return kept.length + issues.length > 0;
   };
   const lists = isInList(value) ? [] : [...groupBy(pieces.filter(isInList), ({ listId }) => listId)];
-  if (!pieces.some(({ text }) => text === MASK) && !lists.some(losesSecrets)) return [];
+  // Where a transform reads the text, its parts are not known.
+  const hasMask = (value.secret && value.text.includes(MASK)) || pieces.some(({ text }) => text === MASK);
+  if (!hasMask && !lists.some(losesSecrets)) return [];
   const hint = 'write the secrets into the text, or write its parts as keys of their own';
   return [refusal(value, 'is one text, so it cannot keep the stored secrets that it leaves out', hint)];
 }

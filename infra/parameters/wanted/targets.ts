@@ -26,8 +26,11 @@ export function targetsOf(
   const others = stored.filter(({ id }) => !ids.has(id));
   const targets = wanted.map((value): Target => {
     const pieces = piecesOf(value, definitions);
-    const supersedes = value.kept === 'in place' ? [] : replacedBy(pieces, others);
     const own = copies.get(value.id) ?? [];
+    // `pull` prints a plain text but not the SecureStrings that override it, so pushing that back must not end them.
+    const isPulledBack = own[0]?.text === value.text && !own[0].secure;
+    const overlapped = value.kept === 'in place' ? [] : replacedBy(pieces, others);
+    const supersedes = overlapped.filter(({ secure }) => !(secure && isPulledBack));
     const secure = value.kept === 'in place' ? value.secret : mustBeSecure(value, [...own, ...supersedes]);
     const text = value.literal && !secure ? escapePlaceholders(value.text) : value.text;
     return { ...value, text, secure, copies: own, pieces, supersedes };

@@ -4,14 +4,15 @@ import { fail } from '../../../lib/errors/config-error.js';
 import { readSources } from '../../../lib/files/file-reader.js';
 import { formatOf } from '../../../lib/formats/formats.js';
 import type { Property } from '../../../lib/formats/property.js';
-import { writtenName } from '../../../lib/names/property-name.js';
+import { relaxed, writtenName } from '../../../lib/names/property-name.js';
 import { isActive } from '../../../lib/profiles/activation.js';
 import type { Source } from '../../../lib/sources/source.js';
 import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { addressOf } from '../reading/address.js';
+import { type Address, addressOf } from '../reading/address.js';
 import { storableText } from '../reading/pieces.js';
 import type { Readers } from '../reading/readers.js';
+import { holdsSecret } from '../reading/secrets.js';
 import { referencedIn, View } from '../reading/view.js';
 import type { WantedValue } from './wanted.js';
 
@@ -68,7 +69,9 @@ function asTrialSource(document: Source, prefix: string): Source {
 }
 
 function settingsIn({ properties }: Source): Property[] {
-  const settings = properties.filter(({ path }) => !CONDITION.test(writtenName(path)));
+  // Of two lines with one name, the last counts.
+  const latest = new Map(properties.map((property) => [JSON.stringify(property.path), property]));
+  const settings = [...latest.values()].filter(({ path }) => !CONDITION.test(writtenName(path)));
   for (const { path, origin } of settings) {
     const name = writtenName(path);
     if (CONTROL_KEY.test(name))
@@ -85,6 +88,7 @@ function wantedValue(
   const asSpelled = addressOf(property.path, definitions);
   const boundName = variableNames || !asSpelled.shape ? names.get(property) : undefined;
   const address = boundName === undefined ? asSpelled : addressOf([boundName], definitions);
+  if (variableNames) demandOneKey(property, address, view);
   const found = view.readingAt(address.id);
   const reading = property.type && found?.property === property ? found : undefined;
   return {
@@ -94,11 +98,27 @@ function wantedValue(
     written: referenced.has(property) ? asSpelled.path : address.path,
     text: reading && takesNullAsText(reading) ? 'null' : storableText(property),
     literal: property.literal === true,
-    secret: snapshot.secrecy.isSecretAsWritten(property),
+    secret: holdsSecret(property, snapshot),
     ingredient: snapshot.secrecy.isIngredient(property),
+    fromVariable: variableNames,
     origin: property.origin,
     meant: reading && { value: reading.value },
   };
+}
+
+/** A variable cannot spell case or punctuation, so it may resemble several keys of a map. */
+function demandOneKey(property: Property, { id }: Address, view: View): void {
+  const others = view.idsSetBy(property).filter((other) => other !== id && relaxed(other) === relaxed(id));
+  if (others.length === 0) return;
+  const hints = ['push a YAML or JSON file, which can spell the key exactly'];
+  const { path, origin } = property;
+  fail({
+    code: 'invalid',
+    name: writtenName(path),
+    message: `could mean ${[id, ...others].join(' or ')}`,
+    origin,
+    hints,
+  });
 }
 
 function takesNullAsText({ value, shape }: Reading): boolean {

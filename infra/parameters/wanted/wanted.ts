@@ -13,6 +13,7 @@ export interface WantedValue extends Address {
   readonly secret: boolean;
   /** It is secret because a placeholder puts it into a secret field. */
   readonly ingredient?: boolean | undefined;
+  readonly fromVariable?: boolean | undefined;
   readonly origin: string;
   /** What a null, number or boolean of the file binds to. SSM holds only text, which may bind to something else. */
   readonly meant?: { readonly value: unknown } | undefined;

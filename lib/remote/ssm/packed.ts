@@ -3,7 +3,7 @@ import type { Segment } from '../../names/property-name.js';
 
 /** Packed documents are the parameters in this folder of a path. */
 export const PACKED_FOLDER = '_packed/';
-const PACKED_VERSION = 1;
+export const PACKED_VERSION = 1;
 
 export type PackedValue = readonly [path: readonly Segment[], text: string];
 

@@ -30,3 +30,14 @@ test('a restore never turns a SecureString back into a String', async () => {
   await site.push({ restore });
   expect(site.stored()).toEqual({ 'app/note': secure('old') });
 });
+
+test('a restore replaces a damaged document, but not one of a later format', async () => {
+  const site = await openSite(SCHEMA, { '_packed/plain-1': packed({ 'app.note': 'n' }) });
+  const restore = site.parameters;
+  site.put('_packed/plain-1', '{"stagebind":2}');
+  await expect(site.plan({ restore })).rejects.toThrow('upgrade stagebind');
+  site.put('_packed/plain-1', '{"stagebind":1,"values":[[');
+  await expect(site.plan({ note: 'm' })).rejects.toThrow('is not a packed document');
+  expect((await site.push({ restore })).failure).toBeUndefined();
+  expect(await site.bound()).toEqual({ note: 'n' });
+});

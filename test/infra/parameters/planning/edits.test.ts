@@ -58,3 +58,10 @@ test('a flat name stays flat when it is packed, since a placeholder may read it'
   await site.push({ db: { host: 'h' } }, { packed: true });
   expect(site.stored()).toEqual({ '_packed/plain-1': packed({ APP_DB_HOST: 'h' }) });
 });
+
+test('a flat name that loses and that nothing reads is left by a push that changes nothing, and goes when packed', async () => {
+  const site = await openSite(SCHEMA, { 'app/db/host': 'old', app_db_host: 'older' });
+  expect((await site.plan({ db: { host: 'old' } })).steps).toEqual([]);
+  await site.push({ db: { host: 'old' } }, { packed: true });
+  expect(Object.keys(site.stored())).toEqual(['_packed/plain-1']);
+});

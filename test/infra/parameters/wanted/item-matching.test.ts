@@ -25,15 +25,16 @@ test('an id outweighs a name', () => {
   ).toEqual([0, -1]);
 });
 
-test('without an id or a name, every field that says where or who must be the same', () => {
-  const stored = [{ 'db-host': 'h', user: 'a', port: '1' }];
-  expect(match([{ 'db-host': 'h', user: 'a', port: '2' }], stored)).toEqual([0]);
-  expect(match([{ 'db-host': 'h', user: 'b', port: '1' }], stored)).toEqual([-1]);
+test('without an id or a name, only numbers and switches may change', () => {
+  const old = { host: 'h', team: 'a', tenant: '1', timeout: '5s', active: 'true' };
+  expect(match([{ ...old, timeout: '9s', active: 'false' }], [old])).toEqual([0]);
+  for (const change of [{ team: 'b' }, { tenant: '2' }, { timeout: 'https://b' }])
+    expect(match([{ ...old, ...change }], [old])).toEqual([-1]);
 });
 
-test('without such fields, an item may only gain values', () => {
+test('an item may gain fields, but one that has only numbers must keep them all', () => {
   expect(match([{ tier: 'gold', limit: '1' }], [{ tier: 'gold' }])).toEqual([0]);
-  expect(match([{ tier: 'gold', limit: '1' }], [{ tier: 'gold', limit: '2' }])).toEqual([-1]);
+  expect(match([{ shard: '1', limit: '1' }], [{ shard: '1', limit: '2' }])).toEqual([-1]);
 });
 
 test('a URL that two stored items share tells nothing', () => {

@@ -41,7 +41,7 @@ test('deleting the first item of a pulled list leaves each of the others with it
 test.each([
   ['swapped', [without(b), without(a)], [b, a]],
   ['pushed back by a new one', [c, without(a), without(b)], [c, a, b]],
-  ['edited, but for their URL', [{ ...without(b), region: 'us' }, without(a)], [{ ...b, region: 'us' }, a]],
+  ['given another field', [{ ...without(b), note: 'n' }, without(a)], [{ ...b, note: 'n' }, a]],
   ['joined by one that has no secret', [without(c), without(a), without(b)], [without(c), a, b]],
 ])('items that are %s keep their secrets', async (_, inFile, expected) => {
   const site = await siteWith({ partners: [a, b] });

@@ -1,1 +1,0 @@
-export { parseListText, parseMapText } from '../formats/collection-text.js';

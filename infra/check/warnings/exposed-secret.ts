@@ -29,7 +29,7 @@ export function exposedSecrets({ snapshot: { chain, secrecy } }: Subject): Check
 
 /** Text that is built from placeholders is not itself the secret, unless one of them has a default. */
 function holdsText({ text, literal }: Property): boolean {
-  if (text === '') return false;
+  if (['', '[]', '{}'].includes(text)) return false;
   return (
     literal || parseTemplate(text).every((part) => typeof part === 'string') || PLACEHOLDER_WITH_DEFAULT.test(text)
   );

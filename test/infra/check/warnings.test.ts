@@ -49,6 +49,11 @@ test('exposed-secret: a value in a file that only a secret takes in is named', a
   ]);
 });
 
+test('exposed-secret: an empty list or map of secrets exposes nothing', async () => {
+  const fields = { a: z.array(secret()), b: z.record(z.string(), secret()) };
+  expect(await namesIn('exposed-secret', yaml(`a: '[]'\nb: '{}'`), fields)).toEqual([]);
+});
+
 describe('shell-default', () => {
   test('a default that is written for a shell is named, with what to write', async () => {
     const files = yaml('a: ${PORT:-8080}\nb: ${X:${Y:=y}}\nc: ${Z:?needed}\nd: ${N:-1}\ne: "${N: -5}"\nf: \\${A:-a}');

@@ -2,10 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Annotations, AssetStaging, Stack } from 'aws-cdk-lib';
 import { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
+import { RUNTIME_MARK } from '../layer/layer-files.js';
 import { propertiesOf } from './functions.js';
-
-// Every copy of stagebind's runtime holds this text, minified or not.
-const RUNTIME_MARK = 'stagebind.runtime.';
 
 /** A function that bundles the schema deploys well without attach(), and then runs on the schema's defaults. */
 export function warnOfUnattached(stack: Stack): void {

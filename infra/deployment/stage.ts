@@ -21,6 +21,8 @@ export interface Stage extends Configs {
   readonly manifest: Manifest;
   /** The files that were read. */
   readonly filePaths: readonly string[];
+  /** The paths, without extensions, at which a file would be read if there were one. */
+  readonly soughtStems?: readonly string[];
 }
 
 export interface Conditions {
@@ -44,7 +46,11 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
     const { paths, envPrefix } = addressesOf(deployment, configs.options);
     const env = localVariables(deployment);
     const local = localSources({ env, envPrefix, overrides, defaults: configs.options.defaults });
-    const { paths: filePaths, ...files } = await loadFiles({
+    const {
+      paths: filePaths,
+      soughtStems,
+      ...files
+    } = await loadFiles({
       root,
       dir,
       profiles: [stage, ...(settings.profiles ?? [])],
@@ -63,7 +69,7 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       maxStale,
       transport: ssm ? ssm.transport : undefined,
     };
-    return { deployment, manifest, filePaths, definitions: configs.definitions, options: configs.options };
+    return { deployment, manifest, filePaths, soughtStems, definitions: configs.definitions, options: configs.options };
   } catch (error) {
     throw new ConfigError(issuesOf(error), stage);
   }

@@ -9,6 +9,9 @@ export type LayerFiles = Record<string, Uint8Array>;
 
 export const LAYER_MODULES = 'nodejs/node_modules';
 
+/** Every copy of stagebind's runtime holds this text, minified or not. */
+export const RUNTIME_MARK = 'stagebind.runtime.';
+
 const UNIX = 3;
 const READABLE_FILE = 0o100644 * 2 ** 16;
 

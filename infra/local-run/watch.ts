@@ -1,5 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
-import { basename, dirname, extname, join, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { formatOf } from '../../lib/formats/formats.js';
@@ -8,6 +8,8 @@ import { localEnvOf } from '../deployment/local-env.js';
 import { buildLocalLayer, errorOf, type LayerOptions, type LocalLayer } from './local-layer.js';
 
 export interface WatchEvents {
+  /** An edit was seen. The last layer stays in use until it has been built. */
+  onEdit(): void;
   /** An edit gave a new layer. */
   onLayer(layer: LocalLayer): void | Promise<void>;
   /** An edit was refused, and the last layer stays in use. */
@@ -29,6 +31,7 @@ export async function watchLayer(first: LocalLayer, options: LayerOptions, event
     if (!differ(seen, state)) continue;
     // Noted before the build, so that an edit during it starts another.
     seen = state;
+    events.onEdit();
     try {
       const next = await buildLocalLayer(deployment, options);
       known = new Set([...known, ...inputsOf(next)]);
@@ -64,15 +67,12 @@ function filesBlamed(error: unknown, { stage: { deployment } }: LocalLayer): str
 function stateOf({ stage }: LocalLayer, known: ReadonlySet<string>): Map<string, string> {
   const dir = configDir(stage.deployment);
   const holdsOnlyConfig = dir !== stage.deployment.root;
-  const inConfigDir = filesIn(dir).filter((path) =>
-    holdsOnlyConfig ? /\.(ya?ml|properties|json|env)$/i.test(path) : /^application\b/.test(basename(path)),
+  const inConfigDir = holdsOnlyConfig ? filesIn(dir).filter(formatOf) : [];
+  const sought = (stage.soughtStems ?? []).flatMap((stem) =>
+    filesIn(dirname(stem)).filter((path) => path === stem || (formatOf(path) && path === stem + extname(path))),
   );
-  const variants = stage.filePaths.flatMap((path) => {
-    const stem = path.slice(0, path.length - extname(path).length);
-    return filesIn(dirname(path)).filter((other) => other.startsWith(`${stem}-`) && formatOf(other) === formatOf(path));
-  });
   const state = new Map<string, string>();
-  for (const path of [...known, ...inConfigDir, ...variants]) {
+  for (const path of [...known, ...inConfigDir, ...sought]) {
     const stats = attempt(() => statSync(path));
     if (stats?.isFile()) state.set(path, `${stats.mtimeMs} ${stats.size}`);
   }

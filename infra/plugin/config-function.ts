@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
 import type { Host } from './host.js';
 import type { ServerlessFunction } from './serverless-types.js';
@@ -22,7 +23,7 @@ export function refusePublicConfig(host: Host): void {
     if (url && Object(url).authorizer !== 'aws_iam') refuse('url', 'set authorizer: aws_iam');
     for (const [index, event] of (events ?? []).entries()) {
       const kind = HTTP_EVENTS.find((each) => each in Object(event));
-      if (kind && !hasAuthorizer(event[kind])) refuse(`events[${index}].${kind}`, 'give it an authorizer');
+      if (kind && !hasAuthorizer(host, kind, event[kind])) refuse(`events[${index}].${kind}`, 'give it an authorizer');
     }
   }
 }
@@ -30,17 +31,22 @@ export function refusePublicConfig(host: Host): void {
 /** The function that the settings name, and any other that may reveal or that shares its handler. */
 function configFunctionsOf(host: Host): [string, ServerlessFunction][] {
   const named = host.deployment.settings.configFunction?.name;
-  const handler = named && host.functions[named]?.handler;
+  const handlerOf = (name: string) => posix.normalize(host.functions[name]?.handler ?? name);
   return Object.entries(host.functions).filter(
     ([name, definition]) =>
       name === named ||
-      (handler && definition.handler === handler) ||
+      (named && handlerOf(name) === handlerOf(named)) ||
       String(definition.environment?.STAGEBIND_ALLOW_REVEAL) === 'true',
   );
 }
 
-function hasAuthorizer(event: unknown): boolean {
-  const { authorizer } = Object(event);
-  const authorizers = [authorizer].flat().filter(Boolean);
-  return authorizers.some((each) => String(each.type ?? each).toLowerCase() !== 'none');
+function hasAuthorizer({ serverless }: Host, kind: string, event: unknown): boolean {
+  const authorizers = [Object(event).authorizer].flat().filter(Boolean);
+  const albAuthorizers = kind === 'alb' ? serverless.service.provider.alb?.authorizers : undefined;
+  const letsEveryoneIn = (authorizer: string | { type?: string }) => {
+    const { onUnauthenticatedRequest, allowUnauthenticated } = albAuthorizers?.[String(authorizer)] ?? {};
+    const type = typeof authorizer === 'string' ? authorizer : authorizer.type;
+    return onUnauthenticatedRequest === 'allow' || allowUnauthenticated || type?.toLowerCase() === 'none';
+  };
+  return !authorizers.every(letsEveryoneIn);
 }

@@ -20,11 +20,9 @@ interface WebpackConfig {
 const SUBPATHS = Object.keys(SUBPATH_EXPORTS).map((name) => `stagebind/${name}`);
 
 function layerModules(host: Host): string[] {
-  const { deployment } = host;
-  const name = moduleName(deployment);
+  const name = moduleName(host.deployment);
   // A bundler's settings hold for all functions, and one without the layer needs its own copy of stagebind.
-  const everyNodeFunctionHasLayer = deployment.settings.functions === undefined;
-  return everyNodeFunctionHasLayer ? [name, 'stagebind'] : [name];
+  return host.nodeFunctionsWithoutLayer.length > 0 ? [name] : [name, 'stagebind'];
 }
 
 function withExternals({ external = [], exclude = [] }: EsbuildOptions, modules: string[]): EsbuildOptions {

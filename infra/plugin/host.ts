@@ -43,6 +43,12 @@ export class Host {
     };
   }
 
+  get nodeFunctionsWithoutLayer(): string[] {
+    const withLayer = this.deployment.consumers.map(({ name }) => name);
+    const all = consumersOf(this.functions, this.serverless.service.provider, {}).map(({ name }) => name);
+    return all.filter((name) => !withLayer.includes(name));
+  }
+
   /** The region and credentials that the framework deploys with. */
   async clientConfig(): Promise<SSMClientConfig> {
     const { aws } = this;

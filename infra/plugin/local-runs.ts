@@ -32,6 +32,9 @@ export async function prepareOffline(host: Host): Promise<void> {
   const { deployment } = host;
   if (deployment.consumers.length === 0) return;
   host.warn(await stageWarnings(deployment));
+  const others = host.nodeFunctionsWithoutLayer;
+  if (others.length > 0)
+    host.notice(`${others.join(', ')}: not in custom.stagebind.functions, so without this stage's config.`);
   const options = { offline: isOffline(host) };
   const first = await buildLocalLayer(deployment, options);
   const report = (error: unknown) =>
@@ -42,6 +45,7 @@ export async function prepareOffline(host: Host): Promise<void> {
   const provide = providerFor(host);
   await provide(first);
   void watchLayer(first, options, {
+    onEdit: () => host.notice('Rebuilding the config…'),
     async onLayer(layer) {
       await provide(layer);
       if (runMode(host) === 'in-process') forgetHandlers(layer);

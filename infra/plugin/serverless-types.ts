@@ -46,6 +46,7 @@ export interface Serverless {
     provider: {
       runtime?: string;
       profile?: string;
+      alb?: { authorizers?: Record<string, { onUnauthenticatedRequest?: string; allowUnauthenticated?: boolean }> };
       environment?: DeclaredVariables;
       layers?: unknown[];
       iam?: { role?: { permissionsBoundary?: unknown } };

@@ -1,9 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { basename, posix, resolve } from 'node:path';
 import { unzipSync } from 'fflate';
 import { fail } from '../../lib/errors/config-error.js';
 import type { ConfigFiles } from '../deployment/config-files.js';
+import { moduleName } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
+import { RUNTIME_MARK } from '../layer/layer-files.js';
 import type { Host } from './host.js';
 import { layerZipPath } from './layer-zip.js';
 
@@ -20,6 +22,9 @@ export function inspectZips(host: Host, configFiles: ConfigFiles, functionNames:
     artifacts.flatMap((artifact) => (artifact ? resolve(host.root, artifact) : []));
   const withLayer = pathsOf(host.deployment.consumers.map(({ name }) => zipOf(name)));
   const all = pathsOf([...functionNames.map(zipOf), ...Object.values(layers).map((layer) => layer.package?.artifact)]);
+
+  for (const name of host.nodeFunctionsWithoutLayer.filter((each) => functionNames.includes(each)))
+    for (const zip of pathsOf([zipOf(name)]).filter(existsSync)) warnIfNeedsLayer(host, name, zip);
 
   for (const zip of new Set(all)) {
     if (zip === layerZipPath(host) || !existsSync(zip)) continue;
@@ -43,6 +48,18 @@ export function inspectZips(host: Host, configFiles: ConfigFiles, functionNames:
       );
     }
   }
+}
+
+/** Such a function deploys well, and then fails or runs on the schema's defaults. */
+function warnIfNeedsLayer(host: Host, name: string, zip: string): void {
+  const withoutLastPart = (path: string) => posix.normalize(path).replace(/\.[^.]*$/, '');
+  const handlerFile = withoutLastPart(host.functions[name]?.handler ?? '');
+  const files = unzipSync(readFileSync(zip), { filter: (file) => withoutLastPart(file.name) === handlerFile });
+  const module = moduleName(host.deployment);
+  const marks = [RUNTIME_MARK, `"${module}"`, `'${module}'`];
+  if (!Object.values(files).some((bytes) => marks.some((mark) => Buffer.from(bytes).includes(mark)))) return;
+  const hints = ['add it to custom.stagebind.functions'];
+  host.warn([{ name: `functions.${name}`, message: 'uses stagebind but has no layer', hints }]);
 }
 
 function contentsOf(zip: string): { names: string[]; dotenvFiles: [string, Uint8Array][] } {

@@ -21,6 +21,8 @@ const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'];
 /** Finds and parses files, each at most once. Syntax errors are collected, to be reported together. */
 export class FileReader {
   readonly issues: ConfigIssue[] = [];
+  /** Every path that was looked for, without its extension, whether or not it exists. */
+  readonly soughtStems = new Set<string>();
   readonly #seen = new Set<string>();
   readonly #listings = new Map<string, string[]>();
   readonly #dir: string;
@@ -46,6 +48,7 @@ export class FileReader {
     const kinds = location.format
       ? [{ extension, format: location.format }]
       : FOLDER_FORMATS.map((format) => ({ extension: `.${format}`, format }));
+    this.soughtStems.add(stem + suffix);
     return kinds.flatMap(({ extension, format }) =>
       this.#withExtension(stem + suffix, extension).map((found) => ({ path: found, format, profile })),
     );

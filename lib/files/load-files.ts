@@ -37,7 +37,7 @@ interface Branch {
   late: Branch[];
 }
 
-export async function loadFiles(request: FileRequest): Promise<FileSet & { paths: string[] }> {
+export async function loadFiles(request: FileRequest): Promise<FileSet & { paths: string[]; soughtStems: string[] }> {
   const root = request.root ?? process.cwd();
   const dir = resolve(root, request.dir ?? 'config');
   if (request.dir !== undefined && kindOf(dir) !== 'folder') {
@@ -46,7 +46,12 @@ export async function loadFiles(request: FileRequest): Promise<FileSet & { paths
   const requested = requestedProfilesSource(request.profiles);
   const reader = new FileReader(dir, root, request.name ?? 'application');
   const files = await new ImportTree({ ...request, above: [...requested, ...request.above] }, reader).load();
-  return { ...files, entries: [...requested, ...files.entries], paths: reader.paths };
+  return {
+    ...files,
+    entries: [...requested, ...files.entries],
+    paths: reader.paths,
+    soughtStems: [...reader.soughtStems],
+  };
 }
 
 /** Follows imports in Spring Boot's two passes: one to learn the profiles, and one to apply them. */

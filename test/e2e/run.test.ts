@@ -77,7 +77,8 @@ test('--watch restarts the command after each valid edit, and outlasts the other
   await running.prints('"host":"dev"');
   for (const [file, text, printed] of [
     ['config/application-dev.yml', 'app.host: [', 'not valid YAML'],
-    ['config/application-dev.yml', 'app.host: edited', '"host":"edited"'],
+    ['config/application-dev.yml', 'app.host: first\nstagebind.config.import: optional:../later.yml', '"host":"first"'],
+    ['later.yml', 'app.host: edited', '"host":"edited"'],
     ['config/schema.ts', schema('needed: z.int()'), 'app.needed: required'],
     ['config/local.env', 'APP_KEY=other\nAPP_NEEDED=3', '"key":"other","needed":3'],
     ['lib/host.ts', "import * as z from 'zod';\nexport const host = z.string().toUpperCase();", '"host":"EDITED"'],

@@ -35,6 +35,7 @@ function runWatching(first: LocalLayer, options: LayerOptions, start: (layer: Lo
   // A command that has ended is started again at the next edit, so something must hold the process open.
   const keepAlive = setInterval(() => {}, 2 ** 30);
   void watchLayer(first, options, {
+    onEdit: () => say('Rebuilding the config…'),
     async onLayer(layer) {
       say('The config changed; restarting.');
       await child.stop();

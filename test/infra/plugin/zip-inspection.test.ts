@@ -12,11 +12,15 @@ function inspect(...names) {
     'a.zip': zipSync(Object.fromEntries(names.map((name) => [name, text]))),
   });
   const service = { provider: {}, package: { artifact: 'a.zip' }, functions: { a: { handler: 'a.run' } } };
+  return warningsFor(serviceDir, service);
+}
+
+function warningsFor(serviceDir, service) {
   const aws = { getStage: () => 'dev', getRegion: () => 'us-east-1' };
   const warned = [];
   const log = { warning: (message) => warned.push(message.split(': ')[1]) };
   inspectZips(new Host({ serviceDir, service, getProvider: () => aws }, {}, log), { ofOtherStages: ['db-prod.yml'] }, [
-    'a',
+    ...Object.keys(service.functions),
   ]);
   return warned;
 }
@@ -39,4 +43,20 @@ test.each([
   ['dist/node_modules/stagebind/index.cjs', 'served in place of the layer'],
 ])('%s is refused', (name, message) => {
   expect(() => inspect(name)).toThrow(message);
+});
+
+test.each([
+  ["require('app-config')", 1],
+  ['Symbol.for("stagebind.runtime.1")', 1],
+  ['exports.run = () => {}', 0],
+])('a function without the layer whose code is %s draws %i warnings', (code, count) => {
+  const serviceDir = folder({ 'a.zip': zipSync({ 'src/b.js': Buffer.from(code) }) });
+  const functions = { a: { handler: 'src/a.run' }, b: { handler: './src/b.run' } };
+  const service = {
+    provider: {},
+    package: { artifact: 'a.zip' },
+    functions,
+    custom: { stagebind: { functions: ['a'] } },
+  };
+  expect(warningsFor(serviceDir, service)).toEqual(Array(count).fill('functions.b'));
 });

@@ -47,7 +47,7 @@ export async function findOrder(steps: readonly Step[], staysValid: Check): Prom
   const best = await retryStuckFirst(first, staysValid);
   if (best.stuck.length === 0) return { steps: best.taken, unsafe: [] };
   const found = steps.length <= MOST_TO_TRY_ALL ? await tryAll(steps, staysValid, [], new Set()) : undefined;
-  return found ? { steps: found, unsafe: [] } : leastHarmful(first);
+  return found ? { steps: found, unsafe: [] } : leastHarmful(steps, first);
 }
 
 /** A step that was harmless by itself may have blocked those that are stuck, so they get the first turn. */
@@ -58,11 +58,11 @@ async function retryStuckFirst(attempt: Attempt, staysValid: Check, retries = RE
   return hasHelped ? retryStuckFirst(next, staysValid, retries - 1) : attempt;
 }
 
-/** The steps that are stuck go together, so that the config is invalid only briefly. No delete goes before a put. */
-async function leastHarmful({ taken, stuck }: Attempt): Promise<Order> {
+/** The safe puts go first, so that the config is invalid only briefly. The rest follow in their usual order. */
+async function leastHarmful(steps: readonly Step[], { taken, stuck }: Attempt): Promise<Order> {
   const firstDelete = taken.findIndex(({ put }) => !put);
   const early = firstDelete < 0 ? taken : taken.slice(0, firstDelete);
-  const forced = await takeWhatIsSafe([...stuck, ...taken], async () => true, early);
+  const forced = await takeWhatIsSafe(steps, async () => true, early);
   return { steps: forced.taken, unsafe: stuck };
 }
 

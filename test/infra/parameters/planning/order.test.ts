@@ -59,3 +59,13 @@ test('among few steps, the only valid order is found', async () => {
   );
   expect(namesOf(steps)).toMatch(/^(bd|db)eac$/);
 });
+
+test('where no order is valid, a list that is pruned still shrinks from its end', async () => {
+  const schema = z.object({
+    list: z.array(z.object({ a: z.string().optional(), b: z.string(), c: z.string() })).optional(),
+  });
+  const names = ['1/c', '1/b', '1/a', '0/c', '0/b'].map((name) => `app/list/${name}`);
+  const site = await openSite(schema, Object.fromEntries(names.map((name) => [name, 'x'])));
+  await site.push('other: x', { prune: true });
+  expect(site.writes()).toEqual(['other', ...names]);
+});

@@ -1,8 +1,11 @@
+import { type Reading, someReading } from '../../lib/binding/reading.js';
 import type { Finding } from '../../lib/binding/report.js';
+import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
 import type { Consumer } from '../deployment/deployment.js';
 import { allLambdaVariables } from '../deployment/lambda-variables.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
+import { skippedRefinements } from './skipped-refinements.js';
 import type { CheckWarning, Subject } from './warnings/warning.js';
 import { warningsForFunction, warningsForStage } from './warnings.js';
 
@@ -34,7 +37,7 @@ export async function checkStage(stage: Stage, conditions: CheckConditions): Pro
     const [consumer] = group;
     try {
       const { all, used } = await readAs(consumer, stage, conditions);
-      for (const finding of used.roots.flatMap((root) => used.snapshot.validate(root).findings)) {
+      for (const finding of used.roots.flatMap((root) => findingsOf(root, used.snapshot))) {
         if (isExcused(finding, consumer, conditions)) excused.set(finding.issue.name, finding.issue);
         else issues.add(finding.issue, group);
       }
@@ -70,6 +73,12 @@ async function readAs(
   const isUsed = definitions.map((definition) => named?.includes(definition) ?? true);
   const all = { stage, snapshot, variables, roots };
   return { all, used: { ...all, roots: roots.filter((_, index) => isUsed[index]) } };
+}
+
+function findingsOf(root: Reading, snapshot: Snapshot): Finding[] {
+  const { findings } = snapshot.validate(root);
+  const hasUnknownValues = findings.some(({ open }) => open) || someReading(root, ({ deferred }) => deferred);
+  return [...findings, ...(hasUnknownValues ? skippedRefinements(root, snapshot.secrecy) : [])];
 }
 
 function isExcused(finding: Finding, { environment }: Consumer, { excuses }: CheckConditions): boolean {

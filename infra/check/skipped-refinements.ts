@@ -1,0 +1,98 @@
+// zod skips an object's refinements when one of its fields has no valid value. Before deployment that is true of a
+// field that CloudFormation sets, though a refinement that compares two other fields could already be judged.
+
+import { fieldName } from '../../lib/binding/object-binder.js';
+import { isTransformed, type Reading, someReading } from '../../lib/binding/reading.js';
+import type { Finding } from '../../lib/binding/report.js';
+import type { Secrecy } from '../../lib/binding/secrecy.js';
+import { withoutStrayPromises } from '../../lib/binding/stray-promises.js';
+import { runSchema } from '../../lib/binding/zod-run.js';
+
+/** The members of zod's checks, and of the issues that they raise, that we read. */
+interface Check {
+  readonly _zod: {
+    readonly def: { readonly check: string; error?(issue: RawIssue): string | { message: string } | undefined };
+    check(payload: { value: unknown; issues: RawIssue[] }): unknown;
+  };
+}
+
+interface RawIssue {
+  readonly message?: string;
+  readonly path?: readonly PropertyKey[];
+}
+
+/** A bound value. One that is not whole has members that are not known. */
+interface Part {
+  readonly value: unknown;
+  readonly isWhole: boolean;
+}
+
+/** Runs the refinements that zod skipped, and gives the faults of those that read only values that are known. */
+export function skippedRefinements(root: Reading, secrecy: Secrecy): Finding[] {
+  const findings: Finding[] = [];
+  let hasReadUnknown = false;
+
+  const partOf = (reading: Reading): Part | undefined => {
+    const { shape, children, value } = reading;
+    const isDeferred = someReading(reading, ({ deferred }) => deferred);
+    const outcome = shape.schema && !isDeferred ? runSchema(shape.schema, value) : undefined;
+    if (outcome?.ok) return { value: outcome.value, isWhole: true };
+
+    const members = [...(children ?? [])].map(([key, child]) => [key, partOf(child)] as const);
+    // With all its members known, zod has run its refinements itself.
+    if (members.every(([, part]) => part?.isWhole) || value instanceof Map || value instanceof Set) return undefined;
+    // While a union's discriminator is not known, neither is which fields it has.
+    if ((reading.chosen ?? reading).shape.kind === 'union') return undefined;
+    const partial = Array.isArray(value) ? [] : {};
+    for (const [key, part] of members) {
+      if (part?.isWhole && part.value === undefined) continue;
+      const get = () => {
+        hasReadUnknown ||= part === undefined;
+        return part?.value;
+      };
+      Object.defineProperty(partial, key, { get, enumerable: true });
+    }
+    for (const check of refinementsOf(reading)) {
+      hasReadUnknown = false;
+      const issues = issuesOf(check, partial);
+      if (!hasReadUnknown) findings.push(...issues.map((issue) => findingOf(issue, check, reading, secrecy)));
+    }
+    return isTransformed(reading) ? undefined : { value: partial, isWhole: false };
+  };
+
+  partOf(root);
+  return findings;
+}
+
+/** Those that come after a transform are left out: they would be given its result. */
+function refinementsOf({ shape: { layers = [] }, chosen }: Reading): Check[] {
+  const beforeTransforms = layers.slice(layers.findLastIndex(({ _zod }) => _zod.def.type === 'pipe') + 1);
+  const own = beforeTransforms.flatMap(({ _zod }) => (_zod.def as { checks?: Check[] }).checks ?? []);
+  const ofOption = chosen ? refinementsOf(chosen) : [];
+  const usable = chosen && isTransformed(chosen) ? ofOption : [...ofOption, ...own];
+  return usable.filter(({ _zod }) => _zod.def.check === 'custom');
+}
+
+function issuesOf(check: Check, value: unknown): RawIssue[] {
+  const issues: RawIssue[] = [];
+  try {
+    withoutStrayPromises(() => {
+      if (check._zod.check({ value, issues }) instanceof Promise) throw new Error('The refinement is async');
+    });
+  } catch {
+    // It most likely tripped over a value that is not known, so nothing can be said.
+    return [];
+  }
+  return issues;
+}
+
+function findingOf(issue: RawIssue, check: Check, reading: Reading, secrecy: Secrecy): Finding {
+  const own = issue.message ?? check._zod.def.error?.(issue);
+  const text = typeof own === 'object' ? own.message : own;
+  const path = secrecy.hides(reading) ? [] : (issue.path ?? []);
+  const name = path.reduce<string>((parent, key) => fieldName(parent, String(key)), reading.name);
+  const message = text ? secrecy.scrubber(reading)(text) : 'is rejected by a refinement of the schema';
+  // A source that was not read may yet set a field that has its default now.
+  const open = someReading(reading, ({ isSet }) => !isSet);
+  return { issue: { code: 'invalid', name, message }, reading, open };
+}

@@ -6,10 +6,10 @@ import { asksForOffline } from '../../lib/runtime/local-run.js';
 import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
 import type { Deployment } from '../deployment/deployment.js';
-import { stageWarnings } from '../deployment/known-stages.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';
 import { findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
 import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../deployment/stage.js';
+import { stageWarnings } from '../deployment/stage-warnings.js';
 import { asLocalRun } from '../local-run/local-stage.js';
 import { clientConfigOf } from '../project/aws-identity.js';
 import { type DeploymentFlags, findDeployment } from '../project/find-deployment.js';
@@ -126,7 +126,7 @@ export class Context {
 
   async localStage(): Promise<Stage> {
     const { offline = false, set: overrides } = this.flags;
-    return asLocalRun(await this.stage(this.deployment()), { offline, overrides });
+    return asLocalRun(await this.stage(this.deployment()), { offline, overrides, shell: process.env });
   }
 
   async #load(stage: Stage): Promise<LoadedStage> {

@@ -1,11 +1,7 @@
-import { type ConfigIssue, fail } from '../../lib/errors/config-error.js';
+import { fail } from '../../lib/errors/config-error.js';
 import { nearest } from '../../lib/names/nearest.js';
 import type { Deployment } from './deployment.js';
 import { profileNames } from './stage-names.js';
-
-export interface UnknownStage extends Omit<ConfigIssue, 'code'> {
-  readonly code: 'unknown-stage';
-}
 
 /** The `knownStages` setting, as patterns with the profiles that each brings in. */
 function patternsOf({ settings }: Deployment): [pattern: string, profiles: string[]][] {
@@ -45,22 +41,8 @@ export async function stagesToCheck(deployment: Deployment, offline: boolean): P
   return found.length > 0 ? found : [deployment.stage];
 }
 
-/** Any name is a stage, so a slip in one would quietly get the base files and an empty SSM path. */
-export async function stageWarnings(deployment: Deployment): Promise<UnknownStage[]> {
-  const { stage, settings } = deployment;
-  const mapped = profilesOfStage(deployment);
-  if (settings.knownStages && mapped.length === 0) return [];
-  // A file that cannot be parsed is reported when the stage is loaded.
-  const files = await profileNames(deployment).catch(() => ({ all: [] }));
-  const known: string[] = [...files.all, ...(settings.stages ?? [])];
-  return (settings.knownStages ? mapped : [stage]).flatMap((name) => {
-    const meant = known.includes(name) ? undefined : meantStage(name, known);
-    if (!meant) return [];
-    return { code: 'unknown-stage', name, message: 'no file names this stage', hints: [`did you mean ${meant}?`] };
-  });
-}
-
-function meantStage(stage: string, known: readonly string[]): string | undefined {
+/** The known name that `stage` most likely stands for: `prod` for `prd` or `production`. */
+export function meantStage(stage: string, known: readonly string[]): string | undefined {
   const isLongForm = (long: string, short: string) => /^[a-z]+$/i.test(long) && long.startsWith(short);
   return nearest(stage, known, String) ?? known.find((name) => isLongForm(stage, name) || isLongForm(name, stage));
 }

@@ -1,18 +1,13 @@
 import { resolve } from 'node:path';
 import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
 import { checkStage, FILES_ONLY } from '../check/check-stage.js';
-import { type DeclaredVariables, type Deployment, moduleName } from '../deployment/deployment.js';
+import { type Deployment, moduleName } from '../deployment/deployment.js';
 import { loadSchemaModule } from '../deployment/schema-module.js';
 import { loadStage, type Stage } from '../deployment/stage.js';
 import { buildLayer } from '../layer/build-layer.js';
 import { unpackForNow } from '../layer/layer-files.js';
 import { asLocalRun, type LocalOptions } from './local-stage.js';
 import { linkModule } from './module-link.js';
-
-export interface LayerOptions extends LocalOptions {
-  /** The variables that the program will have, over those that the deployment declares. */
-  readonly shell?: DeclaredVariables | undefined;
-}
 
 /** A stage's layer in a temporary folder. A process uses it by having that folder in `STAGEBIND_LAYER`. */
 export interface LocalLayer {
@@ -27,7 +22,7 @@ export interface LocalLayer {
 }
 
 /** Throws if the schema or the files cannot be loaded. Wrong values are for the caller to judge. */
-export async function buildLocalLayer(deployment: Deployment, options: LayerOptions): Promise<LocalLayer> {
+export async function buildLocalLayer(deployment: Deployment, options: LocalOptions): Promise<LocalLayer> {
   const schema = await loadSchemaModule(deployment);
   const stage = asLocalRun(await loadStage(deployment, schema, options.overrides), options);
   const { issues, excused } = await checkStage(stage, {

@@ -5,7 +5,8 @@ import { ConfigError } from '../../lib/errors/config-error.js';
 import { formatOf } from '../../lib/formats/formats.js';
 import { configDir } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
-import { buildLocalLayer, errorOf, type LayerOptions, type LocalLayer } from './local-layer.js';
+import { buildLocalLayer, errorOf, type LocalLayer } from './local-layer.js';
+import type { LocalOptions } from './local-stage.js';
 
 export interface WatchEvents {
   /** An edit was seen. The last layer stays in use until it has been built. */
@@ -20,7 +21,7 @@ export interface WatchEvents {
 const POLL_EVERY = 250;
 
 /** Rebuilds the layer whenever a config file or the schema is edited. It never keeps the process alive. */
-export async function watchLayer(first: LocalLayer, options: LayerOptions, events: WatchEvents): Promise<never> {
+export async function watchLayer(first: LocalLayer, options: LocalOptions, events: WatchEvents): Promise<never> {
   const { deployment } = first.stage;
   let current = first;
   let known = new Set(inputsOf(first));

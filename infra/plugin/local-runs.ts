@@ -3,9 +3,9 @@ import { readLocalEnv } from '../../lib/files/local-env.js';
 import { asksForOffline } from '../../lib/runtime/local-run.js';
 import { connectSsm } from '../aws/ssm-access.js';
 import { splitVariables } from '../deployment/deployment.js';
-import { stageWarnings } from '../deployment/known-stages.js';
 import { localEnvOf } from '../deployment/local-env.js';
 import { describePlace, placeOf } from '../deployment/place.js';
+import { stageWarnings } from '../deployment/stage-warnings.js';
 import { buildLocalLayer, errorOf, type LocalLayer } from '../local-run/local-layer.js';
 import { watchLayer } from '../local-run/watch.js';
 import { awsIdentityOf, identityVariables } from '../project/aws-identity.js';
@@ -86,7 +86,7 @@ function providerFor(host: Host): (layer: LocalLayer) => Promise<void> {
   const { consumers } = host.deployment;
   const setVariables = (added: Record<string, string>) => {
     for (const { name, environment } of consumers)
-      Object.assign(host.functions[name] ?? {}, { environment: { ...added, ...environment } });
+      Object.assign(host.functions[name] ?? {}, { environment: { ...environment, ...added } });
   };
   if (runMode(host) !== 'docker') {
     return async (layer) => {

@@ -98,9 +98,12 @@ export class Loader {
   }
 
   async #base(): Promise<Base> {
-    const { above, below } = localSources(this.#options);
-    this.#files ??= await this.#loadFiles({ above, below });
-    return { above: [...above, ...(await this.#readLocalEnv())], below, files: this.#files };
+    const options = this.#options;
+    const local = options.localEnv
+      ? await (await import('./with-local-env.js')).withLocalEnv(options, options.localEnv)
+      : localSources(options);
+    this.#files ??= await this.#loadFiles(local);
+    return { ...local, files: this.#files };
   }
 
   async #loadFiles(local: LocalSources): Promise<FileSet> {
@@ -109,12 +112,6 @@ export class Loader {
     if (dir === undefined && files.paths.length === 0)
       this.#noFiles = `no stagebind layer is attached, and there is no config folder with files in ${process.cwd()}`;
     return files;
-  }
-
-  async #readLocalEnv(): Promise<Source[]> {
-    const { localEnv, envPrefix } = this.#options;
-    if (!localEnv) return [];
-    return (await import('../files/local-env.js')).readLocalEnv(localEnv, normalizeEnvPrefix(envPrefix));
   }
 
   #warnOfNoFiles({ warn }: LoadRequest): void {

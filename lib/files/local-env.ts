@@ -6,6 +6,8 @@ export interface LocalEnv {
   readonly path: string;
   /** How messages name it: `config/local.env`. */
   readonly label: string;
+  /** The variables that come from the project's settings rather than from the shell. It wins over these. */
+  readonly declared?: readonly string[];
 }
 
 export async function readLocalEnv({ path, label }: LocalEnv, variablePrefix: string): Promise<Source[]> {

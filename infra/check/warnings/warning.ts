@@ -15,6 +15,7 @@ export interface CheckWarning extends Omit<ConfigIssue, 'code'> {
     | 'unchecked'
     | 'unexpanded-placeholder'
     | 'unknown-stage'
+    | 'other-stage'
     | 'unread-file'
     | 'unread-key'
     | 'unread-variable';

@@ -3,7 +3,8 @@ import { ConfigError } from '../../../lib/errors/config-error.js';
 import { type Deployment, splitVariables } from '../../deployment/deployment.js';
 import { LAYER_MODULES } from '../../layer/layer-files.js';
 import { Child, onSignals } from '../../local-run/child.js';
-import { buildLocalLayer, type LayerOptions, type LocalLayer } from '../../local-run/local-layer.js';
+import { buildLocalLayer, type LocalLayer } from '../../local-run/local-layer.js';
+import type { LocalOptions } from '../../local-run/local-stage.js';
 import { watchLayer } from '../../local-run/watch.js';
 import { identityVariables } from '../../project/aws-identity.js';
 import type { Context, Exit } from '../context.js';
@@ -29,7 +30,7 @@ async function runOnce(child: Child): Exit {
 }
 
 /** Starts the command again after each valid edit, until a signal ends it. */
-function runWatching(first: LocalLayer, options: LayerOptions, start: (layer: LocalLayer) => Child): Exit {
+function runWatching(first: LocalLayer, options: LocalOptions, start: (layer: LocalLayer) => Child): Exit {
   let child = start(first);
   let isEnding = false;
   // A command that has ended is started again at the next edit, so something must hold the process open.

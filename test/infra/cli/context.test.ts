@@ -83,6 +83,25 @@ describe("a stage's name", () => {
     expect((await cli(dir, 'push prod.env --dry-run --stage prod')).stderr).not.toContain('is named for');
   });
 
+  test.each([
+    ['/x/${self:provider.stage}/', ['/x/dev/']],
+    ['/x-${self:provider.stage}', ['/x-dev']],
+    ['/x/${sls:stage}/', []],
+    ['/devices/', []],
+  ])('the path %s is taken for that of another stage: %j', async (path, names) => {
+    const file = `service: shop\nprovider: {stage: dev}\ncustom: {stagebind: {ssm: {paths: ['${path}']}}}`;
+    const { stages } = await jsonOf(cli(project({ 'serverless.yml': file }), 'check --stage prod --offline --json'));
+    expect(stages[0].warnings.filter(({ code }) => code === 'other-stage').map(({ name }) => name)).toEqual(names);
+  });
+
+  test("a function's variable that asks for other profiles is warned of", async () => {
+    const dir = project({
+      'serverless.yml': 'service: shop\nfunctions: {a: {environment: {SPRING_PROFILES_ACTIVE: dev}}}',
+    });
+    expect((await cli(dir, 'check --stage prod --offline')).stderr).toContain('SPRING_PROFILES_ACTIVE: has no effect');
+    expect((await cli(dir, 'check --stage dev --offline')).stderr).not.toContain('has no effect');
+  });
+
   const KNOWN = '{knownStages: [dev, prod, {pr-*: preview}]}';
 
   test('knownStages refuses any other, before anything is written', async () => {
@@ -135,6 +154,12 @@ describe('local.env', () => {
     for (const command of ['check --stage prod', 'diff dev prod', 'push host.env --yes'])
       expect(await cli(dir, command)).toMatchObject({ code: 1, stderr: expect.stringContaining('app.key: required') });
     expect(ssm.parameters.size).toBe(0);
+  });
+
+  test("beats the project's own variable of the same name, unless the shell sets that too", async () => {
+    const dir = project({ ...LOCAL, 'serverless.yml': 'service: shop\nprovider: {environment: {APP_HOST: declared}}' });
+    expect((await cli(dir, 'show --offline')).stdout).toContain('"mine"');
+    expect((await cli(dir, 'show --offline', { APP_HOST: 'shell' })).stdout).toContain('"shell"');
   });
 
   test('cannot be pushed', async () => {

@@ -57,8 +57,21 @@ async function bucketIfAny(context: Context, { deployment }: Stage): Promise<Mir
   return isExpected && !context.flags.offline ? findBucket(context, deployment) : undefined;
 }
 
-export function warnOfPlainBucket(publication: Publication, { address }: MirrorBucket): void {
-  if (publication.result === 'unsettled' || publication.usesKms !== false) return;
+export async function publishFromCommand(
+  context: Context,
+  stage: Stage,
+  bucket: MirrorBucket,
+  quietTime?: number,
+): Promise<{ publication: Publication; summary: string }> {
+  const { describePublication, publishHere } = await import('../mirror/publish-here.js');
+  const options = { caller: 'command', quietTime, keepsPaths: context.flags.ssmPath !== undefined } as const;
+  const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), options);
+  warnOfPlainBucket(publication, bucket);
+  return { publication, summary: describePublication(publication, bucket.address.url) };
+}
+
+function warnOfPlainBucket(publication: Publication, { address }: MirrorBucket): void {
+  if ('reason' in publication || publication.usesKms !== false) return;
   const message = 'is not encrypted under a KMS key, so s3:GetObject is enough to read its secrets';
   warn([{ name: address.url, message, hints: ["make a key of your own the bucket's default encryption"] }]);
 }
@@ -72,10 +85,8 @@ export async function publishAfterPush(context: Context, stage: Stage): Promise<
   try {
     const bucket = opened.get(context) ?? (await bucketIfAny(context, stage));
     if (!bucket) return 0;
-    const { describePublication, publishHere } = await import('../mirror/publish-here.js');
-    const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), 0);
-    warnOfPlainBucket(publication, bucket);
-    say(describePublication(publication, bucket.address.url));
+    const { publication, summary } = await publishFromCommand(context, stage, bucket, 0);
+    say(summary);
     return publication.result === 'unsettled' ? failure : 0;
   } catch (error) {
     warn(issuesOf(error));

@@ -2,6 +2,7 @@ import {
   DeleteBucketCommand,
   DeleteObjectCommand,
   GetObjectCommand,
+  HeadObjectCommand,
   ListObjectVersionsCommand,
   PutObjectCommand,
   S3Client,
@@ -23,6 +24,13 @@ export interface ObjectVersion {
 
 export interface StoredObject extends ObjectVersion {
   readonly text: string;
+}
+
+/** What S3 tells of a version without decrypting it. */
+export interface ObjectHead extends ObjectVersion {
+  readonly kmsKey: string | undefined;
+  /** The number of the state in it. */
+  readonly version: number | undefined;
 }
 
 const REQUEST_TIMEOUT = 20_000;
@@ -51,12 +59,33 @@ export class MirrorBucket {
     }
   }
 
+  async head(VersionId?: string): Promise<ObjectHead> {
+    const { bucket: Bucket, key } = this.address;
+    const reply = await this.#client
+      .send(new HeadObjectCommand({ Bucket, Key: key, VersionId }), inTime())
+      .catch((error) => this.#fail(error, 's3:GetObject and s3:GetObjectVersion'));
+    const version = Number(reply.Metadata?.version) || undefined;
+    return { key, id: reply.VersionId, etag: reply.ETag, kmsKey: reply.SSEKMSKeyId, version };
+  }
+
   /** Writes only if the object is still `replaced`, or still absent. Gives nothing if someone else was quicker. */
-  async put(Body: string, replaced: ObjectVersion | undefined): Promise<{ usesKms: boolean } | undefined> {
+  async put(
+    Body: string,
+    version: number,
+    replaced: ObjectVersion | undefined,
+  ): Promise<{ usesKms: boolean } | undefined> {
     const { bucket: Bucket, key: Key } = this.address;
+    const Metadata = { version: String(version) };
     const condition = replaced ? { IfMatch: replaced.etag } : { IfNoneMatch: '*' };
     try {
-      const command = new PutObjectCommand({ Bucket, Key, Body, ContentType: 'application/json', ...condition });
+      const command = new PutObjectCommand({
+        Bucket,
+        Key,
+        Body,
+        ContentType: 'application/json',
+        Metadata,
+        ...condition,
+      });
       const { ServerSideEncryption } = await this.#client.send(command, inTime());
       return { usesKms: ServerSideEncryption?.startsWith('aws:kms') ?? false };
     } catch (error) {
@@ -113,8 +142,10 @@ export class MirrorBucket {
   #fail(error: unknown, permission: string): never {
     const name = this.address.url;
     const { code, status, detail } = sdkFault(error);
+    // The reply to a HEAD has no body to name its error.
+    const isBareDenial = status === 403 && /^(403|Unknown)/.test(code);
     if (code === 'NoSuchBucket') fail({ code: 'import', name, message: 'is in a bucket that does not exist' });
-    if (code === 'AccessDenied' || code.startsWith('KMS.'))
+    if (code === 'AccessDenied' || isBareDenial || code.startsWith('KMS.'))
       fail({ code: 'denied', name, message: `S3 denied access (${code})`, hints: [`allow ${permission}`] });
     // Only our own words are shown: a server's may echo anything.
     const cause = status === undefined && detail ? detail : code;

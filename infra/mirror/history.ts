@@ -13,9 +13,18 @@ export interface History {
 const AT_ONCE = 16;
 
 /** The versions of the mirror's object that hold something, newest first. */
-export async function objectVersions(bucket: MirrorBucket): Promise<ObjectVersion[]> {
+async function objectVersions(bucket: MirrorBucket): Promise<ObjectVersion[]> {
   const { key } = bucket.address;
   return (await bucket.versions(key)).filter((version) => version.key === key && !version.isDeleteMarker);
+}
+
+/** The highest number that a state has had, even one that can no longer be decrypted; 0 if there is none. */
+export async function lastVersion(bucket: MirrorBucket): Promise<number> {
+  for (const { id } of await objectVersions(bucket)) {
+    const { version } = await bucket.head(id);
+    if (version) return version;
+  }
+  return 0;
 }
 
 /** Every published state that has not expired. */

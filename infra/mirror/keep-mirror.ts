@@ -9,9 +9,9 @@ import { type Publication, type Publishing, publish } from './publish.js';
  * One run of the stack's own publisher. Where SSM is invalid or down for long, it also renews the hold, so that the
  * whole fleet does not turn to SSM: that would gain nothing, and use up the quota that the repair needs.
  */
-export async function keepMirror(publishing: Omit<Publishing, 'ownsBucket'>): Promise<Publication> {
+export async function keepMirror(publishing: Omit<Publishing, 'caller'>): Promise<Publication> {
   try {
-    return await publish({ ...publishing, ownsBucket: true });
+    return await publish({ ...publishing, caller: 'publisher' });
   } catch (error) {
     // The first error is the one to report.
     if (isFaultOfSsm(error, publishing.bucket)) await renewHold(publishing.bucket).catch(() => {});

@@ -4,8 +4,9 @@ import type { Transport } from '../aws/parameter-path.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from './bucket.js';
 import { changesBetween } from './changes.js';
-import { type Current, demandReplaceable, readCurrent } from './current.js';
-import { demandOwnState, readHistory } from './history.js';
+import { type Current, demandReplaceable, demandSamePaths, readCurrent } from './current.js';
+import { fingerprintOf } from './fingerprint.js';
+import { lastVersion, readHistory } from './history.js';
 import { lagsBehind, readSsmState, type SsmState, sameListings, stoppedPushIssue } from './ssm-state.js';
 import type { Validate } from './validate.js';
 
@@ -19,8 +20,12 @@ export interface Publishing {
   readonly quietTime: number;
   /** How long to keep trying while SSM has not settled. */
   readonly patience: number;
-  /** The stack's own publisher replaces whatever is in its bucket. */
-  readonly ownsBucket?: boolean;
+  /** The `publisher` and a `deploy` have the deployed config. A `command` has whatever is in the working tree. */
+  readonly caller: 'publisher' | 'deploy' | 'command';
+  /** The ARN of the bucket's key. Only with it is an object under an earlier key replaced. */
+  readonly kmsKey?: string | undefined;
+  /** The stage's paths were overridden for one command, and so must not replace the mirror's. */
+  readonly keepsPaths?: boolean;
 }
 
 export type Publication =
@@ -30,7 +35,8 @@ export type Publication =
       readonly state: MirrorState;
       readonly usesKms?: boolean;
     }
-  | { readonly result: 'unsettled'; readonly reason: string };
+  /** Nothing was written: SSM is being changed, or the check is left to the deployed publisher. */
+  | { readonly result: 'unsettled' | 'deferred'; readonly reason: string };
 
 /** Tools that know nothing of a push's lock write several parameters with shorter pauses than this. */
 export const QUIET_TIME = 2000;
@@ -39,6 +45,8 @@ export const QUIET_TIME = 2000;
 const CONFIRM_AFTER = 4 * 60_000;
 const MOST_WRITES = 5;
 const LOST_RACE = 'lost the race';
+const OTHER_CONFIG =
+  'the schema, files or paths here are not those that are deployed; the deployed publisher will check the values';
 
 // On the global timer, which the simulation replaces.
 const sleep = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -70,22 +78,26 @@ export async function publish(publishing: Publishing): Promise<Publication> {
 }
 
 async function publishOnce(publishing: Publishing): Promise<Publication | typeof LOST_RACE> {
-  const { stage, bucket, transport, validate } = publishing;
-  const current = await readCurrent(bucket);
-  if (!publishing.ownsBucket) {
-    demandReplaceable(current);
-    if (current.state) demandOwnState(stage.deployment, current.state, bucket.address.url);
-  }
+  const { stage, bucket, transport, validate, caller } = publishing;
+  const current = await readCurrent(bucket, publishing.kmsKey);
+  if (caller !== 'publisher') demandReplaceable(current, stage, bucket);
 
   const ssm = await readSsmState(stage, transport);
   const isSame = current.state !== undefined && sameListings(current.state.listings, ssm.listings);
+  const deployed = caller === 'command' ? current.state?.deployed : fingerprintOf(stage);
+  // What is valid for the next deploy may not be valid for the functions that run now.
+  const isOtherConfig = deployed !== undefined && deployed !== fingerprintOf(stage);
+  if (isOtherConfig && !isSame) return { result: 'deferred', reason: OTHER_CONFIG };
+  if (publishing.keepsPaths) demandSamePaths(current, stage, bucket);
+
   const reason = isSame ? undefined : await whyUnsettled(ssm, current, publishing);
   if (reason) return { result: 'unsettled', reason };
 
   const issues = await validate(ssm.listings, current.state?.listings);
   if (issues.length > 0) throw new ConfigError(issues, stage.deployment.stage);
-  if (isSame && ageOf(current.state) < CONFIRM_AFTER) return { result: 'unchanged', state: current.state };
-  return write(ssm, current, publishing);
+  const isConfirmed = isSame && current.state.deployed === deployed && ageOf(current.state) < CONFIRM_AFTER;
+  if (isConfirmed) return { result: 'unchanged', state: current.state };
+  return write({ ...(await nextState(ssm, current, publishing)), deployed }, current, bucket);
 }
 
 /** A listing of several pages is not one moment's, so a change counts once a second listing agrees with the first. */
@@ -102,10 +114,12 @@ async function whyUnsettled(
   return state && lagsBehind(listings, state.listings) ? 'SSM gives older values than the mirror holds' : undefined;
 }
 
-async function write(ssm: SsmState, current: Current, publishing: Publishing): Promise<Publication | typeof LOST_RACE> {
-  const { bucket } = publishing;
-  const state = await nextState(ssm, current, publishing);
-  const written = await bucket.put(serializeMirror(state), current.object);
+async function write(
+  state: MirrorState,
+  current: Current,
+  bucket: MirrorBucket,
+): Promise<Publication | typeof LOST_RACE> {
+  const written = await bucket.put(serializeMirror(state), state.version, current.object);
   if (!written) return LOST_RACE;
   if (state.version !== current.state?.version) return { result: 'published', state, ...written };
   await dropEarlierConfirmation(current, bucket);
@@ -117,13 +131,14 @@ async function nextState(
   current: Current,
   publishing: Publishing,
 ): Promise<MirrorState> {
-  // Where the object was deleted or damaged, its history says how to go on counting.
+  // Where the object was deleted or cannot be read, its earlier versions say how to go on.
   const previous = current.state ?? (await readHistory(publishing.bucket)).states[0];
   const changes = changesBetween(previous?.listings ?? {}, listings);
   const { service, stage } = publishing.stage.deployment;
   const seen = { service, stage, confirmedAt: readAt, listings };
   if (current.state && changes.length === 0) return { ...current.state, ...seen };
-  return { version: (previous?.version ?? 0) + 1, publishedAt: readAt, changes, ...seen };
+  const last = current.state?.version ?? (await lastVersion(publishing.bucket));
+  return { version: last + 1, publishedAt: readAt, changes, ...seen };
 }
 
 /**

@@ -1,7 +1,7 @@
 import { meaningsOf } from '../../lib/remote/ssm/location.js';
 import { statementsFor } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
-import { keyGrant, mirrorArns, mirrorUrl, objectArn } from './bucket-resources.js';
+import { keyGrant, mirrorArns, mirrorKeyArn, mirrorUrl, objectArn } from './bucket-resources.js';
 import { arnOf, type LogicalId, policy, type Resource, ref } from './resource-types.js';
 import { mirroredLocations, plainConsumer } from './scope.js';
 
@@ -29,11 +29,11 @@ export function publisherResources(stage: Stage, parts: PublisherParts): Record<
   };
 }
 
-function publisher({ deployment: { service, stage } }: Stage, { id, code, layer }: PublisherParts): Resource {
+function publisher(stage: Stage, { id, code, layer }: PublisherParts): Resource {
   return {
     Type: 'AWS::Lambda::Function',
     Properties: {
-      Description: `Publishes the config mirror of ${service}, stage ${stage}`,
+      Description: `Publishes the config mirror of ${stage.deployment.service}, stage ${stage.deployment.stage}`,
       Code: code,
       Handler: 'index.handler',
       Runtime: 'nodejs24.x',
@@ -41,7 +41,7 @@ function publisher({ deployment: { service, stage } }: Stage, { id, code, layer 
       Timeout: PUBLISHER_TIMEOUT,
       Layers: [layer],
       Role: arnOf(id('Role')),
-      Environment: { Variables: { STAGEBIND_MIRROR: mirrorUrl(id) } },
+      Environment: { Variables: { STAGEBIND_MIRROR: mirrorUrl(id), STAGEBIND_MIRROR_KEY: mirrorKeyArn(stage, id) } },
       LoggingConfig: { LogGroup: ref(id('Logs')) },
     },
   };

@@ -68,13 +68,14 @@ async function publishAndLog(patience: number): Promise<void> {
     validate: withoutOwnSources(stage, transport),
     quietTime: QUIET_TIME,
     patience,
+    kmsKey: process.env.STAGEBIND_MIRROR_KEY,
   });
   console.log(JSON.stringify(logEntry(publication)));
 }
 
 function logEntry(publication: Publication): object {
   const event = `stagebind.mirror-${publication.result}`;
-  if (publication.result === 'unsettled') return { event, reason: publication.reason };
+  if ('reason' in publication) return { event, reason: publication.reason };
   const { version, changes } = publication.state;
   return publication.result === 'published' ? { event, version, changes } : { event, version };
 }

@@ -45,17 +45,23 @@ export class MirrorTemplate {
     // A copy, because Serverless edits the template in place, and these share objects with it and with each other.
     Object.assign(Resources, JSON.parse(JSON.stringify(resources)));
     for (const compiled of functions) compiled.DependsOn = [compiled.DependsOn ?? [], publishedId].flat();
-    this.#applyPermissionsBoundary();
+    this.#applyProviderRules();
     grant(this.#host, readers, 'To read the mirror, it also needs', () => readerStatements);
     this.#tellOfOtherPaths();
   }
 
-  /** An account that asks for a boundary lets no role be made without it. */
-  #applyPermissionsBoundary(): void {
-    const { iam, rolePermissionsBoundary } = this.#host.serverless.service.provider;
-    const boundary = iam?.role?.permissionsBoundary ?? rolePermissionsBoundary;
-    const role = this.#resources[id('Role')];
-    if (boundary && role) role.Properties.PermissionsBoundary = boundary;
+  /** An account may let no role or function be made without its boundary, path or tags. */
+  #applyProviderRules(): void {
+    const { iam, rolePermissionsBoundary, tags, logRetentionInDays } = this.#host.serverless.service.provider;
+    const set = (name: string, property: string, value: unknown) => {
+      const resource = this.#resources[id(name)];
+      if (resource && value) resource.Properties[property] = value;
+    };
+    set('Role', 'PermissionsBoundary', iam?.role?.permissionsBoundary ?? rolePermissionsBoundary);
+    set('Role', 'Path', iam?.role?.path);
+    set('Role', 'Tags', tagList(iam?.role?.tags));
+    set('Publisher', 'Tags', tagList(tags));
+    set('Logs', 'RetentionInDays', logRetentionInDays);
   }
 
   #tellOfOtherPaths(): void {
@@ -65,6 +71,8 @@ export class MirrorTemplate {
     }
   }
 }
+
+const tagList = (tags: object | undefined) => tags && Object.entries(tags).map(([Key, Value]) => ({ Key, Value }));
 
 function rolesOf(functions: readonly Resource[]): unknown[] {
   // Where a function has a condition, its role may not exist.

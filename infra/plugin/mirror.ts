@@ -71,7 +71,9 @@ class MirrorSteps {
       const bucket = await this.#deployedBucket();
       if (!bucket) return;
       const { describePublication, publishHere } = await import('../mirror/publish-here.js');
-      const publication = await publishHere(packagedStage(this.#host), bucket, await this.#connect());
+      const publication = await publishHere(packagedStage(this.#host), bucket, await this.#connect(), {
+        caller: 'deploy',
+      });
       this.#host.notice(describePublication(publication, bucket.address.url));
     });
   }

@@ -49,7 +49,9 @@ export interface Serverless {
       alb?: { authorizers?: Record<string, { onUnauthenticatedRequest?: string; allowUnauthenticated?: boolean }> };
       environment?: DeclaredVariables;
       layers?: unknown[];
-      iam?: { role?: { permissionsBoundary?: unknown } };
+      tags?: object;
+      logRetentionInDays?: number;
+      iam?: { role?: { permissionsBoundary?: unknown; path?: string; tags?: object } };
       rolePermissionsBoundary?: unknown;
       /** Nothing has changed since the last deploy. */
       shouldNotDeploy?: boolean;

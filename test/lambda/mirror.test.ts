@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { ListObjectVersionsCommand } from '@aws-sdk/client-s3';
 import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { folder, writeFiles } from '../support/fixtures.js';
+import { cli } from '../support/cli.js';
+import { folder, jsonOf, writeFiles } from '../support/fixtures.js';
 import { mirrorService, seededAccount } from '../support/mirror-service.js';
 import { startMoto } from '../support/moto.js';
 import { osls, packaged } from '../support/serverless.js';
@@ -24,7 +25,8 @@ test('the packaged publisher keeps the mirror from a deploy to a removal, and a 
   const { s3, put, makeBucket } = await seededAccount(moto);
   const STAGEBIND_MIRROR = await makeBucket();
   const out = join(folder(), 'package');
-  const { code, output } = await osls(mirrorService(), `package --package ${out}`);
+  const dir = mirrorService();
+  const { code, output } = await osls(dir, `package --package ${out}`);
   expect(code, output).toBe(0);
 
   const { template, layer } = packaged(out);
@@ -45,6 +47,10 @@ test('the packaged publisher keeps the mirror from a deploy to a removal, and a 
   expect(await fromStack('Create', 'StagebindMirrorCleanup')).toMatchObject({ Status: 'SUCCESS' });
   expect(await fromStack('Create', 'StagebindMirrorPublished'), publisher.logs()).toMatchObject({ Status: 'SUCCESS' });
   expect(await coldStart(SSM_DOWN)).toEqual({ port: 1, password: '[secret]', note: 'from the file' });
+
+  // A command recognises its working tree in what the publisher wrote, and so may publish too.
+  await put('port', '3');
+  expect(await jsonOf(cli(dir, `publish --json --mirror ${STAGEBIND_MIRROR}`))).toMatchObject({ version: 2 });
 
   await put('port', '2');
   expect(await publisher.invoke(CHANGE)).not.toHaveProperty('error');

@@ -38,7 +38,7 @@ test('the template is valid, and only functions that read the mirrored paths get
   const role = 'arn:aws:iam::000000000000:role/mine';
   const boundary = 'arn:aws:iam::000000000000:policy/boundary';
   const { template, functionOf, grants, layerId, out, output } = await packageOf({
-    provider: { iam: { role: { permissionsBoundary: boundary } } },
+    provider: { iam: { role: { permissionsBoundary: boundary, path: '/team/' } } },
     functions: {
       api: {},
       custom: { role },
@@ -57,7 +57,7 @@ test('the template is valid, and only functions that read the mirrored paths get
   expect(ApiLambdaFunction.DependsOn).toContain('StagebindMirrorPublished');
   expect(Object.keys(grants)).toEqual(['ssm:GetParametersByPath', 's3:GetObject', 'kms:Decrypt']);
   expect(StagebindMirrorPublisher.Properties.Layers).toEqual([{ Ref: layerId }]);
-  expect(StagebindMirrorRole.Properties.PermissionsBoundary).toBe(boundary);
+  expect(StagebindMirrorRole.Properties).toMatchObject({ PermissionsBoundary: boundary, Path: '/team/' });
   expect(JSON.stringify(StagebindMirrorBucketPolicy)).toMatch(/IamRoleLambdaExecution.*role\/mine/);
   expect(output).toMatch(/custom role of custom\. To read the mirror[\s\S]*s3:GetObject/);
   expect(output).toContain('own has SSM paths of its own');

@@ -98,15 +98,16 @@ test.each([
 
 test('a write goes through only while the object is the one that was read', async () => {
   const bucket = bucketAt((await setUp()).url);
-  expect(await bucket.put('first', undefined)).toEqual({ usesKms: true });
-  expect(await bucket.put('late', undefined)).toBeUndefined();
+  expect(await bucket.put('first', 1, undefined)).toEqual({ usesKms: true });
+  expect(await bucket.put('late', 1, undefined)).toBeUndefined();
   const first = await bucket.get();
-  await bucket.put('second', first);
-  expect(await bucket.put('late', first)).toBeUndefined();
+  await bucket.put('second', 1, first);
+  expect(await bucket.put('late', 1, first)).toBeUndefined();
   const second = await bucket.get();
+  expect(await bucket.head()).toMatchObject({ etag: second.etag, version: 1, kmsKey: 'key' });
   expect([second.text, (await bucket.get(first.id)).text]).toEqual(['second', 'first']);
   await emptyBucket(bucket);
-  expect(await bucket.put('late', second)).toBeUndefined();
+  expect(await bucket.put('late', 1, second)).toBeUndefined();
 });
 
 test('a hold that is renewed keeps one version', async () => {
@@ -120,7 +121,7 @@ test('emptying takes every version and delete marker, and a sweep spares what is
   const { url } = await setUp();
   const [bucket, other] = [bucketAt(url), bucketAt(`${url}.other`)];
   for (const each of [bucket, other]) {
-    await each.put('text', undefined);
+    await each.put('text', 1, undefined);
     await each.delete({ key: each.address.key });
   }
   await removeLeftovers(bucket);

@@ -20,7 +20,8 @@ export async function localBucket() {
     hold: undefined,
     encryption: 'aws:kms',
     before: (_request) => undefined,
-    put: (body) => bucket.versions.unshift({ id: `v${++count}`, etag: `"etag${count}"`, body }),
+    kmsKey: 'first-key',
+    put: (body, headers = {}) => bucket.versions.unshift({ id: `v${++count}`, etag: `"etag${count}"`, body, headers }),
     /** As `aws s3 rm` does. */
     hide: () => bucket.versions.unshift({ id: `v${++count}` }),
     get state() {
@@ -47,13 +48,14 @@ export async function localBucket() {
       if (headers['if-match'] && !latest) return { status: 404, code: 'NoSuchKey' };
       const holds = headers['if-match'] ? headers['if-match'] === latest.etag : !(headers['if-none-match'] && latest);
       if (!holds) return { status: 412, code: 'PreconditionFailed' };
-      bucket.put(body);
+      const { 'x-amz-meta-version': number } = headers;
+      bucket.put(body, { 'x-amz-meta-version': number, 'x-amz-server-side-encryption-aws-kms-key-id': bucket.kmsKey });
       return { headers: { 'x-amz-server-side-encryption': bucket.encryption } };
     }
     const version = id ? bucket.versions.find((each) => each.id === id) : latest;
     if (!version) return { status: 404, code: id ? 'NoSuchVersion' : 'NoSuchKey' };
     if (headers['if-none-match'] === version.etag) return { status: 304 };
-    return { headers: { etag: version.etag, 'x-amz-version-id': version.id }, body: version.body };
+    return { headers: { ...version.headers, etag: version.etag, 'x-amz-version-id': version.id }, body: version.body };
   }
 
   const server = createServer(async (incoming, response) => {

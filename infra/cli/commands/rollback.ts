@@ -32,6 +32,7 @@ export async function rollback(context: Context, version: number | undefined, fl
     return fail({ code: 'option', name: url, message, hints });
   }
 
+  if (version === undefined && !now.push) demandOwnChange(target, path, now.listings);
   say(`Rolling back to version ${target.version}, published ${timeOf(target.publishedAt)}`);
   warnOfOtherPaths(target, path, now.listings);
   return restoreParameters(context, target.listings[path] ?? [], flags, {
@@ -44,14 +45,26 @@ export async function rollback(context: Context, version: number | undefined, fl
 function previousState(states: readonly MirrorState[], path: string, now: SsmState): MirrorState | undefined {
   // An unfinished push is what is to be undone, even if it has changed nothing yet.
   if (now.push?.path === path) return states[0];
-  return states.find(({ listings }) => changesAt(path, listings, now.listings).length > 0);
+  return states.find(({ listings }) => differingLocations(listings, now.listings).length > 0);
+}
+
+/** Going further back unasked would undo some older change, and not the one that was meant. */
+function demandOwnChange({ listings, version }: MirrorState, path: string, now: Listings): void {
+  const differing = differingLocations(listings, now);
+  if (differing.includes(path)) return;
+  const message = `is all that differs from version ${version}, and is not this stage's own path`;
+  const hints = ['change it where it belongs, or give the number of an earlier version'];
+  fail({ code: 'option', name: differing.join(', '), message, hints });
+}
+
+function differingLocations(before: Listings, now: Listings): string[] {
+  return Object.keys(now).filter((name) => Object.hasOwn(before, name) && changesAt(name, before, now).length > 0);
 }
 
 /** As with a push, only the stage's own path is written: the others may be shared with other services. */
 function warnOfOtherPaths({ listings, version }: MirrorState, path: string, now: Listings): void {
-  for (const name of Object.keys(now).filter((other) => other !== path && Object.hasOwn(listings, other))) {
+  for (const name of differingLocations(listings, now).filter((other) => other !== path)) {
     const changes = changesAt(name, listings, now);
-    if (changes.length === 0) continue;
     const message = `is not this stage's own path, so it is not rolled back`;
     warn([{ name, message, hints: [`it differs from version ${version} in ${summaryOf(changes)}`] }]);
   }

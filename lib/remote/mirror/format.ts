@@ -26,6 +26,8 @@ export interface MirrorState {
   readonly confirmedAt: number;
   /** Since the version before, which may have expired by the time that someone asks. */
   readonly changes: readonly NamedChange[];
+  /** The fingerprint of the deployed config. Absent if only commands have published. */
+  readonly deployed?: string | undefined;
   readonly listings: Listings;
 }
 

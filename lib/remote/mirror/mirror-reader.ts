@@ -2,11 +2,11 @@ import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../errors/conf
 import type { send } from '../aws/send.js';
 import type { RemoteLocation } from '../remote-source.js';
 import { type Session, withinShare } from '../session.js';
-import type { fetchParameters } from '../ssm/fetch.js';
+import type { fetchParameters, Parameter } from '../ssm/fetch.js';
 import type { sourcesOf } from '../ssm/parameters.js';
 import type { StandIn, StandInLoad } from '../stand-in.js';
 import { parseMirrorUrl } from './address.js';
-import { ageOf, type Listings, type MirrorState, parseMirror, STALE_AFTER } from './format.js';
+import { ageOf, type Listings, type MirrorState, parseMirror, parseObject, STALE_AFTER } from './format.js';
 import { holdAddress, isHoldInForce } from './hold.js';
 import { S3 } from './s3.js';
 import { S3Object } from './s3-object.js';
@@ -24,6 +24,9 @@ interface Outcome<T> {
   readonly issues: readonly ConfigIssue[];
 }
 
+/** What SSM held at one time. */
+type Seen = Pick<MirrorState, 'listings' | 'confirmedAt'>;
+
 // A step that has another to fall back on gets this much of the time that is left.
 const SHARE = 0.5;
 
@@ -36,8 +39,8 @@ class MirrorReader implements StandIn {
   readonly #parts: RuntimeParts;
   readonly #object: S3Object;
   readonly #hold: S3Object;
-  /** What SSM held when it was last preferred. A mirror that lags behind must not bring an older password back. */
-  #seenInSsm: Pick<MirrorState, 'listings' | 'confirmedAt'> | undefined;
+  /** What SSM held when it was last read. A mirror that lags behind must not bring an older password back. */
+  #seenInSsm: Seen | undefined;
 
   constructor(url: string, parts: RuntimeParts) {
     this.#url = url;
@@ -55,7 +58,7 @@ class MirrorReader implements StandIn {
     const { value: state, issues } = await attempt(() => this.#readObject(load));
     if (!state) {
       this.#warnOfSkip(load, 'cannot be used', issues);
-      return load.build(new Map(), load.session);
+      return this.#ssmAlone(load);
     }
     const prefersSsm = load.isUrgent || (await this.#isAbandoned(state, load.session));
     return prefersSsm ? this.#ssmThenMirror(load, state) : this.#mirrorThenSsm(load, state);
@@ -84,12 +87,18 @@ class MirrorReader implements StandIn {
     return direct.value ?? mirrored.value ?? failWith(direct);
   }
 
+  async #ssmAlone<Chain>(load: StandInLoad<Chain>): Promise<Chain> {
+    const seen = await this.#readSsm(load, load.session);
+    const direct = await this.#bind(load, seen.listings);
+    if (succeeded(direct) && !unfinishedPushIn(seen)) this.#seenInSsm = seen;
+    return direct.value ?? failWith(direct);
+  }
+
   async #ssmThenMirror<Chain>(load: StandInLoad<Chain>, state: MirrorState): Promise<Chain> {
-    const confirmedAt = Date.now();
-    const read = await attempt(() => this.#readSsm(load));
-    const direct = read.value ? await this.#bind(load, read.value) : { issues: read.issues };
-    if (read.value && succeeded(direct)) {
-      this.#seenInSsm = { listings: read.value, confirmedAt };
+    const { value: seen, issues } = await attempt(() => this.#readSettledSsm(load));
+    const direct = seen ? await this.#bind(load, seen.listings) : { issues };
+    if (succeeded(direct)) {
+      this.#seenInSsm = seen;
       return direct.value;
     }
     const message = `SSM gave no valid config, so the mirror ${this.#url} is used, though it may be out of date`;
@@ -106,13 +115,19 @@ class MirrorReader implements StandIn {
     return state;
   }
 
-  #readSsm({ locations, session }: StandInLoad<unknown>): Promise<Listings> {
-    const readAll = async (share: Session) => {
-      const entryOf = async (location: RemoteLocation) =>
-        [location.name, await this.#parts.fetchParameters(location, share)] as const;
-      return Object.fromEntries(await Promise.all(locations.map(entryOf)));
-    };
-    return withinShare({ ...session, hasFallback: true }, SHARE, readAll);
+  async #readSsm({ locations }: StandInLoad<unknown>, session: Session): Promise<Seen> {
+    const confirmedAt = Date.now();
+    const entryOf = async (location: RemoteLocation) =>
+      [location.name, await this.#parts.fetchParameters(location, session)] as const;
+    return { confirmedAt, listings: Object.fromEntries(await Promise.all(locations.map(entryOf))) };
+  }
+
+  /** With the mirror to fall back on, this gives up sooner, and refuses what may be half of a push. */
+  async #readSettledSsm(load: StandInLoad<unknown>): Promise<Seen> {
+    const session = { ...load.session, hasFallback: true };
+    const seen = await withinShare(session, SHARE, (share) => this.#readSsm(load, share));
+    const lock = unfinishedPushIn(seen);
+    return lock ? fail({ code: 'invalid', name: lock, message: 'shows that a push has not finished' }) : seen;
   }
 
   #newestListings(state: MirrorState): Listings {
@@ -134,6 +149,13 @@ class MirrorReader implements StandIn {
     const message = `The mirror ${this.#url} ${reason}, so SSM is read`;
     session.warn({ event: 'stagebind.mirror-skipped', message, issues });
   }
+}
+
+/** The name of a push's lock, unless that says that the push has finished. */
+function unfinishedPushIn({ listings }: Seen): string | undefined {
+  const isLock = ({ Name, Value }: Parameter) =>
+    Name.includes('/_packed/lock-') && parseObject(Value).state !== 'finished';
+  return Object.values(listings).flat().find(isLock)?.Name;
 }
 
 async function attempt<T>(step: () => Promise<T>): Promise<Outcome<T>> {

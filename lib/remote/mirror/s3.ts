@@ -33,8 +33,7 @@ function encodeStrictly(part: string): string {
   return encodeURIComponent(part).replace(/[!'()*]/g, (char) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
-function fromHttp({ status, headers, body }: HttpReply): ObjectReply {
-  const text = body.toString();
+function fromHttp({ status, headers, body: text }: HttpReply): ObjectReply {
   if (status === 200) return { text, etag: headers.etag };
   const code = /<Code>([\w.]+)<\/Code>/.exec(text)?.[1] ?? `HTTP ${status}`;
   throw { code, status, detail: /<Message>([^<]*)/.exec(text)?.[1] } satisfies Fault;

@@ -19,6 +19,13 @@ describe('push', () => {
     expect(await push({ port: 3 }, `--mirror ${s3.url}`)).toMatchObject({ code: 1 });
   });
 
+  test('to another path leaves the deployed mirror with the paths that its functions need', async () => {
+    const { s3, push } = await mirroredProject();
+    const { code, stderr } = await push({ port: 2, password: 'other' }, '--ssm-path /other');
+    expect([code, s3.versions.length]).toEqual([0, 1]);
+    expect(stderr).toContain('holds /config/shop/prod/, and not /other/');
+  });
+
   test('warns of a bucket that has no key of its own', async () => {
     const { s3, push } = await mirroredProject();
     s3.encryption = 'AES256';

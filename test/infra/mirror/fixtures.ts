@@ -39,7 +39,16 @@ export async function mirrorSetUp() {
   const run = async ({ stage = stageOf(), check = likeTheGate, through = publish, ...rest } = {}) => {
     const { transport, liveTransport } = await connectSsm({});
     const validate = check(stage, transport);
-    return through({ stage, bucket, transport: liveTransport, validate, quietTime: 0, patience: 0, ...rest });
+    return through({
+      stage,
+      bucket,
+      transport: liveTransport,
+      validate,
+      quietTime: 0,
+      patience: 0,
+      caller: 'command',
+      ...rest,
+    });
   };
   return { ssm, s3, bucket, publish: run };
 }

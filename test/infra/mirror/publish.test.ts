@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import * as z from 'zod';
 import { connectSsm } from '../../../infra/aws/ssm-access.js';
 import { readHistory } from '../../../infra/mirror/history.js';
 import { withoutOwnSources } from '../../../infra/mirror/validate.js';
@@ -159,24 +160,44 @@ describe('what is in the bucket already', () => {
   test.each([
     ['is the mirror of shop dev', (s3) => s3.put(JSON.stringify({ ...s3.state, stage: 'dev' }))],
     ['is in format 2', (s3) => s3.put('{"stagebind":2}')],
-    [
-      'S3 denied access',
-      (s3) => {
-        // As after a change of key: what is there cannot be read, and what is written can.
-        s3.before = ({ method, query }) =>
-          method === 'GET' && !query.has('versions') && s3.versions.length === 1
-            ? { status: 403, code: 'AccessDenied' }
-            : undefined;
-      },
-    ],
   ])('where "%s", a command refuses and the publisher writes', async (message, spoil) => {
     const { ssm, s3, publish } = await mirrorSetUp();
     await publish();
     spoil(s3);
     ssm.put(PORT, '2');
     expect((await configError(publish())).message).toContain(message);
-    await publish({ ownsBucket: true });
+    await publish({ caller: 'publisher' });
     expect(s3.state).toMatchObject({ stagebind: 1, stage: 'prod', listings: { [PATH]: [{}, { Value: '2' }] } });
+  });
+
+  test('an object that may not be read is replaced only if the key has changed, and no number is used twice', async () => {
+    const { ssm, s3, publish } = await mirrorSetUp();
+    await publish();
+    ssm.put(PORT, '2');
+    await publish();
+    s3.before = ({ method, query }) => {
+      const isUnderFirstKey = query.has('versionId') || s3.versions.length === 2;
+      return method === 'GET' && !query.has('versions') && isUnderFirstKey
+        ? { status: 403, code: 'AccessDenied' }
+        : undefined;
+    };
+    const asPublisher = () => publish({ caller: 'publisher', kmsKey: s3.kmsKey });
+    expect((await configError(asPublisher())).message).toContain('S3 denied access');
+    s3.kmsKey = 'second-key';
+    expect(await asPublisher()).toMatchObject({ result: 'published', state: { version: 3 } });
+  });
+
+  test('a command whose config is not the deployed one leaves a change to the publisher', async () => {
+    const { ssm, s3, publish } = await mirrorSetUp();
+    await publish();
+    expect(await publish({ caller: 'publisher' })).toMatchObject({ result: 'confirmed' });
+    ssm.put(PORT, '2');
+    expect(await publish()).toMatchObject({ result: 'published' });
+    ssm.delete(`${PATH}app/password`);
+    const definitions = new Map([['app', { prefix: 'app', schema: z.object({ port: z.int() }) }]]);
+    expect(await publish({ stage: { ...stageOf(), definitions } })).toMatchObject({ result: 'deferred' });
+    expect(await publish({ stage: stageOf({ paths: ['/other/'] }) })).toMatchObject({ result: 'deferred' });
+    expect(s3.state.listings[PATH]).toHaveLength(2);
   });
 
   test('a refused write names the permissions', async () => {

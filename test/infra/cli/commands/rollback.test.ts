@@ -35,6 +35,12 @@ test('a push that stopped before it changed anything is undone, and the version 
   expect(stored(ssm)).toEqual({ ...FIRST, [PORT]: '2' });
 });
 
+test('a packed document that was damaged by hand is undone', async () => {
+  const { ssm, run } = await mirroredProject();
+  ssm.put(`${PATH}_packed/plain-1`, '{"stagebind":1,"values":[[');
+  expect([(await run('rollback --yes')).code, stored(ssm)]).toEqual([0, FIRST]);
+});
+
 test('a named version is restored, also from under packed documents', async () => {
   const { push, run } = await mirroredProject();
   await push({ port: 2, password: 'MARKER-2' }, '--packed');
@@ -61,10 +67,18 @@ test('with one version only, there is nothing to go back to', async () => {
 test('a shared path is left as it is, with a warning', async () => {
   const { ssm, push, run } = await mirroredProject({ stagebind: { ssm: { paths: ['/shared', PATH] } } });
   await push({ port: 1 });
+  await push({ password: 'MARKER-2' });
   ssm.put('/shared/app/note', 'theirs');
+  expect(await run('rollback --yes')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('is all that differs'),
+  });
   ssm.put(PORT, '2');
   expect((await run('rollback --yes')).stderr).toContain("/shared/: is not this stage's own path");
-  expect([stored(ssm), ssm.parameters.get('/shared/app/note').Value]).toEqual([FIRST, 'theirs']);
+  expect([stored(ssm), ssm.parameters.get('/shared/app/note').Value]).toEqual([
+    { ...FIRST, [PASSWORD]: 'MARKER-2' },
+    'theirs',
+  ]);
 });
 
 test('a rollback publishes even where only the deployment knows of the mirror, and fails if it may not', async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
+import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
 import { createConfigHandler } from '../../../../lib/handler.js';
 import { configure, defineConfig, secret } from '../../../../lib/index.js';
 import { mirrorSetUp, PATH } from '../../../infra/mirror/fixtures.js';
@@ -159,6 +160,28 @@ test('refresh() sees a rotated parameter before the publisher does, and the old 
   await publish();
   advance(2 * MINUTE);
   expect((await app.get()).password.reveal()).toBe('again');
+});
+
+test('a value that was read from SSM while S3 was down does not give way to an older mirror', async () => {
+  const { ssm, s3, app, advance } = await setUp();
+  advance(1000);
+  s3.before = () => ({ status: 403, code: 'AccessDenied' });
+  ssm.put(PORT, '2');
+  await app.get();
+  s3.before = () => {};
+  advance(2 * MINUTE);
+  expect((await app.get()).port).toBe(2);
+});
+
+test.each([
+  ['running', 1],
+  ['stopped', 1],
+  ['finished', 2],
+])('while a push is %s, refresh() gives the port %i', async (state, port) => {
+  const { ssm, app } = await setUp();
+  ssm.put(lockName(PATH, 'a'), lockText({ state }));
+  ssm.put(PORT, '2');
+  expect((await app.refresh()).port).toBe(port);
 });
 
 describe('an imported secret', () => {

@@ -1,3 +1,4 @@
+import { fail, messageOf } from '../errors/config-error.js';
 import type { Document } from './property.js';
 
 type Parser = (text: string, file: string) => Promise<Document[]>;
@@ -26,7 +27,15 @@ export function formatOf(file: string): Format | undefined {
   return /(^|[/\\])\.env\.[^/\\]+$/.test(file) ? 'env' : undefined;
 }
 
-export function parseDocuments(text: string, format: Format, file: string): Promise<Document[]> {
+export async function parseDocuments(text: string, format: Format, file: string): Promise<Document[]> {
   // A byte-order mark may start any line of files that were joined together.
-  return PARSERS[format](text.replace(/\r\n?/g, '\n').replace(/(^|\n)\ufeff+/g, '$1'), file);
+  const plain = text.replace(/\r\n?/g, '\n').replace(/(^|\n)\ufeff+/g, '$1');
+  try {
+    return await PARSERS[format](plain, file);
+  } catch (error) {
+    // yaml and dotenv are CommonJS, and in an ESM bundle esbuild turns their require() calls into this error.
+    if (!messageOf(error).startsWith('Dynamic require of')) throw error;
+    const hints = ['run the app with `stagebind run`, or build its config with `stagebind build --beside`'];
+    return fail({ code: 'import', name: file, message: 'cannot be parsed from inside an ESM bundle', hints });
+  }
 }

@@ -2,8 +2,9 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { stackIn } from '../support/cdk.js';
 import { folder, node, run, temporaryFolder, writeFiles } from '../support/fixtures.js';
-import { bin, INSTALL, pack } from './installing.js';
+import { bin, INSTALL, pack, succeed } from './installing.js';
 
 let tarball;
 beforeAll(async () => {
@@ -106,4 +107,22 @@ test("the plugin reads its settings without the project's zod", async () => {
   writeFiles(dir, { 'serverless.yml': 'service: a\ncustom: {stagebind: {dri: x}}' });
   const { stderr } = await run(join(dir, 'node_modules/.bin/stagebind'), ['show', '--offline'], { cwd: dir });
   expect([stderr, existsSync(join(dir, 'node_modules/zod'))]).toEqual([expect.stringContaining('dri'), false]);
+});
+
+test('a CommonJS CDK app on an older aws-cdk-lib compiles and synthesizes', async () => {
+  const app = `import { App, Stack } from 'aws-cdk-lib';
+import { Runtime } from 'aws-cdk-lib/aws-lambda';
+import { NodejsFunction } from 'aws-cdk-lib/aws-lambda-nodejs';
+import { StagebindConfig } from 'stagebind/cdk';
+
+const stack = new Stack(new App({ outdir: 'cdk.out', autoSynth: true }), 'mine');
+const fn = new NodejsFunction(stack, 'Fn', { entry: 'src/handler.ts', runtime: Runtime.NODEJS_20_X });
+new StagebindConfig(stack, 'Config', { stage: 'prod', mirror: true }).attach(fn);`;
+  const files = { 'cdk.json': '{}', 'app.ts': app, ...tsconfig({ ...CLASSIC, skipLibCheck: true }) };
+  const dir = await project('npm', ['aws-cdk-lib@2.150.0', 'constructs', 'typescript@5', '@types/node@20'], files);
+  await bin(dir, 'tsc');
+  await succeed(dir, process.execPath, 'app.js');
+  const { functionOf, gates, grantsOf } = stackIn(join(dir, 'cdk.out'), 'mine');
+  expect(functionOf('Fn').DependsOn).toContain(gates[0].id);
+  expect(grantsOf('Fn')['ssm:GetParametersByPath']).toContain('parameter/config/mine/prod');
 });

@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type CfnResource, Stack } from 'aws-cdk-lib';
-import { type Function as LambdaFunction, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
+import { type Function as LambdaFunction, type LayerVersion, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import { fail } from '../../lib/errors/config-error.js';
 import type { DeclaredVariables } from '../deployment/deployment.js';
@@ -26,11 +27,19 @@ export function checkCanTakeLayer(fn: LambdaFunction): void {
   demandNodeRuntime(fn.node.path, name, ['set its `runtime`']);
 }
 
-/** A function or layer as the template will have it. CDK has no public way to this that includes `addPropertyOverride`. */
+/**
+ * A function or layer as the template will have it. CDK has no public way to this that includes `addPropertyOverride`.
+ * Call it only at synth: a lazy value keeps the first result that it gives.
+ */
 export function propertiesOf(construct: Construct): FunctionProperties {
   const template = (resourceOf(construct) as unknown as { _toCloudFormation(): object })._toCloudFormation();
   const resources: Record<string, { Properties: FunctionProperties }> = Stack.of(construct).resolve(template).Resources;
   return Object.values(resources)[0]?.Properties ?? {};
+}
+
+export function hasLayer(fn: LambdaFunction, layer: LayerVersion): boolean {
+  const arn = Stack.of(fn).resolve(layer.layerVersionArn);
+  return propertiesOf(fn).Layers?.some((each) => isDeepStrictEqual(each, arn)) ?? false;
 }
 
 /** A function's variables. One that only CloudFormation knows is `{}`, which counts as set. */

@@ -1,25 +1,21 @@
-import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { Annotations, Aspects, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Code, type FunctionUrl, type Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
-import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import { Construct, type IConstruct } from 'constructs';
 import { ConfigError, fail, renderIssue } from '../../lib/errors/config-error.js';
-import type { Consumer, Deployment } from '../deployment/deployment.js';
-import { grant, grantAccess } from './access.js';
+import type { Consumer } from '../deployment/deployment.js';
 import { withFolder } from './assets.js';
 import { createConfigFunction } from './config-function.js';
 import type { Warning } from './deployment.js';
-import { checkCanTakeLayer, propertiesOf, resourceOf, variablesOf } from './functions.js';
-import { createGate, createGateFunction } from './gate.js';
+import { checkCanTakeLayer, hasLayer, resourceOf, variablesOf } from './functions.js';
+import { createGateFunction } from './gate.js';
 import { givenBy } from './given.js';
-import { Mirror } from './mirror.js';
 import { nameInStack } from './names.js';
 import type { AttachOptions, StagebindConfigProps } from './props.js';
 import { runTask } from './run-task.js';
-import type { Built, Plan } from './tasks.js';
-import { withTokens } from './tokens.js';
+import type { Built } from './tasks.js';
 import { warnOfUnattached } from './unattached.js';
+import { wireUp } from './wiring.js';
 
 // After the aspects that change functions (200 and 500), and before those that only look (1000).
 const ASPECT_PRIORITY = 900;
@@ -86,7 +82,7 @@ export class StagebindConfig extends Construct {
       this.#attached.set(fn, earlier && configs && [...new Set([...earlier, ...configs])]);
       return;
     }
-    this.#refuseSecondLayer(fn);
+    this.#refuseSecondLayer(fn, (other) => other.#attached.has(fn));
     fn.addLayers(this.layer);
     this.#attached.set(fn, configs);
     this.#completeAfter(resourceOf(fn));
@@ -106,16 +102,14 @@ export class StagebindConfig extends Construct {
   }
 
   /** Lambda unpacks all layers into one folder, so one stage's files would replace the other's. */
-  #refuseSecondLayer(fn: LambdaFunction): void {
-    const { Layers = [] } = propertiesOf(fn);
-    const stack = Stack.of(this);
-    for (const other of stack.node.findAll()) {
-      if (!(other instanceof StagebindConfig) || other === this) continue;
-      const arn = stack.resolve(other.layer.layerVersionArn);
-      if (!Layers.some((layer) => isDeepStrictEqual(layer, arn))) continue;
-      const message = `has the layer of ${other.node.path}, and cannot have that of ${this.node.path} too`;
-      fail({ code: 'option', name: fn.node.path, message });
-    }
+  #refuseSecondLayer(fn: LambdaFunction, isOnFunction: (other: StagebindConfig) => boolean): void {
+    const all = Stack.of(this)
+      .node.findAll()
+      .filter((each) => each instanceof StagebindConfig);
+    const other = all.find((config) => config !== this && isOnFunction(config));
+    if (!other) return;
+    const message = `has the layer of ${other.node.path}, and cannot have that of ${this.node.path} too`;
+    fail({ code: 'option', name: fn.node.path, message });
   }
 
   /** Variables can be added after attach(), and even by aspects, so all that depends on them waits until synth. */
@@ -131,15 +125,21 @@ export class StagebindConfig extends Construct {
     try {
       if (this.#isComplete) fail({ code: 'option', name: this.node.path, message: 'attach() came after synth began' });
       this.#isComplete = true;
-      this.#addWhatFunctionsNeed();
+      this.#wireUp();
       const checked = this.#consumers();
-      const message = 'The variables of an attached function changed after they were checked. Set them earlier.';
-      this.node.addValidation({ validate: () => (isDeepStrictEqual(this.#consumers(), checked) ? [] : [message]) });
+      this.node.addValidation({ validate: () => this.#lookOnceMore(checked) });
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
       // As a validation, so that synth reports the problems of all stages together.
       this.node.addValidation({ validate: () => [String(error)] });
     }
+  }
+
+  /** Runs when nothing in the app can change any more. */
+  #lookOnceMore(checked: readonly Consumer[]): string[] {
+    warnOfUnattached(Stack.of(this));
+    if (isDeepStrictEqual(this.#consumers(), checked)) return [];
+    return ['The variables of an attached function changed after they were checked. Set them earlier.'];
   }
 
   #consumers(): Consumer[] {
@@ -150,38 +150,13 @@ export class StagebindConfig extends Construct {
     }));
   }
 
-  #addWhatFunctionsNeed(): void {
+  #wireUp(): void {
     const functions = [...this.#attached.keys()];
-    for (const fn of functions) this.#refuseSecondLayer(fn);
+    for (const fn of functions) this.#refuseSecondLayer(fn, (other) => hasLayer(fn, other.layer));
     const deployment = { ...this.#built.deployment, consumers: this.#consumers() };
-    const mirror = deployment.settings.mirror ? new Mirror(this, 'Mirror') : undefined;
-    const request = { deployment, mirror: mirror?.request(this.layer.layerVersionArn, functions) };
-    const plan = withTokens(runTask('plan', request, deployment.stage));
-    this.#warn(plan.warnings);
-    warnOfUnattached(Stack.of(this));
-    if (plan.mirror) mirror?.add(plan.mirror, functions);
-    grantAccess(functions, plan);
-
-    const gate = this.#addGate(deployment, plan);
-    if (!plan.layerParameter) return;
-    const parameter = new StringParameter(this, 'LayerArn', {
-      parameterName: plan.layerParameter,
-      stringValue: this.layer.layerVersionArn,
-    });
-    if (gate) parameter.node.addDependency(gate);
-  }
-
-  #addGate(deployment: Deployment, plan: Plan): Construct | undefined {
-    const functions = [...this.#attached.keys()];
-    if (!this.gateFunction || functions.length === 0) return undefined;
-    grant([this.gateFunction], Object.values(plan.statements).flat());
-    const triggers = [
-      [this.layer, this.gateFunction, ...functions].map(propertiesOf),
-      this.#props.gate === 'always' && randomUUID(),
-    ];
-    const gate = createGate(this, this.gateFunction, deployment, triggers);
-    for (const fn of functions) resourceOf(fn).node.addDependency(gate);
-    return gate;
+    const { layer, gateFunction } = this;
+    const gatesEveryDeploy = this.#props.gate === 'always';
+    this.#warn(wireUp(this, { deployment, functions, layer, gateFunction, gatesEveryDeploy }));
   }
 
   #warn(warnings: readonly Warning[]): void {

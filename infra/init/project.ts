@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
+import { packageRoot } from '../bundling/package-root.js';
 
 /** What deploys a project that has no serverless file; nothing if the folder shows no sign of any tool. */
 export function otherToolOf(root: string, hasSettingsFile: boolean): 'cdk' | 'sam' | 'other' | undefined {
@@ -32,8 +33,11 @@ export function serviceNameOf(root: string): string {
 
 /** `zod/v4` is zod 4 in both zod 3.25 and zod 4. */
 export function zodImportOf(root: string): string {
-  return isInstalled('stagebind', root) && !isInstalled('zod', root) ? 'stagebind/zod' : 'zod/v4';
+  return isInstalled('stagebind', root) && !isInstalled('zod', root) && hasPeerZod() ? 'stagebind/zod' : 'zod/v4';
 }
+
+/** Yarn installs no peers. */
+export const hasPeerZod = (): boolean => isInstalled('zod', packageRoot());
 
 /** As TypeScript sees it. `require.resolve` would also search NODE_PATH, to which pnpm adds its hidden packages. */
 function isInstalled(name: string, dir: string): boolean {

@@ -63,7 +63,7 @@ test('a project fresh from `npm init` and `tsc --init`', async () => {
 test.each([
   ['npm', '3.25.76'],
   ['pnpm', '3.25.76'],
-  ['npm', '3.25.20'],
+  ['npm', '3.25.67'],
   ['npm', '4.0.0'],
 ])('with %s, a project on zod %s', async (manager, version) => {
   const files = tsconfig({ ...CLASSIC, module: 'nodenext', skipLibCheck: true });
@@ -104,6 +104,7 @@ test("the plugin reads its settings without the project's zod", async () => {
   const dir = await project('npm', []);
   rmSync(join(dir, 'node_modules/zod'), { recursive: true });
   expect(await node(['--eval', "require('stagebind/serverless')"], { cwd: dir })).toMatchObject({ code: 0 });
+  expect(JSON.parse(await bin(dir, 'stagebind', 'init --json')).todo).toEqual(['Add zod to your dev dependencies.']);
   writeFiles(dir, { 'serverless.yml': 'service: a\ncustom: {stagebind: {dri: x}}' });
   const { stderr } = await run(join(dir, 'node_modules/.bin/stagebind'), ['show', '--offline'], { cwd: dir });
   expect([stderr, existsSync(join(dir, 'node_modules/zod'))]).toEqual([expect.stringContaining('dri'), false]);
@@ -123,6 +124,10 @@ new StagebindConfig(stack, 'Config', { stage: 'prod', mirror: true }).attach(fn)
   await bin(dir, 'tsc');
   await succeed(dir, process.execPath, 'app.js');
   const { functionOf, gates, grantsOf } = stackIn(join(dir, 'cdk.out'), 'mine');
-  expect(functionOf('Fn').DependsOn).toContain(gates[0].id);
+  expect(functionOf('Fn')).toMatchObject({
+    DependsOn: expect.arrayContaining([gates[0].id]),
+    Layers: [{ Ref: expect.stringMatching(/^ConfigLayer/) }],
+    Environment: { Variables: { STAGEBIND_MIRROR: expect.anything() } },
+  });
   expect(grantsOf('Fn')['ssm:GetParametersByPath']).toContain('parameter/config/mine/prod');
 });

@@ -90,6 +90,23 @@ describe('the gate at synth', () => {
     expect(() => app.synth()).toThrow(/3 problems in stage prod.*"one".*function Fn.*"two".*Second.*"three".*Third/s);
   });
 
+  test('attach() does not ask for a lazy value before it is ready', () => {
+    let port = 'not yet';
+    const { config, fn, synth } = start({
+      fn: { environment: { APP_DATABASE_PORT: Lazy.string({ produce: () => port }) } },
+    });
+    config.attach(fn);
+    port = '7';
+    expect(synth().functionOf('Fn').Environment.Variables).toEqual({ APP_DATABASE_PORT: '7' });
+  });
+
+  test("fails on another stage's layer that was added by hand", () => {
+    const { root, app, stack, config, fn } = start();
+    config.attach(fn);
+    fn.addLayers(new StagebindConfig(stack, 'Dev', { root, service: 'shop', stage: 'dev' }).layer);
+    expect(() => app.synth()).toThrow('has the layer of shop/Dev');
+  });
+
   test('a variable that changes after the check fails synth', () => {
     const { app, stack, config, fn } = start();
     config.attach(fn);

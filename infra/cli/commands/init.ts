@@ -6,7 +6,7 @@ import { findSchema } from '../../deployment/schema-module.js';
 import { Changes, slashed } from '../../init/changes.js';
 import { ignoreInGit } from '../../init/gitignore.js';
 import { PLUGIN, withPlugin } from '../../init/plugin-entry.js';
-import { otherToolOf, serviceNameOf, zodImportOf } from '../../init/project.js';
+import { hasPeerZod, otherToolOf, serviceNameOf, zodImportOf } from '../../init/project.js';
 import * as starter from '../../init/starter-files.js';
 import { placeForSchema, setUpTypes } from '../../init/types.js';
 import { withSetting } from '../../init/yaml-setting.js';
@@ -45,6 +45,7 @@ export async function init({ flags }: Context): Exit {
     changes.create('serverless.yml', starter.serverlessFile(service, settings));
     changes.create(starter.HANDLER_PATH, starter.handler(module));
   }
+  if (!hasPeerZod()) changes.todo.push('Add zod to your dev dependencies.');
   setUpTypes(changes, module, schema);
   ignoreInGit(changes, dir, tool ? ['.stagebind'] : ['.stagebind', '.serverless']);
 

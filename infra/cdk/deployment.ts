@@ -3,7 +3,7 @@ import { type ConfigIssue, fail } from '../../lib/errors/config-error.js';
 import { addressesOf, configDir, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import { findDeployment } from '../project/find-deployment.js';
-import { findSettingsFile } from '../project/settings-file.js';
+import { findSettingsFile, readSettingsFile } from '../project/settings-file.js';
 
 export type Warning = Omit<ConfigIssue, 'code'>;
 
@@ -39,7 +39,13 @@ export function deploymentOf({ root, stage, region, ...given }: Given): {
 
   const deployment = { root, service, stage, region, settings, environment: file?.environment ?? {}, consumers: [] };
   const ofCommands = file?.service ? read() : undefined;
-  return { deployment, warnings: ofCommands ? disagreements(deployment, ofCommands) : [] };
+  const warnings = ofCommands ? disagreements(deployment, ofCommands) : [];
+  const regionOfFile = config && readSettingsFile(root, config, { stage, service, offline: true }).region;
+  if (region && regionOfFile && region !== regionOfFile) {
+    const message = `is ${region} in this stack, but commands such as push take ${regionOfFile} from stagebind.yml`;
+    warnings.push({ name: 'region', message, hints: [`pass --region ${region} to them for this stack's values`] });
+  }
+  return { deployment, warnings };
 }
 
 /** Commands know only the file, so `push` would write, and `check` would look, somewhere else. */

@@ -1,6 +1,8 @@
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { type CfnResource, Stack } from 'aws-cdk-lib';
-import { type Function as LambdaFunction, type LayerVersion, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
+import { AssetStaging, type CfnResource, Stack } from 'aws-cdk-lib';
+import { Function as LambdaFunction, type LayerVersion, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import { fail } from '../../lib/errors/config-error.js';
 import type { DeclaredVariables } from '../deployment/deployment.js';
@@ -28,13 +30,30 @@ export function checkCanTakeLayer(fn: LambdaFunction): void {
 }
 
 /**
- * A function or layer as the template will have it. CDK has no public way to this that includes `addPropertyOverride`.
+ * A resource as the template will have it. CDK has no public way to this that includes `addPropertyOverride`.
  * Call it only at synth: a lazy value keeps the first result that it gives.
  */
-export function propertiesOf(construct: Construct): FunctionProperties {
-  const template = (resourceOf(construct) as unknown as { _toCloudFormation(): object })._toCloudFormation();
-  const resources: Record<string, { Properties: FunctionProperties }> = Stack.of(construct).resolve(template).Resources;
+export function resolvedProperties(resource: CfnResource): Record<string, unknown> {
+  const template = (resource as unknown as { _toCloudFormation(): object })._toCloudFormation();
+  const resources: Record<string, { Properties?: Record<string, unknown> }> =
+    resource.stack.resolve(template).Resources;
   return Object.values(resources)[0]?.Properties ?? {};
+}
+
+export const propertiesOf = (construct: Construct): FunctionProperties => resolvedProperties(resourceOf(construct));
+
+export const functionsIn = (stack: Stack): LambdaFunction[] =>
+  stack.node
+    .findAll()
+    .filter((each) => each instanceof LambdaFunction)
+    .filter((fn) => Stack.of(fn) === stack);
+
+/** The folder that CDK will zip. When it skips bundling or staging, it names the source instead, which does not count. */
+export function codeFolderOf(fn: LambdaFunction): string | undefined {
+  const path = fn.node.findAll().find((child) => child instanceof AssetStaging)?.absoluteStagedPath;
+  const isStaged =
+    path && basename(path).startsWith('asset.') && statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  return isStaged ? path : undefined;
 }
 
 export function hasLayer(fn: LambdaFunction, layer: LayerVersion): boolean {

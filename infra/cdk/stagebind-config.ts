@@ -12,6 +12,7 @@ import { createGateFunction } from './gate.js';
 import { givenBy } from './given.js';
 import { nameInStack } from './names.js';
 import type { AttachOptions, StagebindConfigProps } from './props.js';
+import { publicWaysTo } from './public-access.js';
 import { runTask } from './run-task.js';
 import type { Built } from './tasks.js';
 import { warnOfUnattached } from './unattached.js';
@@ -138,8 +139,12 @@ export class StagebindConfig extends Construct {
   /** Runs when nothing in the app can change any more. */
   #lookOnceMore(checked: readonly Consumer[]): string[] {
     warnOfUnattached(Stack.of(this));
-    if (isDeepStrictEqual(this.#consumers(), checked)) return [];
-    return ['The variables of an attached function changed after they were checked. Set them earlier.'];
+    if (!isDeepStrictEqual(this.#consumers(), checked))
+      return ['The variables of an attached function changed after they were checked. Set them earlier.'];
+    const servesConfig = (fn: LambdaFunction) =>
+      fn === this.configFunction || variablesOf(fn).STAGEBIND_ALLOW_REVEAL === 'true';
+    const issues = [...this.#attached.keys()].filter(servesConfig).flatMap(publicWaysTo);
+    return issues.length > 0 ? [String(new ConfigError(issues))] : [];
   }
 
   #consumers(): Consumer[] {

@@ -1,6 +1,7 @@
 // The asynchronous work of the construct. Each task takes and gives plain data, and knows nothing of CDK.
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { type CheckConditions, checkStage, FILES_ONLY } from '../check/check-stage.js';
+import { configFilesOf } from '../deployment/config-files.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { locationsRead, type Statement, statementsFor } from '../deployment/grants.js';
 import { layerParameterOf } from '../deployment/layer-parameter.js';
@@ -13,6 +14,7 @@ import { publisherFiles } from '../mirror/publisher-files.js';
 import { mirrorResources } from '../mirror/resources.js';
 import { mirrorReaders } from '../mirror/scope.js';
 import { bundleStackFunction } from '../stack-function/bundle-function.js';
+import { type CodeFolder, inspectCode } from './asset-inspection.js';
 import { deploymentOf, type Given, type Warning } from './deployment.js';
 
 /** Files in base64, by path. */
@@ -39,6 +41,12 @@ export interface MirrorPlan extends ReturnType<typeof mirrorResources> {
   readonly readers: readonly string[];
 }
 
+interface PlanRequest {
+  readonly deployment: Deployment;
+  readonly code: readonly CodeFolder[];
+  readonly mirror: MirrorRequest | undefined;
+}
+
 export interface Plan {
   /** What each consumer's role needs, by the consumer's name. */
   readonly statements: Readonly<Record<string, readonly Statement[]>>;
@@ -60,15 +68,16 @@ async function build(given: Given): Promise<Built> {
 const bundleGate = async (): Promise<EncodedFiles> => encode(await bundleStackFunction('cdk/gate-handler'));
 
 /** Checks the stage for its functions, once they are all known, and says what they need. */
-async function plan({ deployment, mirror }: { deployment: Deployment; mirror?: MirrorRequest }): Promise<Plan> {
+async function plan({ deployment, code, mirror }: PlanRequest): Promise<Plan> {
   const stage = await loadStage(deployment, await loadSchemaModule(deployment));
   const { issues, warnings } = await checkStage(stage, conditionsAtSynth(stage));
   if (issues.length > 0) throw new ConfigError(issues);
+  const { ofOtherStages } = await configFilesOf(deployment, stage);
   return {
     statements: Object.fromEntries(deployment.consumers.map((each) => [each.name, statementsFor(stage, [each])])),
     layerParameter: layerParameterOf(stage, 'layerParameter'),
     mirror: mirror && (await planMirror(stage, mirror)),
-    warnings,
+    warnings: [...warnings, ...code.flatMap((each) => inspectCode(deployment, each, ofOtherStages))],
   };
 }
 

@@ -1,13 +1,15 @@
 import { randomUUID } from 'node:crypto';
+import { Stack } from 'aws-cdk-lib';
 import type { Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import type { Construct } from 'constructs';
 import type { Deployment } from '../deployment/deployment.js';
 import { grant, grantAccess } from './access.js';
 import type { Warning } from './deployment.js';
-import { propertiesOf, resourceOf } from './functions.js';
+import { codeFolderOf, functionsIn, propertiesOf, resourceOf } from './functions.js';
 import { createGate } from './gate.js';
 import { Mirror } from './mirror.js';
+import { nameInStack } from './names.js';
 import { runTask } from './run-task.js';
 import type { Plan } from './tasks.js';
 import { withTokens } from './tokens.js';
@@ -25,7 +27,11 @@ export interface Parts {
 export function wireUp(scope: Construct, parts: Parts): readonly Warning[] {
   const { deployment, functions, layer } = parts;
   const mirror = deployment.settings.mirror ? new Mirror(scope, 'Mirror') : undefined;
-  const request = { deployment, mirror: mirror?.request(layer.layerVersionArn, functions) };
+  const code = functionsIn(Stack.of(scope)).flatMap((fn) => {
+    const folder = codeFolderOf(fn);
+    return folder ? { functionName: nameInStack(fn), folder } : [];
+  });
+  const request = { deployment, code, mirror: mirror?.request(layer.layerVersionArn, functions) };
   const plan = withTokens(runTask('plan', request, deployment.stage));
   if (plan.mirror) mirror?.add(plan.mirror, functions);
   grantAccess(functions, plan);

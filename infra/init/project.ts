@@ -23,12 +23,13 @@ export function packageJsonOf(root: string): { name?: unknown; type?: unknown } 
   }
 }
 
-export function serviceNameOf(root: string): string {
+/** Nothing if neither the package nor the folder has a name that will do. */
+export function serviceNameOf(root: string): string | undefined {
   const { name } = packageJsonOf(root);
   const words = basename(typeof name === 'string' ? name : root).replace(/[^a-zA-Z\d]+/g, '-');
   const candidate = words.replace(/^[^a-zA-Z]+|-$/g, '');
   // Serverless wants a letter first, and at least one more letter, digit or hyphen.
-  return candidate.length > 1 ? candidate : 'service';
+  return candidate.length > 1 ? candidate : undefined;
 }
 
 /** `zod/v4` is zod 4 in both zod 3.25 and zod 4. */

@@ -1,9 +1,9 @@
 // The assets of a CDK app, run as Lambda lays them out.
-import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { installExample, stackIn, synth } from '../support/cdk.js';
-import { localSsm, ROOT, temporaryFolder, writeFiles } from '../support/fixtures.js';
+import { localSsm, temporaryFolder, writeFiles } from '../support/fixtures.js';
 import { stackEvents } from '../support/stack-events.js';
 import { startInstance } from './runtime-api.js';
 
@@ -29,9 +29,6 @@ beforeAll(async () => {
   outdir = join(dir, 'cdk.out');
   // Lambda has none of the project's packages.
   rmSync(join(dir, 'node_modules'), { recursive: true });
-  // The runtime's own SDK, which NodejsFunction leaves out of its bundles.
-  mkdirSync(join(dir, 'node_modules'));
-  symlinkSync(join(ROOT, 'node_modules/@aws-sdk'), join(dir, 'node_modules/@aws-sdk'));
   return () => rmSync(dir, { recursive: true });
 }, 600_000);
 

@@ -2,6 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { App, Aspects, CfnParameter, Lazy, NestedStack, SecretValue, Stack, Stage } from 'aws-cdk-lib';
 import { Annotations, Match, Template } from 'aws-cdk-lib/assertions';
+import { LambdaRestApi } from 'aws-cdk-lib/aws-apigateway';
+import { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
@@ -183,7 +186,7 @@ test('two stages with mirrors share a stack, but not a function', async () => {
   );
   expect([mirrorOf('Own'), grantsOf('Own')['s3:GetObject']]).toEqual([undefined, undefined]);
   expect(functionOf('Fn').DependsOn).toContainEqual(expect.stringMatching(/Published$/));
-  expect(grantsOf('Fn')['s3:GetObject']).toHaveLength(1);
+  expect(grantsOf('Fn')['s3:GetObject']).toContainEqual({ 'Fn::Sub': expect.stringMatching(/parameters.json$/) });
   expect(grantsOf('Fn')['kms:Decrypt']).toContainEqual({ 'Fn::GetAtt': [all('AWS::KMS::Key', 'Key')[0].id, 'Arn'] });
   expect(existsSync(join(layoutOf('StagebindMirror').task, 'deployment.json'))).toBe(true);
   // This fails on a circle of dependencies.
@@ -214,11 +217,16 @@ test('a shared role gets one policy, and one that cannot be changed gets a warni
 });
 
 test('settings come from stagebind.yml, and a prop that commands would not know draws a warning', () => {
-  const files = { 'stagebind.yml': 'service: store\nssm: {paths: ["/${service}/${stage}/"]}' };
-  const { stack, config, fn, synth } = start({ files, props: { service: undefined, envPrefix: 'SHOP' } });
+  const files = { 'stagebind.yml': 'service: store\nregion: eu-west-1\nssm: {paths: ["/${service}/${stage}/"]}' };
+  const { stack, config, fn, synth } = start({
+    files,
+    props: { service: undefined, envPrefix: 'SHOP' },
+    env: { region: 'us-east-2' },
+  });
   config.attach(fn);
   expect(synth().grantsOf('Fn')).toEqual({ 'ssm:GetParametersByPath': under('/store/prod') });
   expect(warningsOf(stack)).toContain('envPrefix: is "SHOP" here, but commands such as push take none from');
+  expect(warningsOf(stack)).toContain('region: is us-east-2 in this stack, but commands such as push take eu-west-1');
 });
 
 test('a function that bundles stagebind and was not attached draws a warning', () => {
@@ -227,6 +235,41 @@ test('a function that bundles stagebind and was not attached draws a warning', (
   newFunction(stack, 'Forgotten', { code });
   Annotations.fromStack(stack).hasWarning('/shop/Forgotten', Match.stringLikeRegexp('Pass it to attach'));
   Annotations.fromStack(stack).hasNoWarning('/shop/Fn', Match.stringLikeRegexp('stagebind'));
+});
+
+describe("a function's code", () => {
+  const files = { 'config/local.env': 'APP_DATABASE_PASSWORD=MARKER', 'prod.env': 'A=b' };
+  function zipping(exclude, more = {}) {
+    const started = start({ files: { ...files, ...more }, props: { stage: 'dev', gate: 'off' } });
+    started.config.attach(newFunction(started.stack, 'Whole', { code: Code.fromAsset(started.root, { exclude }) }));
+    return started;
+  }
+
+  test('may not hold local.env', () => {
+    expect(() => zipping([]).app.synth()).toThrow('config/local.env: goes into the code of Whole');
+  });
+
+  test('may not hold a config that would hide the layer', () => {
+    const { app } = zipping(['local.env'], { 'dist/node_modules/stagebind/index.cjs': '' });
+    expect(() => app.synth()).toThrow('would hide the layer');
+  });
+
+  test("draws warnings for a .env file and for another stage's file", () => {
+    expect(warningsOf(zipping(['local.env']).stack)).toMatch(
+      /prod.env: goes.*application-prod.yml: goes.*another stage/s,
+    );
+  });
+});
+
+test('every way to the config function over HTTP needs an authorizer', () => {
+  const { app, stack, config, fn } = start({ props: { configFunction: { url: true }, gate: 'off' } });
+  const handler = config.configFunction;
+  handler.addAlias('live').addFunctionUrl({ authType: 'NONE' });
+  new LambdaRestApi(stack, 'Rest', { handler, proxy: false }).root.addMethod('GET');
+  new HttpApi(stack, 'Http', { defaultIntegration: new HttpLambdaIntegration('Config', handler) });
+  new LambdaRestApi(stack, 'Guarded', { handler, defaultMethodOptions: { authorizationType: 'AWS_IAM' } });
+  fn.addFunctionUrl({ authType: 'NONE' });
+  expect(() => app.synth()).toThrow(/3 problems.*Aliaslive.*would make the config public.*shop.Rest.*shop.Http/s);
 });
 
 test('a function that cannot use the layer is refused', () => {

@@ -23,7 +23,9 @@ export async function init({ flags }: Context): Exit {
   const changes = new Changes(root);
   const deployment = deploymentAtStart(changes, flags);
   const [dir, module] = [configDir(deployment), moduleName(deployment)];
-  const service = deployment.service || serviceNameOf(root);
+  const knownService = deployment.service || serviceNameOf(root);
+  const service = knownService ?? 'service';
+  if (!knownService) changes.todo.push('The service is named "service" for now. Rename it before you store values.');
   const knownSchema = findSchema(deployment) ?? deployment.settings.schema;
   const schema = resolve(root, knownSchema ?? placeForSchema(root, dir, module));
   const settings: Record<string, string> = {

@@ -144,3 +144,8 @@ test('beside a serverless.ts that cannot be run yet, the files are made and the 
   expect(created).toContain('config/schema.ts');
   expect(todo).toContain('Add stagebind/serverless to the plugins in serverless.ts.');
 });
+
+test('a made-up name for the service is pointed out', async () => {
+  const { todo } = await init({ 'package.json': '{"name": "1"}' });
+  expect(todo).toEqual([expect.stringContaining('named "service" for now')]);
+});

@@ -1,13 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Annotations, Aspects, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Annotations, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Code, type FunctionUrl, type Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
-import { Construct, type IConstruct } from 'constructs';
+import { Construct } from 'constructs';
 import { ConfigError, fail, renderIssue } from '../../lib/errors/config-error.js';
 import type { Consumer } from '../deployment/deployment.js';
+import { afterFunctionsAreVisited } from './aspect.js';
 import { withFolder } from './assets.js';
 import { createConfigFunction } from './config-function.js';
 import type { Warning } from './deployment.js';
-import { checkCanTakeLayer, hasLayer, resourceOf, variablesOf } from './functions.js';
+import { checkCanTakeLayer, hasLayer, variablesOf } from './functions.js';
 import { createGateFunction } from './gate.js';
 import { givenBy } from './given.js';
 import { nameInStack } from './names.js';
@@ -17,9 +18,6 @@ import { runTask } from './run-task.js';
 import type { Built } from './tasks.js';
 import { warnOfUnattached } from './unattached.js';
 import { wireUp } from './wiring.js';
-
-// After the aspects that change functions (200 and 500), and before those that only look (1000).
-const ASPECT_PRIORITY = 900;
 
 /**
  * One stage's config in a CDK stack: its layer, the functions' access to SSM, and the gate.
@@ -40,10 +38,9 @@ export class StagebindConfig extends Construct {
   readonly #built: Built;
   /** Each attached function, with the configs that it uses if not all. */
   readonly #attached = new Map<LambdaFunction, readonly string[] | undefined>();
-  /** What aspects have yet to visit, and so may still change. */
-  readonly #unvisited = new Set<IConstruct>();
   readonly #inOtherStacks = new Map<Stack, StagebindConfig>();
   #isComplete = false;
+  #validate = (): string[] => ['A StagebindConfig cannot be made by an aspect. Make it before synth.'];
 
   constructor(scope: Construct, id: string, props: StagebindConfigProps) {
     super(scope, id);
@@ -61,7 +58,8 @@ export class StagebindConfig extends Construct {
       });
     });
     this.gateFunction = props.gate === 'off' ? undefined : createGateFunction(this, this.layer);
-    this.#completeAfter(this);
+    afterFunctionsAreVisited(Stack.of(this), () => this.#complete());
+    this.node.addValidation({ validate: () => this.#validate() });
 
     this.configFunction = createConfigFunction(this, deployment);
     if (this.configFunction) this.attach(this.configFunction);
@@ -73,6 +71,8 @@ export class StagebindConfig extends Construct {
 
   /** Gives a function the layer and what it needs to read the stage's values, and has the gate check it. */
   attach(fn: LambdaFunction, { configs }: AttachOptions = {}): void {
+    // An aspect that attaches every function also meets those that stagebind made.
+    if (fn.node.scope instanceof StagebindConfig && fn !== this.configFunction) return;
     checkCanTakeLayer(fn);
     if (Stack.of(fn) !== Stack.of(this)) {
       this.#copyIn(Stack.of(fn)).attach(fn, { configs });
@@ -83,10 +83,13 @@ export class StagebindConfig extends Construct {
       this.#attached.set(fn, earlier && configs && [...new Set([...earlier, ...configs])]);
       return;
     }
+    if (this.#isComplete) {
+      const hints = ['make and attach it before synth, or attach it from an aspect with a priority below 900'];
+      fail({ code: 'option', name: fn.node.path, message: 'was attached after the stage had been checked', hints });
+    }
     this.#refuseSecondLayer(fn, (other) => other.#attached.has(fn));
     fn.addLayers(this.layer);
     this.#attached.set(fn, configs);
-    this.#completeAfter(resourceOf(fn));
   }
 
   /** Sharing the layer would take an export, and CloudFormation cannot change an export that a stack imports. */
@@ -114,25 +117,16 @@ export class StagebindConfig extends Construct {
   }
 
   /** Variables can be added after attach(), and even by aspects, so all that depends on them waits until synth. */
-  #completeAfter(construct: IConstruct): void {
-    this.#unvisited.add(construct);
-    const visit = (visited: IConstruct) => {
-      if (this.#unvisited.delete(visited) && this.#unvisited.size === 0) this.#complete();
-    };
-    Aspects.of(construct).add({ visit }, { priority: ASPECT_PRIORITY });
-  }
-
   #complete(): void {
+    this.#isComplete = true;
     try {
-      if (this.#isComplete) fail({ code: 'option', name: this.node.path, message: 'attach() came after synth began' });
-      this.#isComplete = true;
       this.#wireUp();
       const checked = this.#consumers();
-      this.node.addValidation({ validate: () => this.#lookOnceMore(checked) });
+      this.#validate = () => this.#lookOnceMore(checked);
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
       // As a validation, so that synth reports the problems of all stages together.
-      this.node.addValidation({ validate: () => [String(error)] });
+      this.#validate = () => [String(error)];
     }
   }
 

@@ -50,6 +50,13 @@ test('with --beside, an app with no layer gets its stage from any folder, bundle
   for (const app of ['deep/bundle.mjs', 'bundle.cjs', 'plain.mjs', 'plain.cjs'])
     expect(await jsonOf(node([join(image, app)], { cwd: folder() })), app).toEqual({ host: 'prod', user: 'SSM' });
 
+  const asking = (profile) => node([join(image, 'bundle.cjs')], { env: { STAGEBIND_PROFILES_ACTIVE: profile } });
+  expect((await asking('prod')).code).toBe(0);
+  expect(await asking('dev')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('Error: STAGEBIND_PROFILES_ACTIVE asks for dev'),
+  });
+
   const env = { STAGEBIND_LAYER: join(dir, '.stagebind/dev/layer'), APP_USER: 'me' };
   for (const app of ['bundle.cjs', 'plain.mjs'])
     expect(await jsonOf(node([join(image, app)], { env })), app).toEqual({ host: 'none', user: 'me' });

@@ -82,6 +82,13 @@ test('only attached functions get the layer, their own grants and the gate', asy
   await lintTemplate(path);
 });
 
+test('an aspect can attach every function', () => {
+  const { stack, config, synth } = start();
+  newFunction(stack, 'Other');
+  Aspects.of(stack).add({ visit: (node) => node instanceof LambdaFunction && config.attach(node) });
+  expect(checkedBy(synth().gates[0]).map(({ name }) => name)).toEqual(['Fn', 'Other']);
+});
+
 describe('the gate at synth', () => {
   test('fails on a variable that is added after attach(), even by an aspect or an override', () => {
     const { app, stack, config, fn } = start();
@@ -113,7 +120,7 @@ describe('the gate at synth', () => {
   test('a variable that changes after the check fails synth', () => {
     const { app, stack, config, fn } = start();
     config.attach(fn);
-    Aspects.of(newFunction(stack, 'Later')).add({ visit: () => fn.addEnvironment('APP_DATABASE_PORT', 'x') });
+    Aspects.of(new CfnParameter(stack, 'Later')).add({ visit: () => fn.addEnvironment('APP_DATABASE_PORT', 'x') });
     expect(() => app.synth()).toThrow('changed after they were checked');
   });
 
@@ -186,7 +193,7 @@ test('two stages with mirrors share a stack, but not a function', async () => {
   );
   expect([mirrorOf('Own'), grantsOf('Own')['s3:GetObject']]).toEqual([undefined, undefined]);
   expect(functionOf('Fn').DependsOn).toContainEqual(expect.stringMatching(/Published$/));
-  expect(grantsOf('Fn')['s3:GetObject']).toContainEqual({ 'Fn::Sub': expect.stringMatching(/parameters.json$/) });
+  expect(grantsOf('Fn')['s3:GetObject']).toContainEqual(expect.stringMatching(/parameters.json$/));
   expect(grantsOf('Fn')['kms:Decrypt']).toContainEqual({ 'Fn::GetAtt': [all('AWS::KMS::Key', 'Key')[0].id, 'Arn'] });
   expect(existsSync(join(layoutOf('StagebindMirror').task, 'deployment.json'))).toBe(true);
   // This fails on a circle of dependencies.

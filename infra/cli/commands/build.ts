@@ -42,7 +42,8 @@ export async function build(context: Context, { out, beside, account, compileCac
   writeLayer(files, paths.layer);
   writeFileSync(paths.zip, bytes);
   writeFileSync(paths.policy, `${JSON.stringify(policy.document, null, 2)}\n`);
-  const modules = beside === undefined ? undefined : writeBesideApp(files, moduleName(deployment), beside);
+  const modules =
+    beside === undefined ? undefined : writeBesideApp(files, stage.manifest, moduleName(deployment), beside);
 
   const hash = createHash('sha256').update(bytes).digest();
   const facts = { bytes: bytes.length, sha256: hash.toString('hex'), sha256Base64: hash.toString('base64') };

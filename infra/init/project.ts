@@ -3,15 +3,34 @@ import { basename, dirname, join } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
 import { packageRoot } from '../bundling/package-root.js';
 
-/** What deploys a project that has no serverless file; nothing if the folder shows no sign of any tool. */
+const SAM_CONFIG = /^samconfig\.(toml|ya?ml)$/;
+
+/** What deploys a project that has no serverless file; nothing if it shows no sign of any tool. */
 export function otherToolOf(root: string, hasSettingsFile: boolean): 'cdk' | 'sam' | 'other' | undefined {
-  const names = readdirSync(root);
-  const isSamFile = (name: string) =>
-    /^samconfig\.(toml|ya?ml)$/.test(name) ||
-    (/^template\.(ya?ml|json)$/.test(name) && readFileSync(join(root, name), 'utf8').includes('AWS::Serverless'));
-  if (names.includes('cdk.json')) return 'cdk';
-  if (names.some(isSamFile)) return 'sam';
-  return hasSettingsFile || names.some((name) => name.endsWith('.tf')) ? 'other' : undefined;
+  const files = filesNear(root);
+  const named = (pattern: RegExp) => files.filter((path) => pattern.test(basename(path)));
+  const isSamTemplate = (path: string) => readFileSync(path, 'utf8').includes('AWS::Serverless');
+  if (named(/^cdk\.json$/).length > 0) return 'cdk';
+  if (named(SAM_CONFIG).length > 0 || named(/^template\.(ya?ml|json)$/).some(isSamTemplate)) return 'sam';
+  return hasSettingsFile || named(/\.tf$|^Dockerfile$/).length > 0 ? 'other' : undefined;
+}
+
+/** The regions that SAM's own settings deploy to. */
+export function samRegionsOf(root: string): string[] {
+  const texts = filesNear(root)
+    .filter((path) => SAM_CONFIG.test(basename(path)))
+    .map((path) => readFileSync(path, 'utf8'));
+  return [...new Set(texts.join('\n').match(/(?<=^\s*region\s*[=:]\s*["']?)[a-z][a-z\d-]+/gm))];
+}
+
+/** The files in a folder and in those just below it, such as infra/. */
+function filesNear(root: string, depth = 1): string[] {
+  return readdirSync(root, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(root, entry.name);
+    if (entry.isFile()) return path;
+    const mayHoldTool = entry.isDirectory() && depth > 0 && !/^(\.|node_modules$)/.test(entry.name);
+    return mayHoldTool ? filesNear(path, depth - 1) : [];
+  });
 }
 
 export function packageJsonOf(root: string): { name?: unknown; type?: unknown } {

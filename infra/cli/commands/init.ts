@@ -6,7 +6,7 @@ import { findSchema } from '../../deployment/schema-module.js';
 import { Changes, slashed } from '../../init/changes.js';
 import { ignoreInGit } from '../../init/gitignore.js';
 import { PLUGIN, withPlugin } from '../../init/plugin-entry.js';
-import { hasPeerZod, otherToolOf, serviceNameOf, zodImportOf } from '../../init/project.js';
+import { hasPeerZod, otherToolOf, samRegionsOf, serviceNameOf, zodImportOf } from '../../init/project.js';
 import * as starter from '../../init/starter-files.js';
 import { placeForSchema, setUpTypes } from '../../init/types.js';
 import { withSetting } from '../../init/yaml-setting.js';
@@ -41,7 +41,8 @@ export async function init({ flags }: Context): Exit {
     addPlugin(changes, serverlessFile);
     addSettings(changes, serverlessFile, ['custom', 'stagebind'], settings);
   } else if (tool) {
-    changes.create(file ?? SETTINGS_FILE, starter.settingsFile({ service, ...settings }));
+    const region = flags.region ?? (changes.has(file ?? SETTINGS_FILE) ? undefined : regionOfSam(changes));
+    changes.create(file ?? SETTINGS_FILE, starter.settingsFile({ service, ...(region && { region }), ...settings }));
     addSettings(changes, file ?? SETTINGS_FILE, [], settings);
   } else {
     changes.create('serverless.yml', starter.serverlessFile(service, settings));
@@ -62,8 +63,10 @@ export async function init({ flags }: Context): Exit {
 
 /** Only the framework can run a serverless.ts, and it may not be installed yet. */
 function deploymentAtStart({ root, todo }: Changes, flags: Flags): Deployment {
+  // `--config stagebind.yml` asks for that file, so it need not exist yet.
+  const isNew = flags.config && isSettingsFile(flags.config) && !existsSync(resolve(root, flags.config));
   try {
-    return findDeployment(root, { ...flags, offline: true });
+    return findDeployment(root, { ...flags, config: isNew ? undefined : flags.config, offline: true });
   } catch (error) {
     const file = flags.config ?? findServerlessFile(root);
     if (!(error instanceof ConfigError && file && isScript(file))) throw error;
@@ -71,6 +74,14 @@ function deploymentAtStart({ root, todo }: Changes, flags: Flags): Deployment {
     const { service = '', dir } = flags;
     return { root, service, stage: 'dev', settings: { dir }, environment: {}, consumers: [] };
   }
+}
+
+/** Commands would otherwise follow the shell's region, while `sam deploy` follows its own. */
+function regionOfSam({ root, todo }: Changes): string | undefined {
+  const regions = samRegionsOf(root);
+  if (regions.length > 1)
+    todo.push(`SAM deploys to ${regions.join(' and ')}. Pass --region to each stagebind command.`);
+  return regions.length === 1 ? regions[0] : undefined;
 }
 
 function createConfig(changes: Changes, deployment: Deployment, schema: string, service: string): void {

@@ -23,7 +23,7 @@ export interface LoaderOptions extends EnvironmentOptions, LocalOptions, RemoteO
   /** Files that are parsed already. */
   readonly files?: FileSet | undefined;
   readonly localEnv?: LocalEnv | undefined;
-  /** This is a deployed function, where having no files at all is most likely a mistake. */
+  /** This is a deployed function or server, where having no files at all is most likely a mistake. */
   readonly expectsLayer?: boolean;
 }
 

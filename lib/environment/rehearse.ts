@@ -45,7 +45,7 @@ function validatePlainParts(reading: Reading): void {
   else children?.forEach(validatePlainParts);
 }
 
-// Kinds of schema, and of check, that cannot hold a function of the user's.
+// Kinds of schema, and of check, that run only zod's own code.
 const PLAIN_TYPES = new Set([
   'object',
   'array',
@@ -65,7 +65,20 @@ function mayRunUsersCode({ shape, isSet, problems }: Reading): boolean {
   return !isSound || !shape.layers?.every(isPlain);
 }
 
+interface Def {
+  readonly type?: string;
+  readonly check?: string;
+  readonly checks?: readonly Schema[];
+  /** The test of a `z.stringFormat()`. */
+  readonly fn?: unknown;
+  readonly error?: unknown;
+}
+
 function isPlain(schema: Schema): boolean {
-  const { type, checks = [] } = schema._zod.def as { type: string; checks?: Schema[] };
-  return PLAIN_TYPES.has(type) && checks.every((check) => PLAIN_CHECKS.test(Object(check._zod.def).check));
+  const def = schema._zod.def as Def;
+  const checks = (def.checks ?? []).map((check) => check._zod.def as Def);
+  const holdsAFunction = [def, ...checks].some(({ fn, error }) => fn || error);
+  return (
+    PLAIN_TYPES.has(def.type ?? '') && checks.every(({ check = '' }) => PLAIN_CHECKS.test(check)) && !holdsAFunction
+  );
 }

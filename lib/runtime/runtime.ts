@@ -37,8 +37,8 @@ export class Runtime {
 
   configure(options: RuntimeOptions): void {
     checkRuntimeOptions(options);
-    // Fails here, where the mistake is, rather than at the first get().
-    settingsOf(options, this.#layer);
+    // A wrong option fails here, where the mistake is. A wrong variable is left to the first get().
+    settingsOf({ env: {}, ...options }, this.#layer);
     this.replaceOptions(options);
   }
 

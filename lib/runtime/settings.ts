@@ -108,10 +108,15 @@ export function routeOf(given: SsmOptions | undefined, env: Variables, layer: Ma
   };
 }
 
+function isServer(): boolean {
+  const { ECS_CONTAINER_METADATA_URI_V4, KUBERNETES_SERVICE_HOST, NODE_ENV } = process.env;
+  return Boolean(ECS_CONTAINER_METADATA_URI_V4 || KUBERNETES_SERVICE_HOST) || NODE_ENV === 'production';
+}
+
 /** A layer's files stand in for a folder that nobody named. */
 export function withLayer(options: EnvironmentOptions, layer: Manifest | undefined): LoaderOptions {
   if (options.dir !== undefined) return options;
-  if (!layer) return { ...options, expectsLayer: isLambda() };
+  if (!layer) return { ...options, expectsLayer: isLambda() || isServer() };
   const { profiles, stage } = layer.files;
   if (options.profiles?.some((profile) => !profiles.includes(profile)) || options.name !== undefined) {
     const message = `the layer holds only the files of stage ${stage}; to read others, pass \`dir\` as well`;

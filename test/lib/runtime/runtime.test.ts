@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { configure } from '../../../lib/index.js';
 import { configError } from '../../support/fixtures.js';
 import { PAST_TTL, twoConfigs } from './two-configs.js';
 
@@ -19,6 +20,13 @@ test('onChange fires only for a config that changed, and a listener that throws 
   await vi.waitFor(() =>
     expect(warnings.map(({ event }) => event)).toEqual(Array(2).fill('stagebind.listener-failed')),
   );
+});
+
+test('configure() refuses a wrong option at once, and leaves a wrong variable to get()', async () => {
+  expect(() => configure({ ttl: 'soon' })).toThrow('ttl: "soon"');
+  vi.stubEnv('STAGEBIND_TTL', 'soon');
+  const { a } = await twoConfigs();
+  expect((await configError(a.get())).issues[0].name).toBe('STAGEBIND_TTL');
 });
 
 describe('refresh()', () => {

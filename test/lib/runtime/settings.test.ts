@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { settingsOf } from '../../../lib/runtime/settings.js';
 
 const layer = (paths) => paths !== undefined && { paths, transport: 'lean', files: { profiles: [], entries: [] } };
@@ -30,4 +30,16 @@ test('an option wins over its variable, and that over the layer', () => {
 test('an error names the variable if that is where the value came from', () => {
   expect(() => settingsOf({ env: { STAGEBIND_TTL: 'soon' } }, undefined)).toThrow('STAGEBIND_TTL: "soon"');
   expect(() => settingsOf({ ttl: 'soon', env: {} }, undefined)).toThrow('ttl: "soon"');
+});
+
+test.each([
+  ['NODE_ENV', 'development', false],
+  ['NODE_ENV', 'production', true],
+  ['ECS_CONTAINER_METADATA_URI_V4', 'set', true],
+  ['KUBERNETES_SERVICE_HOST', 'set', true],
+  ['AWS_LAMBDA_FUNCTION_NAME', 'set', true],
+])('with %s=%s, having no layer is suspect: %s', (name, value, isSuspect) => {
+  for (const other of ['ECS_CONTAINER_METADATA_URI_V4', 'KUBERNETES_SERVICE_HOST']) vi.stubEnv(other, '');
+  vi.stubEnv(name, value);
+  expect(settingsOf({}, undefined).loader.expectsLayer).toBe(isSuspect);
 });

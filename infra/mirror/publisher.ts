@@ -13,6 +13,7 @@ import {
 } from '../stack-function/cloudformation.js';
 import { stageFromLayer } from '../stack-function/layer-stage.js';
 import { MirrorBucket } from './bucket.js';
+import { type ChangeEvent, isDuringPush } from './during-push.js';
 import { emptyBucket } from './empty-bucket.js';
 import { keepMirror } from './keep-mirror.js';
 import { type Publication, QUIET_TIME } from './publish.js';
@@ -24,10 +25,12 @@ const PATIENCE = 30_000;
 const IAM_PAUSE = 5000;
 const IAM_ATTEMPTS = 12;
 
-export async function handler(event: { source?: string } | StackEvent, context: LambdaContext): Promise<void> {
+export async function handler(event: ChangeEvent | StackEvent, context: LambdaContext): Promise<void> {
   if (isStackEvent(event)) return answerCloudFormation(event, context, () => serveStack(event));
+  if (event?.source !== 'aws.ssm') return publishAndLog(PATIENCE);
+  const { liveTransport: transport } = await connectSsm({});
   // If SSM has not settled, the write that unsettles it brings an event of its own.
-  await publishAndLog(event?.source === 'aws.ssm' ? 0 : PATIENCE);
+  if (!(await isDuringPush(event, { stage: deployedStage(), transport }))) await publishAndLog(0);
 }
 
 async function serveStack({ RequestType: request, ResourceProperties: { Task: task } }: StackEvent): Promise<void> {
@@ -58,7 +61,7 @@ async function emptyForGood(): Promise<void> {
 
 /** Lambda logs the ConfigError of an invalid state, and counts the invocation among the function's `Errors`. */
 async function publishAndLog(patience: number): Promise<void> {
-  const stage = stageFromLayer(JSON.parse(readFileSync(resolve(DEPLOYMENT_FILE), 'utf8')));
+  const stage = deployedStage();
   // A new connection for each run, so that no secret is remembered from the last.
   const { transport, liveTransport } = await connectSsm({});
   const publication = await keepMirror({
@@ -79,5 +82,7 @@ function logEntry(publication: Publication): object {
   const { version, changes } = publication.state;
   return publication.result === 'published' ? { event, version, changes } : { event, version };
 }
+
+const deployedStage = () => stageFromLayer(JSON.parse(readFileSync(resolve(DEPLOYMENT_FILE), 'utf8')));
 
 const openBucket = () => new MirrorBucket(parseMirrorUrl(process.env.STAGEBIND_MIRROR ?? '', 'STAGEBIND_MIRROR'), {});

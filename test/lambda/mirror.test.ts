@@ -5,13 +5,13 @@ import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { cli } from '../support/cli.js';
 import { folder, jsonOf, writeFiles } from '../support/fixtures.js';
-import { mirrorService, seededAccount } from '../support/mirror-service.js';
+import { mirrorService, PATH, seededAccount } from '../support/mirror-service.js';
 import { startMoto } from '../support/moto.js';
 import { osls, packaged } from '../support/serverless.js';
 import { stackEvents } from '../support/stack-events.js';
 import { startInstance } from './runtime-api.js';
 
-const CHANGE = { source: 'aws.ssm', 'detail-type': 'Parameter Store Change' };
+const CHANGE = { source: 'aws.ssm', 'detail-type': 'Parameter Store Change', detail: { name: `${PATH}app/port` } };
 const SCHEDULE = { source: 'aws.events', 'detail-type': 'Scheduled Event' };
 const SSM_DOWN = { AWS_ENDPOINT_URL_SSM: 'http://127.0.0.1:1' };
 

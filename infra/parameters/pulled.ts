@@ -9,7 +9,7 @@ export function pulledDocument(
   stored: readonly StoredValue[],
   reveal: boolean,
 ): { document: object; omitted: string[] } {
-  const values = effectiveValues(stored).sort((a, b) => a.id.localeCompare(b.id, 'en', { numeric: true }));
+  const values = effectiveValues(stored);
   const isHidden = ({ secret }: StoredValue) => secret && !reveal;
   // Inside a list a hidden value keeps its place, or the items after it would move up.
   const shown = values.filter((value) => !isHidden(value) || value.path.some(isItemIndex));

@@ -32,6 +32,8 @@ export interface StoredValue extends Address {
   readonly referenced: boolean;
 }
 
+const BY_NAME = new Intl.Collator('en', { numeric: true });
+
 export const isFromPath = ({ origin }: Property, path: string): boolean => origin.startsWith(`SSM ${path}`);
 
 /** Highest first: single parameters, then the packed documents from last to first. */
@@ -80,10 +82,11 @@ export function copiesById(stored: readonly StoredValue[]): Map<string, [StoredV
   return groupBy(winnersFirst, ({ id }) => id);
 }
 
-/** One value for each name, without what is left of a list that the path also holds in a form that wins. */
+/** One value for each name, in order of name, without what is left of a list that the path also holds in a form that wins. */
 export function effectiveValues(stored: readonly StoredValue[]): StoredValue[] {
   const winners = [...copiesById(stored).values()].map(([winner]) => winner);
-  return winners.filter(({ shadowed, listId }) => !(shadowed && listId !== undefined));
+  const effective = winners.filter(({ shadowed, listId }) => !(shadowed && listId !== undefined));
+  return effective.sort((a, b) => BY_NAME.compare(a.id, b.id));
 }
 
 const isPacked = ({ Name }: Parameter, path: string) => Name.startsWith(path + PACKED_FOLDER);

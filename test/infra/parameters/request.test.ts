@@ -41,3 +41,11 @@ test('a restore replaces a damaged document, but not one of a later format', asy
   expect((await site.push({ restore })).failure).toBeUndefined();
   expect(await site.bound()).toEqual({ note: 'n' });
 });
+
+test('a restore writes a list from its start, even while the config is not valid', async () => {
+  const site = await openSite(z.object({ hosts: z.array(z.string()) }), { 'app/hosts/0': 'a', 'app/hosts/1': 'b' });
+  const restore = site.parameters;
+  site.reset([]);
+  await site.push({ restore });
+  expect(site.writes()).toEqual(['app/hosts/0', 'app/hosts/1']);
+});

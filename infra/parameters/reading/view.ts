@@ -36,7 +36,11 @@ export class View {
   }
 
   /** The stored or written value that decides a name. For a part of a JSON text, that is the text. */
-  winnerAt({ id, path }: Address): Property | undefined {
+  winnerAt({ id, path, listId }: Address): Property | undefined {
+    // A list that comes from one text hides all that is stored beneath it, even fields that the text leaves unset.
+    const list = listId === undefined ? undefined : this.readingAt(listId);
+    const listText = list?.children && textOf(list);
+    if (listText) return outermost(listText);
     const reading = this.readingAt(id) ?? this.#wholeAround(path);
     const winner = reading
       ? sourceOf(reading)
@@ -61,11 +65,16 @@ export function referencedIn({ chain, secrecy }: Snapshot): Set<Property> {
   return new Set(uses.flatMap(({ property }) => property ?? []));
 }
 
-function sourceOf(reading: Reading): Property | undefined {
+/** The one text that a reading comes from, unless it comes from parts. */
+function textOf(reading: Reading): Property | undefined {
   const holdsParts = ({ node, source }: Place) =>
     reading.children !== undefined && (source.variableNames ? hasItems(node) : node.children !== undefined);
-  const top = reading.cursor.find((place) => place.node.property || holdsParts(place));
-  if (top?.node.property) return top.node.property;
+  return reading.cursor.find((place) => place.node.property || holdsParts(place))?.node.property;
+}
+
+function sourceOf(reading: Reading): Property | undefined {
+  const text = textOf(reading);
+  if (text) return text;
   for (const part of reading.children?.values() ?? []) {
     const source = sourceOf(part);
     if (source) return source;

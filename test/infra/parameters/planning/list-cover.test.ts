@@ -83,3 +83,15 @@ test('a list that is too large for a cover does not move stored secrets, and war
   const { risks } = await site.plan({ apiUsers: swapped.map((item, n) => ({ ...item, token: `t${1 - n}` })) });
   expect(risks).toMatchObject([{ name: 'app.api-users', message: expect.stringContaining('takes several writes') }]);
 });
+
+test('a second run finishes a list whose cover hides a field that the item in that place does not have', async () => {
+  const item = z.object({ url: z.string(), note: z.string().optional(), token: secret() });
+  const site = await openSite(z.object({ apiUsers: z.array(item) }), {
+    ...stored('api-users', ['a', 'b']),
+    'app/api-users/0/note': 'n',
+  });
+  const next = { apiUsers: [{ url: 'b' }, { url: 'a', note: 'n' }] };
+  await site.push(next, { onWrite: ({ name, send, die }) => send() && (isLock(name) ? {} : die()) });
+  await site.push(next);
+  expect(await site.bound()).toEqual({ apiUsers: [b, { ...a, note: 'n' }] });
+});

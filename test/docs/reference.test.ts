@@ -38,8 +38,9 @@ test('every setting is listed', () => {
 });
 
 test('every STAGEBIND_ variable is listed', () => {
-  const notVariables = ['STAGEBIND_CONFIG'];
-  const variables = allIn(source, /\bSTAGEBIND_[A-Z_]*[A-Z]/g).filter((name) => !notVariables.includes(name));
+  // An error code for Serverless, and a variable that only the mirror's publisher is given.
+  const internal = ['STAGEBIND_CONFIG', 'STAGEBIND_MIRROR_KEY'];
+  const variables = allIn(source, /\bSTAGEBIND_[A-Z_]*[A-Z]/g).filter((name) => !internal.includes(name));
   expect(missingFrom(read('docs/reference/settings.md'), variables)).toEqual([]);
 });
 

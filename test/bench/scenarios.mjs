@@ -33,6 +33,7 @@ export const SCENARIOS = [
       ['Baseline', 'powertools-eager.mjs'],
       ['Default', layer('small', 'eager.mjs')],
       ['Lean', layer('small', 'eager.mjs'), LEAN],
+      ['Lean, no warm-up', layer('small', 'eager.mjs'), { ...LEAN, STAGEBIND_WARM_UP: 'false' }],
     ],
   },
   {

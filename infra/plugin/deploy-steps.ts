@@ -64,7 +64,9 @@ export class DeploySteps {
   }
 
   async gatePackage(): Promise<void> {
-    this.#host.warn(await passGate(this.#host, packagedStage(this.#host)));
+    const warnings = await passGate(this.#host, packagedStage(this.#host));
+    // A package does not record which files it was built from, and `package` has judged those.
+    this.#host.warn(warnings.filter(({ code }) => code !== 'unread-file'));
   }
 
   async prepareOneFunction(): Promise<void> {

@@ -215,6 +215,7 @@ describe('the deploy gate', () => {
     await localSsm({ parameters });
     const result = await osls(service(options), 'deploy', { APP_PORT: 'wrong' });
     expect(changesOf(result), result.output).toEqual([expect.stringMatching(/^Create/)]);
+    expect(result.output).not.toContain('is not read');
   });
 
   test('leaves no secret that it read in the template, the state or the zips', async () => {

@@ -1,2 +1,1 @@
-export { isDenial, isRetryable, isThrottling } from '../../lib/remote/aws/fault.js';
-export { sdkFault } from '../../lib/remote/aws/sdk-fault.js';
+export { isDenial, isRetryable, isThrottling, sdkFault } from '../../lib/tooling/aws.js';

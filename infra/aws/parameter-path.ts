@@ -1,9 +1,12 @@
-import { toTimeout } from '../../lib/environment/options.js';
-import type { Transport } from '../../lib/remote/aws/transport.js';
-import { Deadline } from '../../lib/remote/deadline.js';
-import type { Session } from '../../lib/remote/session.js';
-import { fetchParameters, type Parameter } from '../../lib/remote/ssm/fetch.js';
-import { pathLocation } from '../../lib/remote/ssm/location.js';
+import {
+  Deadline,
+  fetchParameters,
+  type Parameter,
+  pathLocation,
+  type Session,
+  type Transport,
+} from '../../lib/tooling/aws.js';
+import { toTimeout } from '../../lib/tooling/runtime.js';
 
 export type { Parameter, Transport };
 

@@ -1,6 +1,5 @@
 import type { SSMClient, SSMClientConfig } from '@aws-sdk/client-ssm';
-import { Connection } from '../../lib/remote/aws/connection.js';
-import type { Transport } from '../../lib/remote/aws/transport.js';
+import { Connection, type Transport } from '../../lib/tooling/aws.js';
 
 export interface SsmAccess {
   readonly client: SSMClient;

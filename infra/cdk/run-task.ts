@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
+import { ConfigError, type ConfigIssue } from '../../lib/tooling/errors.js';
 import { packageRoot } from '../bundling/package-root.js';
 import type { Tasks } from './tasks.js';
 

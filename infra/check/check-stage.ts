@@ -1,7 +1,5 @@
-import { type Reading, someReading } from '../../lib/binding/reading.js';
-import type { Finding } from '../../lib/binding/report.js';
-import type { Snapshot } from '../../lib/environment/snapshot.js';
-import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
+import { type Finding, type Reading, type Snapshot, someReading } from '../../lib/tooling/binding.js';
+import { type ConfigIssue, fail, issuesOf } from '../../lib/tooling/errors.js';
 import type { Consumer } from '../deployment/deployment.js';
 import { allLambdaVariables } from '../deployment/lambda-variables.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';

@@ -1,4 +1,4 @@
-import { fail } from '../../lib/errors/config-error.js';
+import { fail } from '../../lib/tooling/errors.js';
 import { pathsRead } from './grants.js';
 import type { Stage } from './stage.js';
 

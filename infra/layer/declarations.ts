@@ -1,5 +1,4 @@
-import type { Scalar, Shape } from '../../lib/binding/shape.js';
-import { shapeOf } from '../../lib/binding/shape-of.js';
+import { type Scalar, type Shape, shapeOf } from '../../lib/tooling/schemas.js';
 import type { SchemaModule } from '../deployment/schema-module.js';
 import { identityOf, isRecursive } from '../reference/facts.js';
 

@@ -1,7 +1,7 @@
 // The process in which a new layer is tried. It imports nothing that could lend the layer a module.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { type Definition, definitionsOf } from '../../lib/runtime/definition.js';
+import { type Definition, definitionsOf } from '../../lib/tooling/schemas.js';
 
 export interface TrialFault {
   readonly during: 'load' | 'bind';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
-import { type ConfigIssue, fail } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, fail } from '../../lib/tooling/errors.js';
 import { FILE_HINT, loadFault } from '../bundling/load-fault.js';
 import { packageRoot } from '../bundling/package-root.js';
 import { isInPackage, type UserBundle } from '../bundling/user-bundle.js';

@@ -1,5 +1,5 @@
-import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
-import { type MirrorState, parseMirror } from '../../lib/remote/mirror/format.js';
+import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../lib/tooling/errors.js';
+import { type MirrorState, parseMirror } from '../../lib/tooling/mirror.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket, ObjectVersion } from './bucket.js';
 import { demandOwnState } from './history.js';

@@ -1,5 +1,5 @@
-import { setOwn } from '../../lib/formats/object.js';
-import { type Segment, writtenName } from '../../lib/names/property-name.js';
+import { setOwn } from '../../lib/tooling/files.js';
+import { type Segment, writtenName } from '../../lib/tooling/names.js';
 
 interface Branch {
   text?: string;

@@ -1,5 +1,5 @@
-import { containsSecret, type Shape } from '../../lib/binding/shape.js';
-import { type Json, jsonForm } from '../../lib/serving/json-form.js';
+import { type Json, jsonForm } from '../../lib/tooling/binding.js';
+import { containsSecret, type Shape } from '../../lib/tooling/schemas.js';
 
 /** A default that may be shown. */
 export function defaultOf(shape: Shape): Json | undefined {

@@ -91,5 +91,9 @@ export async function jsonOf(pending) {
   return JSON.parse(stdout);
 }
 
+// A command bundles all that the schema imports. It cannot see through this, so zod loads once in each process.
+const SHARED_ZOD = `const z = process.getBuiltinModule('node:module').createRequire(${JSON.stringify(ROOT)})('zod');`;
+const ZOD = process.env.TEST_SHARES_ZOD ? SHARED_ZOD : "import * as z from 'zod';";
+
 export const schemaModule = (body) =>
-  `import { configure, dataSize, defineConfig, duration, list, secret } from 'stagebind';\nimport * as z from 'zod';\n${body}\n`;
+  `import { configure, dataSize, defineConfig, duration, list, secret } from 'stagebind';\n${ZOD}\n${body}\n`;

@@ -1,5 +1,5 @@
-import { everyReading, type Reading } from '../../../lib/binding/reading.js';
-import type { Property } from '../../../lib/formats/property.js';
+import { everyReading, type Reading } from '../../../lib/tooling/binding.js';
+import type { Property } from '../../../lib/tooling/files.js';
 import type { CheckWarning, Subject } from './warning.js';
 
 const SHELL_VARIABLES = new Set([

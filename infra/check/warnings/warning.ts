@@ -1,6 +1,5 @@
-import type { Reading } from '../../../lib/binding/reading.js';
-import type { Snapshot } from '../../../lib/environment/snapshot.js';
-import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { Reading, Snapshot } from '../../../lib/tooling/binding.js';
+import type { ConfigIssue } from '../../../lib/tooling/errors.js';
 import type { DeclaredVariables } from '../../deployment/deployment.js';
 import type { Stage } from '../../deployment/stage.js';
 

@@ -1,6 +1,6 @@
-import type { Finding } from '../../../lib/binding/report.js';
-import { isSecretField } from '../../../lib/binding/shape.js';
-import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/config-error.js';
+import type { Finding } from '../../../lib/tooling/binding.js';
+import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/tooling/errors.js';
+import { isSecretField } from '../../../lib/tooling/schemas.js';
 import { checkStage } from '../../check/check-stage.js';
 import type { CheckWarning } from '../../check/warnings.js';
 import { stagesToCheck } from '../../deployment/known-stages.js';

@@ -1,6 +1,3 @@
-import type { Shape } from '../../../lib/binding/shape.js';
-import { shapeOf } from '../../../lib/binding/shape-of.js';
-import type { Declaration } from '../../../lib/environment/declarations.js';
 import {
   elementsOf,
   isIndex,
@@ -9,7 +6,8 @@ import {
   parseName,
   relaxed,
   type Segment,
-} from '../../../lib/names/property-name.js';
+} from '../../../lib/tooling/names.js';
+import { type Declaration, type Shape, shapeOf } from '../../../lib/tooling/schemas.js';
 
 /** What a name means to the schemas, whichever way it is spelled. */
 export interface Address {

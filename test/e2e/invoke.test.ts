@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { cli } from '../../../support/cli.js';
-import { folder, jsonOf } from '../../../support/fixtures.js';
-import { PROJECT, withSsm } from '../../../support/shop-project.js';
+import { cli } from '../support/cli.js';
+import { folder, jsonOf } from '../support/fixtures.js';
+import { PROJECT, withSsm } from '../support/shop-project.js';
 
 test('invoke runs the config function on the built layer', async () => {
   const ssm = await withSsm();

@@ -35,7 +35,13 @@ export interface Setting {
   readonly advanced: boolean | undefined;
 }
 
-const listPathOf = ({ path }: Pick<Target, 'path'>) => path.slice(0, path.findIndex(isItemIndex));
+const EMPTY_LIST = '[]';
+
+const isEmptyList = ({ id, listId, text }: Target) => id === listId && text === EMPTY_LIST;
+
+function listPathOf({ path }: Pick<Target, 'path'>): Target['path'] {
+  return path.some(isItemIndex) ? path.slice(0, path.findIndex(isItemIndex)) : path;
+}
 
 export function changingLists(
   targets: readonly Target[],
@@ -43,7 +49,9 @@ export function changingLists(
   steps: readonly Step[],
 ): ChangingList[] {
   const changesOf = groupBy(edits, ({ action, family }) => (action === 'pack' ? undefined : family));
-  const lists = groupBy(targets, ({ path, listId }) => (path.some(isItemIndex) ? listId : undefined));
+  const lists = groupBy(targets, (target) =>
+    target.path.some(isItemIndex) || isEmptyList(target) ? target.listId : undefined,
+  );
   return [...lists].flatMap(([id, own]) => {
     const changes = changesOf.get(id) ?? [];
     const touching =
@@ -84,7 +92,7 @@ export async function coverFor(
     // A SecureString has no placeholders, so it gets what they expand to.
     text: secure ? (finalViews[0]?.readingAt(target.id)?.text ?? target.text) : target.text,
   }));
-  const Value = storableJson(nestedDocument(values));
+  const Value = isEmptyList(list.targets[0]) ? EMPTY_LIST : storableJson(nestedDocument(values));
   if (valueFault(Value, mostBytesFor(advanced))) return undefined;
 
   const showsFinalList = async (parameters: readonly Parameter[]) =>

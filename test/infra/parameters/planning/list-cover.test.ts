@@ -95,3 +95,13 @@ test('a second run finishes a list whose cover hides a field that the item in th
   await site.push(next);
   expect(await site.bound()).toEqual({ apiUsers: [b, { ...a, note: 'n' }] });
 });
+
+test('a packed list whose items lie in several documents is emptied with no invalid state', async () => {
+  const site = await openSite(SCHEMA, {});
+  const apiUsers = [...'abc'].map((url) => ({ url, token: url.repeat(3000) }));
+  await site.push({ apiUsers }, { packed: true });
+  site.reset(site.parameters);
+  expect((await site.push({ apiUsers: [] }, { packed: true })).plan.risks).toEqual([]);
+  for (const config of await site.boundAfterEachWrite()) expect([apiUsers, []]).toContainEqual(config.apiUsers);
+  expect((await site.boundAfterEachWrite()).at(-1)).toEqual({ apiUsers: [] });
+});

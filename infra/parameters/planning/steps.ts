@@ -50,7 +50,7 @@ function stepsBy<K>(steps: readonly Step[], keysOf: (step: Step) => readonly K[]
 }
 
 function isWinningListText({ action, address, winner }: Edit): boolean {
-  return action === 'delete' && address.id === address.listId && !winner?.shadowed;
+  return (action === 'delete' || action === 'pack') && address.id === address.listId && !winner?.shadowed;
 }
 
 /** Two documents may each replace items of the other. Then the wait that was added first stands. */

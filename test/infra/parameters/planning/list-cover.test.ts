@@ -105,3 +105,11 @@ test('a packed list whose items lie in several documents is emptied with no inva
   for (const config of await site.boundAfterEachWrite()) expect([apiUsers, []]).toContainEqual(config.apiUsers);
   expect((await site.boundAfterEachWrite()).at(-1)).toEqual({ apiUsers: [] });
 });
+
+test('the cover of an emptied list that a stopped push left is deleted only after the items', async () => {
+  const site = await openSite(SCHEMA, {});
+  await site.push({ apiUsers: [a] }, { packed: true });
+  site.reset([...site.parameters, { Name: `${PATH}app/api-users`, Value: '[]', Type: 'String', Version: 1 }]);
+  await site.push({ apiUsers: [] }, { packed: true });
+  for (const config of await site.boundAfterEachWrite()) expect(config).toEqual({ apiUsers: [] });
+});

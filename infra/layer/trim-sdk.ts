@@ -4,6 +4,8 @@ import type { Plugin } from 'esbuild';
 
 const CLIENT_SCHEMAS = /@aws-sdk[/\\]client-[\w-]+[/\\]dist-es[/\\]schemas[/\\]schemas_\d+\.js$/;
 const REGISTERS_AN_ERROR = /^n\d+_registry\.registerError\(.*\);$/gm;
+const TEXT_CONSTANT = /^const (_\w+) = (".*");$/gm;
+const COMPUTED_KEY = /\[(_\w+)\]:/g;
 
 /** What one file of the SDK gets in place of a module of Node's that is slow to load. */
 const LIGHTER_IMPORTS: Record<string, string> = {
@@ -18,10 +20,8 @@ const LIGHTER_IMPORTS: Record<string, string> = {
 export const trimSdk: Plugin = {
   name: 'trim-sdk',
   setup(build) {
-    // SSM alone has some 150 error classes. For an error that has none, the SDK throws its base class with the same
-    // name, message and status, which is all that stagebind reads.
     build.onLoad({ filter: CLIENT_SCHEMAS }, async ({ path }) => ({
-      contents: (await readFile(path, 'utf8')).replace(REGISTERS_AN_ERROR, ''),
+      contents: withPlainKeys(withoutErrorClasses(await readFile(path, 'utf8'))),
     }));
     build.onResolve({ filter: /^node:/ }, ({ path, importer }) => {
       const key = `${basename(importer)} ${path}`;
@@ -30,3 +30,17 @@ export const trimSdk: Plugin = {
     build.onLoad({ filter: /./, namespace: 'lighter' }, ({ path }) => ({ contents: LIGHTER_IMPORTS[path] ?? '' }));
   },
 };
+
+/**
+ * SSM alone has some 150. For an error that has none, the SDK throws its base class with the same name, message and
+ * status, which is all that stagebind reads.
+ */
+function withoutErrorClasses(schemas: string): string {
+  return schemas.replace(REGISTERS_AN_ERROR, '');
+}
+
+/** esbuild keeps an unused shape that has a key such as `[_e]`, and with it every shape that this one refers to. */
+function withPlainKeys(schemas: string): string {
+  const texts = new Map([...schemas.matchAll(TEXT_CONSTANT)].map(([, name, text]) => [name, text]));
+  return schemas.replace(COMPUTED_KEY, (written, name) => (texts.has(name) ? `${texts.get(name)}:` : written));
+}

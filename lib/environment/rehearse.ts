@@ -1,4 +1,5 @@
 import { ChainBinder } from '../binding/binder.js';
+import { fieldCursor } from '../binding/field-cursor.js';
 import { deepFreeze } from '../binding/freeze.js';
 import { type Reading, someReading } from '../binding/reading.js';
 import { ANY, type Shape } from '../binding/shape.js';
@@ -9,10 +10,30 @@ import type { Cursor } from '../chain/cursor.js';
 import type { Schema } from '../schemas/schema.js';
 import type { Declaration } from './declarations.js';
 
-/** Choosing among a union's options runs their schemas, and with them the user's own code. */
-class BinderWithoutUnions extends ChainBinder {
+// By this many values V8 has compiled the binder, and reading more of the same would only be work done twice.
+const ENOUGH_VALUES = 20;
+
+/** Reads enough of a config to run all the code that reading the whole will run. */
+class SampleBinder extends ChainBinder {
+  readonly #typesRead = new Set<string>();
+  #valuesRead = 0;
+
   override read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
-    return super.read(name, shape.kind === 'union' ? ANY : shape, found, parent);
+    this.#valuesRead++;
+    if (shape.kind === 'scalar') this.#typesRead.add(shape.scalar.type);
+    return super.read(name, this.#sampleOf(shape, found), found, parent);
+  }
+
+  #sampleOf(shape: Shape, found: Cursor): Shape {
+    // Choosing among a union's options runs their schemas, and with them the user's own code.
+    if (shape.kind === 'union') return ANY;
+    if (shape.kind !== 'object' || this.#valuesRead <= ENOUGH_VALUES) return shape;
+    // Looking for one field indexes the names of all.
+    if (shape.fields[0]) fieldCursor(found, shape.fields[0], shape.fields);
+    const isNew = (part: Shape) => part.kind !== 'scalar' || !this.#typesRead.has(part.scalar.type);
+    const fields = shape.fields.filter((field) => isNew(field.shape()));
+    // Without the object's schema, which would miss the other fields and call on their defaults.
+    return { kind: 'object', fields, optional: Boolean(shape.optional || shape.nullable) };
   }
 }
 
@@ -29,7 +50,7 @@ export function rehearse(chain: Chain, configs: readonly Declaration[]): void {
     const { prefix, schema } = config;
     rehearsed.add(config);
     try {
-      const reading = new BinderWithoutUnions(chain).read(prefix, shapeOf(schema), chain.find(prefix));
+      const reading = new SampleBinder(chain).read(prefix, shapeOf(schema), chain.find(prefix));
       validatePlainParts(reading);
       deepFreeze(reading.value);
     } catch {

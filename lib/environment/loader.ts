@@ -2,7 +2,6 @@ import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../errors/config-error.js';
 import { type FileSet, isImport } from '../files/file-set.js';
 import type { LocalEnv } from '../files/local-env.js';
-import { warmUpNetwork } from '../remote/aws/warm-up.js';
 import { Deadline } from '../remote/deadline.js';
 import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
 import type { RemoteLocation } from '../remote/remote-source.js';
@@ -91,10 +90,9 @@ export class Loader {
     const files = this.#files;
     if (!files) return;
     const locations = this.#remote.locationsWith(files.entries.filter(isImport));
-    // A load meets the same fault, and reports it.
-    this.#remote.warmUp(locations, files.profiles).catch(() => {});
     rehearse(this.#assemble({ ...localSources(this.#options), files }).chain, configs);
-    if (locations.length > 0) warmUpNetwork();
+    // Last, since TLS waits for the root certificates. A load meets any fault again, and reports it.
+    this.#remote.warmUp(locations, files.profiles).catch(() => {});
   }
 
   async #base(): Promise<Base> {

@@ -1,7 +1,7 @@
 import { declarations } from '../environment/declarations.js';
 import { Loader } from '../environment/loader.js';
 import { needsRehearsal } from '../environment/rehearse.js';
-import { startLoadingCertificates } from '../remote/aws/warm-up.js';
+import { startLoadingCertificates } from '../remote/http/warm-up.js';
 import { isLambda } from './find-layer.js';
 import type { Runtime } from './runtime.js';
 import { settingsOf } from './settings.js';

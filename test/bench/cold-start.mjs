@@ -11,9 +11,9 @@ import { table } from '../../dist/esm/infra/cli/output.js';
 import { startLocalSsm } from '../../dist/esm/infra/testing.js';
 import { serializeMirror } from '../../dist/esm/lib/remote/mirror/format.js';
 import { install } from '../../scripts/install.mjs';
+import { startTlsFront } from '../support/tls-front.mjs';
 import { buildContenders, NODE, PEERS, stagebind } from './contenders.mjs';
 import { MIRROR, SCENARIOS } from './scenarios.mjs';
-import { startTlsFront } from './tls-front.mjs';
 import { expected, LAMBDA_VARIABLES, ssmValues } from './workload.mjs';
 
 const { values: options } = parseArgs({

@@ -6,8 +6,8 @@ import { loadersFor, numbered, TRANSPORTS } from '../lib/remote/both-transports.
 import { expectToOutlast, PAST_TTL, twoConfigs } from '../lib/runtime/two-configs.js';
 import { configError, localSsm } from '../support/fixtures.js';
 
-describe.each(TRANSPORTS)('the %s transport', (transport) => {
-  const { loadPath } = loadersFor(transport);
+describe.each(TRANSPORTS)('the %s transport', (name) => {
+  const { transport, loadPath } = loadersFor(name);
 
   test.each(['hang', 'stall'])('the deadline ends a %s and closes its socket', async (kind) => {
     const ssm = await localSsm();

@@ -2,9 +2,11 @@ import { readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unzipSync } from 'fflate';
-import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { senderOf } from '../lib/remote/both-transports.js';
 import { folder, jsonOf, localSsm, ROOT, run, schemaModule, temporaryFolder, writeFiles } from '../support/fixtures.js';
 import { linkPackages, osls, packaged } from '../support/serverless.js';
+import { startTlsFront } from '../support/tls-front.mjs';
 import { startInstance } from './runtime-api.js';
 
 const NODE_24 = join(ROOT, 'test/lambda/tools/node_modules/node/bin/node');
@@ -15,7 +17,7 @@ provider: {name: aws, runtime: nodejs24.x}
 plugins: [stagebind/serverless]
 custom: {stagebind: {compileCache: ${JSON.stringify(NODE_24)}}}
 package: {excludeDevDependencies: false}
-functions: {esm: {handler: esm.handler}, eager: {handler: eager.handler}, primed: {handler: primed.handler}, early: {handler: early.handler}}`,
+functions: {esm: {handler: esm.handler}, eager: {handler: eager.handler}, primed: {handler: primed.handler}, early: {handler: early.handler}, traced: {handler: traced.handler}}`,
   'config/schema.ts': schemaModule(
     "export const database = defineConfig('app.database', z.object({ user: z.string(), password: secret() }));",
   ),
@@ -28,6 +30,12 @@ functions: {esm: {handler: esm.handler}, eager: {handler: eager.handler}, primed
   'early.cjs': `const { database } = require('app-config');
     const loaded = Object.keys(require.cache).join();
     exports.handler = async () => ({ loaded, user: (await database.get()).user });`,
+  // Watches Node's client as a tracer does, though only after the layer has warmed up.
+  'traced.cjs': `const { database } = require('app-config');
+    const https = require('node:https');
+    const [{ request }, hosts] = [https, []];
+    https.request = (target, ...rest) => (hosts.push(target.hostname ?? target.host), request(target, ...rest));
+    exports.handler = async () => ({ user: (await database.get()).user, hosts });`,
 };
 
 let work;
@@ -135,6 +143,42 @@ describe.each(['sdk', 'lean'])('with the %s transport', (transport) => {
 
     test('the values of init are served if SSM is down by then', async () => {
       expect(await firstCallAfter((ssm) => ssm.inject({ kind: 'error' }))).toBe('one');
+    });
+  });
+
+  describe('over TLS', () => {
+    async function behindTls(host) {
+      const ssm = await seeded();
+      const tls = await startTlsFront(ssm, folder(), host);
+      onTestFinished(() => void tls.close());
+      return { ssm, tls };
+    }
+
+    test('refreshes share one connection, and the next one resumes its session', async () => {
+      const { ssm, tls } = await behindTls();
+      const instance = await start('consumers', 'Esm', variables(tls, { STAGEBIND_TTL: '0' }));
+      expect((await instance.invoke()).response.user).toBe('one');
+      ssm.inject({ kind: 'reset', times: 1 });
+      ssm.put(`${PATH}user`, 'two');
+      expect((await instance.invoke()).response.user).toBe('two');
+      expect(ssm.requests.map(senderOf)).toEqual(Array(3).fill(transport === 'sdk' ? 'sdk' : 'lean (socket)'));
+      expect(tls.handshakes).toEqual([false, true].map((isResumed) => ({ servername: 'localhost', isResumed })));
+    });
+
+    test.each([
+      ['is for another host', 'other.example', {}, 'ERR_TLS_CERT_ALTNAME_INVALID'],
+      ['is not trusted', 'localhost', { NODE_EXTRA_CA_CERTS: '' }, 'DEPTH_ZERO_SELF_SIGNED_CERT'],
+    ])('a server whose certificate %s is sent nothing, on any try', async (_, host, trust, code) => {
+      const { ssm, tls } = await behindTls(host);
+      const instance = await start('consumers', 'Esm', variables(tls, { STAGEBIND_TIMEOUT: '30s', ...trust }));
+      expect((await instance.invoke()).error.errorMessage).toContain(code);
+      expect(ssm.requests).toEqual([]);
+    });
+
+    test("a tracer on Node's client sees the request", async () => {
+      const { tls } = await behindTls();
+      const instance = await start('consumers', 'Traced', variables(tls));
+      expect((await instance.invoke()).response).toEqual({ user: 'one', hosts: ['localhost'] });
     });
   });
 

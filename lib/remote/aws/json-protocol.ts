@@ -1,5 +1,6 @@
+import type { HttpReply } from '../http/client.js';
 import { type Fault, MALFORMED } from './fault.js';
-import type { HttpReply, Service } from './transport.js';
+import type { Service } from './transport.js';
 
 /** AWS's JSON 1.1 protocol, in which a header names the action as `<targetPrefix>.<action>`. */
 export function jsonProtocol(targetPrefix: string): Pick<Service, 'toHttp' | 'fromHttp'> {
@@ -7,7 +8,7 @@ export function jsonProtocol(targetPrefix: string): Pick<Service, 'toHttp' | 'fr
     toHttp: ({ action, input }, { url }) => ({
       method: 'POST',
       url,
-      headers: { 'Content-Type': 'application/x-amz-json-1.1', 'X-Amz-Target': `${targetPrefix}.${action}` },
+      headers: { 'content-type': 'application/x-amz-json-1.1', 'x-amz-target': `${targetPrefix}.${action}` },
       body: JSON.stringify(input),
     }),
     fromHttp(reply) {

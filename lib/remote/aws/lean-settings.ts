@@ -13,6 +13,8 @@ const SDK_ONLY_SWITCHES = [
 
 // China, GovCloud and the isolated and sovereign clouds have other hosts.
 const COMMERCIAL_REGION = /^(us|eu|ap|sa|ca|me|af|il|mx)-[a-z]+-\d+$/;
+// Any other is signed in another form than it is sent in.
+const PLAIN_PATH = /^(\/[\w.~-]+)*\/?$/;
 
 /** What the lean transport needs, or nothing where only the SDK would get it right. */
 export function leanSettings(env: Variables, { service, region = env.AWS_REGION }: Target): LeanSettings | undefined {
@@ -25,8 +27,10 @@ export function leanSettings(env: Variables, { service, region = env.AWS_REGION 
   if (env.AWS_CONFIG_FILE && !override) return undefined;
   const endpoint = override || `https://${service.id}.${region}.amazonaws.com`;
   if (!/^https?:/.test(endpoint) || !URL.canParse(endpoint)) return undefined;
+  const url = new URL(endpoint);
+  if (url.search || !PLAIN_PATH.test(url.pathname)) return undefined;
   return {
-    url: new URL(endpoint),
+    url,
     region,
     isCustom: Boolean(override),
     credentials: { accessKeyId, secretAccessKey, sessionToken: env.AWS_SESSION_TOKEN },

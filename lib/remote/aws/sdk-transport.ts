@@ -1,3 +1,4 @@
+import { rehearseNodeRequest } from '../http/warm-up.js';
 import { sdkFault } from './sdk-fault.js';
 import type { Channel, Sdk, SdkClient } from './transport.js';
 
@@ -25,6 +26,14 @@ export function sdkTransport(sdk: Sdk, config: object, given: SdkClient | undefi
       const waitForEver = () => new Promise<never>(() => {});
       halted.middlewareStack.add(() => waitForEver, { step: 'initialize', priority: 'high' });
       sdk.send(halted, { ...target, action: '', input: {} }, new AbortController().signal).catch(() => {});
+      rehearseSigning();
+      rehearseNodeRequest();
     },
   };
+}
+
+/** The SDK signs only after its first `await`, so this stands in for it. */
+function rehearseSigning(): void {
+  const { createHash, createHmac } = process.getBuiltinModule('node:crypto');
+  createHmac('sha256', new Date().toISOString()).update(createHash('sha256').digest('hex')).digest();
 }

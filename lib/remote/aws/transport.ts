@@ -1,4 +1,5 @@
 import type { MaybePromise } from '../after.js';
+import type { HttpReply, HttpRequest } from '../http/client.js';
 
 /** Where a request goes. */
 export interface Target {
@@ -21,7 +22,7 @@ export type Transport = (request: AwsRequest, signal: AbortSignal) => Promise<un
 export interface Channel {
   readonly send: Transport;
   /** Runs the first steps of a request, so that V8 has compiled them. It sends nothing. */
-  rehearse(target: Target): void;
+  rehearse(target: Target): MaybePromise<void>;
 }
 
 /** All that the two transports need to know of one AWS service. */
@@ -59,17 +60,4 @@ export interface Endpoint {
   readonly region: string;
   /** A variable chose it, so it may be an emulator or a proxy. */
   readonly isCustom: boolean;
-}
-
-export interface HttpRequest {
-  readonly method: string;
-  readonly url: URL;
-  readonly headers: Readonly<Record<string, string>>;
-  readonly body?: string;
-}
-
-export interface HttpReply {
-  readonly status: number;
-  readonly headers: { readonly etag?: string | undefined; readonly [name: string]: string | string[] | undefined };
-  readonly body: string;
 }

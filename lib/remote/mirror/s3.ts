@@ -1,6 +1,7 @@
 import { after } from '../after.js';
 import type { Fault } from '../aws/fault.js';
-import type { AwsRequest, Endpoint, HttpReply, HttpRequest, Service } from '../aws/transport.js';
+import type { AwsRequest, Endpoint, Service } from '../aws/transport.js';
+import type { HttpReply, HttpRequest } from '../http/client.js';
 import type { GetObjectInput, ObjectReply } from './get-object.js';
 import { s3Sdk } from './s3-sdk.js';
 
@@ -25,7 +26,7 @@ function toHttp({ input }: AwsRequest, endpoint: Endpoint): HttpRequest {
     url.hostname = `${Bucket}.${url.hostname}`;
     url.pathname = key;
   }
-  return { method: 'GET', url, headers: IfNoneMatch ? { 'If-None-Match': IfNoneMatch } : {} };
+  return { method: 'GET', url, headers: IfNoneMatch ? { 'if-none-match': IfNoneMatch } : {} };
 }
 
 /** As a signature spells it: `encodeURIComponent` leaves five characters out. */

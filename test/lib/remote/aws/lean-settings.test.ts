@@ -18,6 +18,9 @@ test.each([
   { AWS_REGION: 'us-gov-west-1' },
   { AWS_REGION: 'us-iso-east-1' },
   { AWS_REGION: 'eusc-de-east-1' },
+  { AWS_ENDPOINT_URL: 'http://127.0.0.1:1/?b=1&a=2' },
+  { AWS_ENDPOINT_URL: 'http://127.0.0.1:1/a b' },
+  { AWS_ENDPOINT_URL: 'http://127.0.0.1:1/a//b' },
 ])('it leaves %j to the SDK', (variables) => {
   expect(leanSettings({ ...LAMBDA, ...variables }, { service: SSM })).toBeUndefined();
 });

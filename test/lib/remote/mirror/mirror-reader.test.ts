@@ -5,6 +5,7 @@ import { createConfigHandler } from '../../../../lib/handler.js';
 import { configure, defineConfig, secret } from '../../../../lib/index.js';
 import { mirrorSetUp, PATH } from '../../../infra/mirror/fixtures.js';
 import { configError, folder, manualClock } from '../../../support/fixtures.js';
+import { loadersFor, TRANSPORTS } from '../both-transports.js';
 
 const [PORT, PASSWORD] = [`${PATH}app/port`, `${PATH}app/password`];
 const MINUTE = 60_000;
@@ -27,7 +28,9 @@ async function setUp({ transport = 'lean', files = {} } = {}) {
   return { ...mirror, app, start, warnings, advance: manualClock() };
 }
 
-describe.each(['sdk', 'lean'])('with the %s transport', (transport) => {
+describe.each(TRANSPORTS)('with the %s transport', (name) => {
+  const { transport } = loadersFor(name);
+
   test('a load is one conditional GET, and SSM is left alone', async () => {
     const { ssm, s3, app, publish, advance, warnings } = await setUp({ transport });
     const first = await app.get();

@@ -2,17 +2,17 @@ import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { secret } from '../../../../lib/index.js';
 import { configError, load, localSsm } from '../../../support/fixtures.js';
-import { loadersFor, numbered, scopeOf, TRANSPORTS, usedSdk } from '../both-transports.js';
+import { loadersFor, numbered, scopeOf, senderOf, TRANSPORTS } from '../both-transports.js';
 
 const ARN = 'arn:aws:ssm:eu-west-1:111122223333:parameter/shared/app';
 
-describe.each(TRANSPORTS)('the %s transport', (transport) => {
-  const { importing, loadPath } = loadersFor(transport);
+describe.each(TRANSPORTS)('the %s transport', (name) => {
+  const { transport, importing, loadPath } = loadersFor(name);
 
   test('reads every page, empty ones too', async () => {
     const ssm = await localSsm({ parameters: { ...numbered(25), '/p2/list/0': 'other' }, emptyPages: true });
     expect((await loadPath()).get('list', z.array(z.string()))).toEqual(Object.values(numbered(25)));
-    expect(ssm.requests.map(usedSdk)).toEqual(Array(6).fill(transport === 'sdk'));
+    expect(ssm.requests.map(senderOf)).toEqual(Array(6).fill(name));
   });
 
   test('maps names and types', async () => {

@@ -5,19 +5,24 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { createServer } from 'node:tls';
 
-/** Puts TLS before the local server, under a new certificate. `env` aims a process at it, and makes it trusted. */
-export async function startTlsFront(ssm, dir) {
+/**
+ * Puts TLS before the local server, under a new certificate for `host`. `env` aims a process at it, and makes it
+ * trusted. `handshakes` has an entry for each connection.
+ */
+export async function startTlsFront(ssm, dir, host = 'localhost') {
   const [key, cert] = [join(dir, 'key.pem'), join(dir, 'cert.pem')];
-  const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=DNS:localhost'];
+  const subject = ['-subj', `/CN=${host}`, '-addext', `subjectAltName=DNS:${host}`];
   const output = ['-nodes', '-keyout', key, '-out', cert];
   execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-days', '1', ...subject, ...output], {
     stdio: 'ignore',
   });
 
+  const handshakes = [];
   const server = createServer({ key: readFileSync(key), cert: readFileSync(cert), noDelay: true }, (socket) => {
+    handshakes.push({ servername: socket.servername, isResumed: socket.isSessionReused() });
     const plain = connect({ host: '127.0.0.1', port: new URL(ssm.endpoint).port, noDelay: true });
     socket.pipe(plain).pipe(socket);
-    // A contender exits without closing its connection.
+    // A function exits without closing its connection.
     socket.on('error', () => plain.destroy());
     plain.on('error', () => socket.destroy());
   });
@@ -27,6 +32,7 @@ export async function startTlsFront(ssm, dir) {
   const endpoint = `https://localhost:${server.address().port}`;
   return {
     env: { ...ssm.env, AWS_ENDPOINT_URL: endpoint, AWS_ENDPOINT_URL_SSM: endpoint, NODE_EXTRA_CA_CERTS: cert },
+    handshakes,
     close: () => server.close(),
   };
 }

@@ -47,6 +47,8 @@ let found;`,
 
 const CONSUMERS = {
   'function.cjs': "const { app } = require('app-config');\nexports.handler = exports.warm = () => app.get();",
+  'with-https.cjs':
+    "const { app } = require('app-config');\nrequire('node:https');\nexports.handler = () => app.get();",
   'function.mjs': "import { app } from 'app-config';\nexport const handler = () => app.get();",
   'eager.mjs': "import { app } from 'app-config';\nawait app.get();\nexport const handler = () => app.get();",
 };
@@ -56,6 +58,7 @@ const LAYERS = [
   ['small', 'small'],
   ['small-cached', 'small', '--compile-cache', NODE],
   ['large', 'large'],
+  ['large-cached', 'large', '--compile-cache', NODE],
   ['packed', 'packed'],
 ];
 

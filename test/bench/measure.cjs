@@ -35,7 +35,8 @@ async function main() {
   if (mode === 'details') countLoadedBytes((size) => (bytes += size));
 
   const start = now();
-  const { handler, warm } = entry.endsWith('.mjs') ? await import(pathToFileURL(entry)) : require(entry);
+  // Lambda's runtime client awaits a CommonJS module too.
+  const { handler, warm } = await (entry.endsWith('.mjs') ? import(pathToFileURL(entry)) : require(entry));
   // No pause comes between the phases, so work that the import only started counts as the handler's.
   const [initEnd, cpuAtInitEnd] = [now(), process.cpuUsage()];
   const config = await handler();

@@ -23,6 +23,7 @@ export const SCENARIOS = [
       ['Lean', layer('small'), LEAN],
       ['Lean, ES module', layer('small', 'function.mjs'), LEAN],
       ['Lean, compile cache', layer('small-cached'), LEAN],
+      ['Lean, node:https loaded', layer('small', 'with-https.cjs'), LEAN],
     ],
   },
   {
@@ -48,6 +49,7 @@ export const SCENARIOS = [
       ['Lean', layer('large'), LEAN],
       ['Lean, packed', layer('packed'), LEAN],
       ['Lean, mirror', layer('large'), { ...LEAN, ...MIRRORED }],
+      ['Lean, mirror, compile cache', layer('large-cached'), { ...LEAN, ...MIRRORED }],
     ],
   },
   {

@@ -92,7 +92,7 @@ export class ChainBinder implements Binder {
 
   #count({ name, cursor, depth }: Reading): void {
     if (depth > LIMITS.nesting.max) checkLimit('nesting', depth, name, valuesAt(cursor)[0]?.origin);
-    const [top] = cursor;
+    const top = cursor[0];
     if (top?.hops) {
       this.#aliasedReads += ALIASED_READ_COST;
       this.#aliasedCharacters += top.node.property?.text.length ?? 0;

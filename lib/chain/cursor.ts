@@ -1,7 +1,7 @@
 import type { Property } from '../formats/property.js';
 import { type Element, isIndex, relaxed, spellingDistance } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
-import { asVariables, flatTrees, hasFlatNames } from './flat-names.js';
+import { asVariables, flatTrees, hasFlatChildren, hasFlatNames } from './flat-names.js';
 import { type Node, treeOf } from './tree.js';
 import { fieldVariableNodes } from './variable-names.js';
 
@@ -66,6 +66,8 @@ function withFlatNames(
   step: (place: Place) => Cursor,
   isTaken?: (key: string) => boolean,
 ): Cursor {
+  // The usual case, and every field of a cold start comes through here.
+  if (!cursor.some(holdsFlatNames)) return cursor.flatMap(step);
   const places: Place[] = [];
   let waiting: Place[] = [];
   for (const place of cursor) {
@@ -75,10 +77,14 @@ function withFlatNames(
       waiting = [];
     }
     for (const next of step(place)) places.push(next);
-    if (!parent.children || !hasFlatNames(source)) continue;
+    if (!holdsFlatNames(place)) continue;
     for (const node of flatTrees(parent, name, isTaken)) waiting.push({ node, source: asVariables(source), hops });
   }
   return waiting.length > 0 ? [...places, ...waiting] : places;
+}
+
+function holdsFlatNames({ node, source }: Place): boolean {
+  return hasFlatNames(source) && hasFlatChildren(node);
 }
 
 function isSamePath(one: Source, other: Source): boolean {

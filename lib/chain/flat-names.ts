@@ -36,6 +36,10 @@ export function asVariables(source: Source): Source {
   return view;
 }
 
+export function hasFlatChildren(parent: Node): boolean {
+  return parent.children !== undefined && startsUnder(parent).size > 0;
+}
+
 /** What follows `name` in the flat names under `parent`. `isTaken` leaves out keys that are meant for something else. */
 export function flatTrees(parent: Node, name: string, isTaken?: (key: string) => boolean): Node[] {
   const start = startsUnder(parent).get(relaxed(name));

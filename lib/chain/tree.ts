@@ -41,7 +41,9 @@ export class Node {
         if (name !== child.key && !this.#otherSpellings.get(name)?.push(child)) this.#otherSpellings.set(name, [child]);
       }
     }
-    const [plain, others = []] = [this.children.get(relaxedName), this.#otherSpellings.get(relaxedName)];
+    const plain = this.children.get(relaxedName);
+    const others = this.#otherSpellings.get(relaxedName);
+    if (!others) return plain ? [plain] : [];
     return plain ? [plain, ...others] : others;
   }
 }

@@ -7,6 +7,8 @@ import { mirroredLocations } from './scope.js';
 /** As much as the publisher reads of an event of Parameter Store. */
 export interface ChangeEvent {
   readonly source?: string;
+  /** Cut to a whole second. */
+  readonly time?: string;
   readonly detail?: { readonly name?: string };
 }
 

@@ -17,7 +17,8 @@ export function publishHere(
 ): Promise<Publication> {
   const validate = likeTheGate(stage, ssm.transport);
   const patience = PATIENCE_IN_QUIET_TIMES * quietTime;
-  return publish({ stage, bucket, transport: ssm.liveTransport, validate, quietTime, patience, ...who });
+  const touchedAt = Date.now();
+  return publish({ stage, bucket, transport: ssm.liveTransport, validate, quietTime, patience, touchedAt, ...who });
 }
 
 export function describePublication(publication: Publication, url: string): string {

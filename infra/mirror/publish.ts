@@ -26,6 +26,11 @@ export interface Publishing {
   readonly kmsKey?: string | undefined;
   /** The stage's paths were overridden for one command, and so must not replace the mirror's. */
   readonly keepsPaths?: boolean;
+  /**
+   * When SSM may last have been written, perhaps to undo an edit that was never published. A function that saw the
+   * edit in SSM keeps it until the mirror bears a later date.
+   */
+  readonly touchedAt?: number | undefined;
 }
 
 export type Publication =
@@ -95,9 +100,13 @@ async function publishOnce(publishing: Publishing): Promise<Publication | typeof
 
   const issues = await validate(ssm.listings, current.state?.listings);
   if (issues.length > 0) throw new ConfigError(issues, stage.deployment.stage);
-  const isConfirmed = isSame && current.state.deployed === deployed && ageOf(current.state) < CONFIRM_AFTER;
+  const isConfirmed = isSame && current.state.deployed === deployed && isRecent(current.state, publishing);
   if (isConfirmed) return { result: 'unchanged', state: current.state };
   return write({ ...(await nextState(ssm, current, publishing)), deployed }, current, bucket);
+}
+
+function isRecent(state: MirrorState, { touchedAt = 0 }: Publishing): boolean {
+  return ageOf(state) < CONFIRM_AFTER && state.confirmedAt >= touchedAt;
 }
 
 /** A listing of several pages is not one moment's, so a change counts once a second listing agrees with the first. */

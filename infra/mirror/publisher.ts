@@ -30,7 +30,11 @@ export async function handler(event: ChangeEvent | StackEvent, context: LambdaCo
   if (event?.source !== 'aws.ssm') return publishAndLog(PATIENCE);
   const { liveTransport: transport } = await connectSsm({});
   // If SSM has not settled, the write that unsettles it brings an event of its own.
-  if (!(await isDuringPush(event, { stage: deployedStage(), transport }))) await publishAndLog(0);
+  if (!(await isDuringPush(event, { stage: deployedStage(), transport }))) await publishAndLog(0, latestTimeOf(event));
+}
+
+function latestTimeOf({ time }: ChangeEvent): number {
+  return time ? Math.min(Date.parse(time) + 1000, Date.now()) : Date.now();
 }
 
 async function serveStack({ RequestType: request, ResourceProperties: { Task: task } }: StackEvent): Promise<void> {
@@ -60,7 +64,7 @@ async function emptyForGood(): Promise<void> {
 }
 
 /** Lambda logs the ConfigError of an invalid state, and counts the invocation among the function's `Errors`. */
-async function publishAndLog(patience: number): Promise<void> {
+async function publishAndLog(patience: number, touchedAt?: number): Promise<void> {
   const stage = deployedStage();
   // A new connection for each run, so that no secret is remembered from the last.
   const { transport, liveTransport } = await connectSsm({});
@@ -71,6 +75,7 @@ async function publishAndLog(patience: number): Promise<void> {
     validate: withoutOwnSources(stage, transport),
     quietTime: QUIET_TIME,
     patience,
+    touchedAt,
     kmsKey: process.env.STAGEBIND_MIRROR_KEY,
   });
   console.log(JSON.stringify(logEntry(publication)));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ListObjectVersionsCommand } from '@aws-sdk/client-s3';
 import { unzipSync } from 'fflate';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { cli } from '../support/cli.js';
 import { folder, jsonOf, writeFiles } from '../support/fixtures.js';
 import { mirrorService, PATH, seededAccount } from '../support/mirror-service.js';
@@ -55,6 +55,15 @@ test('the packaged publisher keeps the mirror from a deploy to a removal, and a 
   await put('port', '2');
   expect(await publisher.invoke(CHANGE)).not.toHaveProperty('error');
   expect(await coldStart({ ...SSM_DOWN, STAGEBIND_SSM_TRANSPORT: 'lean' })).toMatchObject({ port: 2 });
+
+  // An event may be for an edit that was undone, which a function must be told to forget. A late one is not.
+  for (const [time, result] of [
+    [new Date().toISOString(), 'confirmed'],
+    ['2020-01-01T00:00:00Z', 'unchanged'],
+  ]) {
+    await publisher.invoke({ ...CHANGE, time });
+    await vi.waitFor(() => expect(publisher.logs().trim().split('\n').at(-1)).toContain(`mirror-${result}`));
+  }
 
   // An invalid edit fails an invocation and a first deploy, but never an update, which may be a rollback.
   await put('port', 'MARKER', 'SecureString');

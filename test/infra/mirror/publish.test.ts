@@ -50,6 +50,15 @@ test('confirming a state again and again keeps two versions of the object, and o
   expect(s3.state.confirmedAt - first.confirmedAt).toBeGreaterThanOrEqual(20 * MINUTE);
 });
 
+test('of the events for one burst of edits that change nothing, only the first confirms the state', async () => {
+  const { publish } = await mirrorSetUp();
+  await publish();
+  manualClock()(1000);
+  const touchedAt = Date.now();
+  expect(await publish({ touchedAt })).toMatchObject({ result: 'confirmed', state: { version: 1 } });
+  expect(await publish({ touchedAt })).toMatchObject({ result: 'unchanged' });
+});
+
 test("a value that is written again unchanged keeps the mirror's version, and updates the parameter's", async () => {
   const { ssm, s3, publish } = await mirrorSetUp();
   await publish();

@@ -1,9 +1,11 @@
 import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
+import { connectSsm } from '../../../../infra/aws/ssm-access.js';
+import { publishHere } from '../../../../infra/mirror/publish-here.js';
 import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
 import { createConfigHandler } from '../../../../lib/handler.js';
 import { configure, defineConfig, secret } from '../../../../lib/index.js';
-import { mirrorSetUp, PATH } from '../../../infra/mirror/fixtures.js';
+import { mirrorSetUp, PATH, stageOf } from '../../../infra/mirror/fixtures.js';
 import { configError, folder, manualClock } from '../../../support/fixtures.js';
 import { loadersFor, TRANSPORTS } from '../both-transports.js';
 
@@ -163,6 +165,19 @@ test('refresh() sees a rotated parameter before the publisher does, and the old 
   await publish();
   advance(2 * MINUTE);
   expect((await app.get()).password.reveal()).toBe('again');
+});
+
+test('a value that only refresh() saw is gone once it is deleted and a command has published', async () => {
+  const { ssm, bucket, advance } = await setUp();
+  const app = defineConfig('app', z.object({ note: z.string().optional() }));
+  advance(1000);
+  ssm.put(`${PATH}app/note`, 'mistake');
+  expect(await app.refresh()).toEqual({ note: 'mistake' });
+  advance(1000);
+  ssm.delete(`${PATH}app/note`);
+  await publishHere(stageOf(), bucket, await connectSsm({}), { caller: 'command', quietTime: 0 });
+  advance(2 * MINUTE);
+  expect(await app.get()).toEqual({});
 });
 
 test('a value that was read from SSM while S3 was down does not give way to an older mirror', async () => {

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { fail } from '../../lib/tooling/errors.js';
@@ -8,10 +8,11 @@ import { LAYER_MODULES, type LayerFiles, unpackForNow } from './layer-files.js';
 // V8 refuses a cache made by any other version of itself, and then compiles the source as usual.
 const LOADER = `const { readFileSync } = require('node:fs');
 const { Script } = require('node:vm');
+const readIfThere = (path) => { try { return readFileSync(path); } catch {} };
 exports.scripts = new Map();
 exports.run = (module, require, filename) => {
   const base = module.filename.slice(0, -'.cjs'.length);
-  const script = new Script(readFileSync(base + '.source.js', 'utf8'), { filename, cachedData: readFileSync(base + '.cache') });
+  const script = new Script(readFileSync(base + '.source.js', 'utf8'), { filename, cachedData: readIfThere(base + '.cache') });
   exports.scripts.set(base, script);
   script.runInThisContext()(module, module.exports, require, module.filename, module.path);
 };
@@ -49,16 +50,18 @@ export async function withCompileCache(files: LayerFiles, module: string, node: 
     result[`${path}.cjs`] = Buffer.from(
       `require('${loader}').run(module, require, '${base}.source.js');\n${exportNames}\n`,
     );
-    result[`${path}.cache`] = new Uint8Array();
   }
 
   const cwd = unpackForNow(result);
   // A fixed seed makes the cache the same at every build.
   const args = ['--random-seed=1', '--eval', WARM_UP, ...bases.map((base) => `./${base}.cjs`)];
-  await promisify(execFile)(node, args, { cwd, env: { PATH: process.env.PATH } }).catch(
-    ({ code }: NodeJS.ErrnoException) =>
-      fail({ code: 'option', name: 'compileCache', message: `${node} could not run the layer (${code})` }),
-  );
-  for (const base of bases) result[`${LAYER_MODULES}/${base}.cache`] = readFileSync(join(cwd, `${base}.cache`));
+  const failToRun = (cause: string | undefined) =>
+    fail({ code: 'option', name: 'compileCache', message: `${node} could not run the layer (${cause})` });
+  await promisify(execFile)(node, args, { cwd, env: { PATH: process.env.PATH } }).catch(({ code }) => failToRun(code));
+  for (const base of bases) {
+    const cache = join(cwd, `${base}.cache`);
+    if (!existsSync(cache)) failToRun('it wrote no cache');
+    result[`${LAYER_MODULES}/${base}.cache`] = readFileSync(cache);
+  }
   return result;
 }

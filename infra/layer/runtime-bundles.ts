@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
-import type { BuildOptions, Plugin } from 'esbuild';
+import { type BuildOptions, type Plugin, transform } from 'esbuild';
 import type { Manifest } from '../../lib/tooling/runtime.js';
 import { bundle } from '../bundling/esbuild.js';
 import { libModule, packageRoot } from '../bundling/package-root.js';
@@ -8,6 +8,8 @@ import { trimSdk } from './trim-sdk.js';
 
 export const FOR_LAMBDA: BuildOptions = {
   minify: true,
+  // Node prints the whole line that an uncaught error comes from.
+  lineLimit: 400,
   // The SDK's ES modules can be tree-shaken; its CommonJS cannot.
   mainFields: ['module', 'main'],
   conditions: ['module'],
@@ -44,14 +46,20 @@ const LAZY_IMPORT = /\bimport(?=\(["'](\.|@aws-sdk\/client-))/g;
 const literal = JSON.stringify;
 
 /** The schema module has the helpers bundled in with its own zod, so here they load only if someone else asks. */
-const indexSource = (manifest: Manifest) => `
+const INDEX_SOURCE = `
   import { sharedRuntime, useLayer } from './runtime/shared.js';
   import { WarmUp } from './runtime/warm-up.js';
   export { ${CORE_EXPORTS.join(', ')} } from './index.js';
   ${HELPER_EXPORTS.map((name) => `export const ${name} = (...args) => require('./schemas/helpers.js').${name}(...args);`).join('\n')}
-  useLayer(JSON.parse(${literal(literal(manifest))}));
+  useLayer(layerManifest());
   export const warmUp = new WarmUp(sharedRuntime());
   warmUp.begin();`;
+
+/** It holds the files' values, so it gets a line with no code that could throw and have the line printed. */
+async function manifestLine(manifest: Manifest): Promise<string> {
+  const source = `function layerManifest() { return JSON.parse(${literal(literal(manifest))}); }`;
+  return (await transform(source, { minifyWhitespace: true })).code;
+}
 
 /** The files of the layer's `stagebind`, by name. Whatever `lib` imports lazily is a file of its own. */
 export async function runtimeBundles(manifest: Manifest): Promise<Map<string, string>> {
@@ -91,7 +99,10 @@ export async function runtimeBundles(manifest: Manifest): Promise<Map<string, st
     },
   };
 
-  add('index.cjs', { stdin: { contents: indexSource(manifest), resolveDir: lib } });
+  add('index.cjs', {
+    stdin: { contents: INDEX_SOURCE, resolveDir: lib },
+    footer: { js: await manifestLine(manifest) },
+  });
   for (const name of Object.keys(SUBPATH_EXPORTS)) add(`${name}.cjs`, { entryPoints: [libModule(name)] });
 
   const files = new Map<string, string>();

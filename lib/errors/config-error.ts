@@ -34,6 +34,8 @@ const BRAND = Symbol.for('stagebind.ConfigError');
  * try { await database.get(); } catch (error) { if (error instanceof ConfigError) report(error.issues); }
  */
 export class ConfigError extends Error {
+  // Node prints this before an uncaught error, and a layer is minified.
+  static override readonly name = 'ConfigError';
   readonly issues: readonly ConfigIssue[];
 
   constructor(issues: readonly ConfigIssue[], stage?: string) {

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -130,11 +130,39 @@ test.each([[[]], [['--compile-cache']]])(
   },
 );
 
-test('a compile cache that V8 refuses does no harm', async () => {
+test('a compile cache that V8 refuses, or that is missing, does no harm', async () => {
   await localSsm({ parameters: PARAMETERS });
   const { nodejs, run } = await built(SERVICE, ['--compile-cache']);
   writeFiles(nodejs, { 'node_modules/app-config/index.cache': 'from another V8' });
+  rmSync(join(nodejs, 'node_modules/stagebind/index.cache'));
   expect((await jsonOf(run('function.cjs', PRINT))).config.url).toBe('ssm');
+});
+
+test('a compile cache is not asked of a program that is not Node', async () => {
+  const args = 'build --service other --stage prod --compile-cache /usr/bin/true';
+  const { code, stderr } = await cliProcess(folder(SERVICE), args);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('could not run the layer (it wrote no cache)')]);
+});
+
+test.each([[[]], [['--compile-cache']]])(
+  "an uncaught ConfigError is printed with little code, and none of the files' values (%j)",
+  async (flags) => {
+    const schema = schemaModule("export const app = defineConfig('app', z.object({ key: secret(), port: z.int() }));");
+    const { run } = await built({ 'config/schema.ts': schema, 'config/application.yml': 'app.key: MARKER' }, flags);
+    const script = "import { app } from 'app-config'; await app.get();";
+    const { stderr } = await run('server.mjs', script, { STAGEBIND_SSM_PATHS: '' });
+    expect(stderr).toMatch(/^ConfigError: 1 problem/m);
+    expect(stderr).not.toContain('MARKER');
+    expect(stderr.length).toBeLessThan(5000);
+  },
+);
+
+test("a file's text comes out of the layer as it went in", async () => {
+  const url = `' " \\ \\' \\n \n \r \u20280 && code() \0 \` $& é😀 </script> ${'long '.repeat(200)}`;
+  const schema = schemaModule("export const app = defineConfig('app', z.object({ url: z.string() }));");
+  const files = { 'config/schema.ts': schema, 'config/application.json': JSON.stringify({ app: { url } }) };
+  const { run } = await built(files, ['--compile-cache']);
+  expect((await jsonOf(run('function.cjs', PRINT, { STAGEBIND_SSM_PATHS: '' }))).config).toEqual({ url });
 });
 
 test('the layer holds no more of zod than the schema uses', async () => {

@@ -171,7 +171,7 @@ describe.each(['sdk', 'lean'])('with the %s transport', (transport) => {
     ])('a server whose certificate %s is sent nothing, on any try', async (_, host, trust, code) => {
       const { ssm, tls } = await behindTls(host);
       const instance = await start('consumers', 'Esm', variables(tls, { STAGEBIND_TIMEOUT: '30s', ...trust }));
-      expect((await instance.invoke()).error.errorMessage).toContain(code);
+      expect((await instance.invoke()).error.errorMessage).toMatch(new RegExp(`${code}\\s+check .* certificate`));
       expect(ssm.requests).toEqual([]);
     });
 

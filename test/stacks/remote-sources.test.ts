@@ -47,6 +47,11 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
     expect((await importing(`aws-secretsmanager:${arn}`)).get('a')).toBe('{there');
   });
 
+  test('a missing secret is an error, unless it is optional', async () => {
+    expect((await configError(importing('aws-secretsmanager:none'))).message).toContain('does not exist');
+    expect((await importing('optional:aws-secretsmanager:none')).get('a')).toBe('file');
+  });
+
   test('a binary secret and a deleted one each have their own message', async () => {
     const arn = await createSecret('us-east-1', { Name: 'binary', SecretBinary: Uint8Array.of(0, 255) });
     expect((await configError(importing(`aws-secretsmanager:${arn}`))).message).toContain('is a binary secret');

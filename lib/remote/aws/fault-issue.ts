@@ -1,5 +1,5 @@
 import type { ConfigIssue } from '../../errors/config-error.js';
-import { type Fault, isDenial, isRetryable, isThrottling } from './fault.js';
+import { type Fault, isDenial, isRetryable, isSignedAtWrongTime, isThrottling } from './fault.js';
 import type { AwsRequest, Service } from './transport.js';
 
 /** What a message says of the read that failed. */
@@ -40,6 +40,8 @@ function causeOf({ code, status, detail }: Fault): string {
 
 function adviceFor({ title, throttlingAdvice }: Service, fault: Fault | undefined): string {
   if (fault && isThrottling(fault)) return throttlingAdvice ?? 'raise the ttl, so that it is read less often';
+  if (fault && /CERT|_SIGNATURE$/.test(fault.code)) return "check the endpoint's URL and certificate";
+  if (fault && isSignedAtWrongTime(fault)) return "check this machine's clock";
   if (fault && !isRetryable(fault)) return 'check the AWS credentials and region';
   return `check that ${title} can be reached (a VPC needs an endpoint or a NAT gateway), or raise the timeout`;
 }

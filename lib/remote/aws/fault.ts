@@ -16,12 +16,16 @@ export const isThrottling = ({ code, status }: Fault): boolean =>
 export const isDenial = ({ code }: Fault): boolean => /^(AccessDenied|DecryptionFailure)/.test(code);
 
 /** A request that was signed just before Lambda froze the process arrives too late. */
-const hasExpired = ({ code, detail = '' }: Fault): boolean =>
-  /^(RequestExpired|RequestTime|InvalidNextToken)/.test(code) || /Signature expired/.test(detail);
+export const isSignedAtWrongTime = ({ code, detail = '' }: Fault): boolean =>
+  /^(RequestExpired|RequestTimeTooSkewed)/.test(code) || /Signature (expired|not yet current)/.test(detail);
+
+const hasExpired = (fault: Fault): boolean =>
+  isSignedAtWrongTime(fault) || /^(RequestTime|InvalidNextToken)/.test(fault.code);
 
 export function isRetryable(fault: Fault): boolean {
   if (isThrottling(fault) || hasExpired(fault)) return true;
-  if (fault.status !== undefined) return fault.status >= 500;
+  // A proxy may say 408 as it closes an idle connection, and the next request then finds that reply.
+  if (fault.status !== undefined) return fault.status >= 500 || fault.status === 408;
   const couldNotBeSent = /^(Credentials|Setup)/.test(fault.code);
   return !couldNotBeSent;
 }

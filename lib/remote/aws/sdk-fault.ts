@@ -11,6 +11,7 @@ interface SdkError {
 export function sdkFault(error: unknown): Fault {
   const { name = 'Error', code, message = '', $fault, $metadata } = (error ?? {}) as SdkError;
   const status = $metadata?.httpStatusCode;
+  if ($fault && name === 'Unknown') return { code: `HTTP ${status}`, status };
   if ($fault || name.endsWith('Exception')) return { code: name, status: status ?? 400, detail: message };
   if (typeof code === 'string') return { code };
   if (name === 'CredentialsProviderError') return { code: name, detail: 'no AWS credentials were found' };

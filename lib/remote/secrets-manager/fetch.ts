@@ -44,7 +44,11 @@ export async function fetchSecretThroughSsm(location: RemoteLocation, session: S
   const request = { service: SSM, action: 'GetParameters', input: { Names: [reference], WithDecryption: true } };
   const onReference = `ssm:GetParameters on ${arnForHint('ssm', `parameter${reference}`)}`;
   const permission = `${onReference}, and secretsmanager:GetSecretValue on the secret`;
-  const recover = (fault: Fault) => (isRefusalPassedOn(fault) ? failAsUnreadable(location) : undefined);
+  const recover = (fault: Fault): References | undefined => {
+    if (isRefusalPassedOn(fault)) failAsUnreadable(location);
+    // AWS lists a missing secret in its reply, but an emulator may throw.
+    return fault.code === 'ParameterNotFound' ? { Parameters: [] } : undefined;
+  };
   const reply = await send({ request, name: reference, origin, permission, isReply: isReferences, recover }, session);
   const [found] = reply.Parameters;
   return found ? { Name: name, SecretString: found.Value, VersionId: versionIn(found.SourceResult) } : null;

@@ -1,4 +1,6 @@
-import { beforeEach, describe, expect, test, vi } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { configError, localSsm } from '../../../support/fixtures.js';
 import { loadersFor, numbered, TRANSPORTS } from '../both-transports.js';
 
@@ -30,6 +32,24 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
     ssm.inject(fault);
     const { issues } = await configError(loadPath({}, 'list: [file]'));
     expect(issues).toMatchObject([{ code: 'unavailable', name: '/p/', message: `SSM could not be read: ${cause}` }]);
+  });
+
+  test.each([
+    [408, 6],
+    [307, 1],
+  ])('an empty reply with the status %i is named by it, after %i tries', async (status, tries) => {
+    const answer = vi.fn((_, response) => response.writeHead(status).end());
+    const server = createServer(answer);
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close().closeAllConnections());
+    vi.stubEnv('AWS_ENDPOINT_URL', `http://127.0.0.1:${server.address().port}`);
+    expect((await configError(loadPath())).message).toContain(`SSM could not be read: HTTP ${status}`);
+    expect(answer).toHaveBeenCalledTimes(tries);
+  });
+
+  test('a signature that keeps expiring points to the clock', async () => {
+    (await localSsm()).inject({ kind: 'denied', type: 'InvalidSignatureException', body: 'Signature expired: …' });
+    expect((await configError(loadPath())).message).toContain("check this machine's clock");
   });
 
   test('a closed port is reported', async () => {

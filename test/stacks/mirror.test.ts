@@ -1,12 +1,12 @@
 import { ListObjectVersionsCommand, PutBucketVersioningCommand } from '@aws-sdk/client-s3';
 import { DeleteParameterCommand } from '@aws-sdk/client-ssm';
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { MirrorBucket } from '../../infra/mirror/bucket.js';
 import { emptyBucket, removeLeftovers } from '../../infra/mirror/empty-bucket.js';
 import { configure, defineConfig, secret } from '../../lib/index.js';
 import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
-import { hideNodeClient, TRANSPORTS } from '../lib/remote/both-transports.js';
+import { loadersFor, TRANSPORTS } from '../lib/remote/both-transports.js';
 import { cli } from '../support/cli.js';
 import { folder, jsonOf, manualClock } from '../support/fixtures.js';
 import { mirrorService, PATH, seededAccount } from '../support/mirror-service.js';
@@ -32,34 +32,36 @@ async function setUp(key = 'parameters.json') {
 
 const bucketAt = (url) => new MirrorBucket(parseMirrorUrl(url, 'url'), {});
 
-test.each(TRANSPORTS)('a function reads the mirror with the %s transport, and sees it change', async (name) => {
-  const [transport, client] = name.split(' ');
-  if (client) hideNodeClient();
-  const { url, run, put } = await setUp("a b/é+(it's).json");
-  const warnings = [];
-  const logger = { warn: (warning) => warnings.push(warning) };
-  const get = () => {
-    const app = defineConfig('app', z.object({ port: z.int(), password: secret() }));
-    configure({
-      dir: folder(),
-      env: {},
-      ssm: { paths: [PATH], transport, mirror: url },
-      ttl: 0,
-      timeout: '1m',
-      logger,
-    });
-    return () => app.get();
-  };
-  expect((await get()()).port).toBe(1);
-  expect(warnings.splice(0)).toMatchObject([{ issues: [{ message: 'does not exist' }] }]);
+describe.each(TRANSPORTS)('with the %s transport', (name) => {
+  const { transport } = loadersFor(name);
 
-  await jsonOf(run('publish', '--json'));
-  await put('port', '2');
-  const instance = get();
-  const first = await instance();
-  expect([first.port, first.password.reveal(), (await instance()) === first]).toEqual([1, 'MARKER', true]);
-  await jsonOf(run('publish', '--json'));
-  expect([(await instance()).port, warnings]).toEqual([2, []]);
+  test('a function reads the mirror, and sees it change', async () => {
+    const { url, run, put } = await setUp("a b/é+(it's).json");
+    const warnings = [];
+    const logger = { warn: (warning) => warnings.push(warning) };
+    const get = () => {
+      const app = defineConfig('app', z.object({ port: z.int(), password: secret() }));
+      configure({
+        dir: folder(),
+        env: {},
+        ssm: { paths: [PATH], transport, mirror: url },
+        ttl: 0,
+        timeout: '1m',
+        logger,
+      });
+      return () => app.get();
+    };
+    expect((await get()()).port).toBe(1);
+    expect(warnings.splice(0)).toMatchObject([{ issues: [{ message: 'does not exist' }] }]);
+
+    await jsonOf(run('publish', '--json'));
+    await put('port', '2');
+    const instance = get();
+    const first = await instance();
+    expect([first.port, first.password.reveal(), (await instance()) === first]).toEqual([1, 'MARKER', true]);
+    await jsonOf(run('publish', '--json'));
+    expect([(await instance()).port, warnings]).toEqual([2, []]);
+  });
 });
 
 test('publish refuses an invalid edit, check says why, and rollback undoes it', async () => {

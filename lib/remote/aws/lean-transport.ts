@@ -4,7 +4,7 @@ import type { LeanSettings } from './lean-settings.js';
 import { signed } from './signature.js';
 import type { Channel } from './transport.js';
 
-/** Talks to one service in one region in plain HTTP, and so saves loading the SDK. */
+/** Talks to one service in one region without the SDK, and so saves loading it. */
 export function leanTransport(currentSettings: () => LeanSettings): Channel {
   return {
     async send(request, signal) {

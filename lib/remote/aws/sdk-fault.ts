@@ -11,8 +11,9 @@ interface SdkError {
 export function sdkFault(error: unknown): Fault {
   const { name = 'Error', code, message = '', $fault, $metadata } = (error ?? {}) as SdkError;
   const status = $metadata?.httpStatusCode;
-  if ($fault && name === 'Unknown') return { code: `HTTP ${status}`, status };
-  if ($fault || name.endsWith('Exception')) return { code: name, status: status ?? 400, detail: message };
+  // The SDK says "Unknown" where the reply names no error.
+  const isNamedByAws = ($fault && name !== 'Unknown') || name.endsWith('Exception');
+  if (isNamedByAws) return { code: name, status: status ?? 400, detail: message };
   if (typeof code === 'string') return { code };
   if (name === 'CredentialsProviderError') return { code: name, detail: 'no AWS credentials were found' };
   if (/^Region is missing/.test(message)) return { code: 'SetupError', detail: 'no region is set; set AWS_REGION' };

@@ -1,5 +1,5 @@
-/** A reply that is not HTTP. It quotes nothing, since a reply may hold secrets. */
-export const NOT_HTTP = { code: 'MalformedResponse' } as const;
+import { MALFORMED } from '../aws/fault.js';
+
 const CUT_SHORT = { code: 'ECONNRESET' } as const;
 
 const LONGEST_TEXT = 64 * 1024;
@@ -40,7 +40,7 @@ export class Incoming {
     for (;;) {
       const at = this.#joined().indexOf(delimiter);
       if (at >= 0) return this.#take(at + delimiter.length).toString('latin1', 0, at);
-      if (this.#length > LONGEST_TEXT) throw NOT_HTTP;
+      if (this.#length > LONGEST_TEXT) throw MALFORMED;
       await this.#more();
     }
   }

@@ -1,6 +1,7 @@
 // The replies of HTTP/1.1, by RFC 9112. Where it is unclear how long one is, it is refused and never guessed at.
+import { MALFORMED } from '../aws/fault.js';
 import type { HttpReply } from './client.js';
-import { type Incoming, NOT_HTTP } from './incoming.js';
+import type { Incoming } from './incoming.js';
 
 interface Head {
   readonly status: number;
@@ -20,11 +21,11 @@ export async function readReply(incoming: Incoming): Promise<HttpReply & Head> {
 function parseHead(text: string): Head {
   const [first = '', ...lines] = text.split('\r\n');
   const [, version, status] = /^HTTP\/(1\.[01]) ([1-5]\d\d)(?: |$)/.exec(first) ?? [];
-  if (!status) throw NOT_HTTP;
+  if (!status) throw MALFORMED;
   const headers: Record<string, string> = Object.create(null);
   for (const line of lines) {
     const [, written, value = ''] = /^([^\s:]+):(.*)$/.exec(line) ?? [];
-    if (!written) throw NOT_HTTP;
+    if (!written) throw MALFORMED;
     const name = written.toLowerCase();
     headers[name] = name in headers ? `${headers[name]}, ${value.trim()}` : value.trim();
   }
@@ -36,11 +37,11 @@ async function readBody({ status, headers }: Head, incoming: Incoming): Promise<
   const { 'content-length': length, 'transfer-encoding': encoding } = headers;
   if (WITHOUT_BODY.includes(status)) return Buffer.alloc(0);
   if (encoding !== undefined) {
-    if (encoding.toLowerCase() !== 'chunked' || length !== undefined) throw NOT_HTTP;
+    if (encoding.toLowerCase() !== 'chunked' || length !== undefined) throw MALFORMED;
     return readChunks(incoming);
   }
   if (length === undefined) return incoming.rest();
-  if (!/^\d+$/.test(length)) throw NOT_HTTP;
+  if (!/^\d+$/.test(length)) throw MALFORMED;
   return incoming.bytes(Number(length));
 }
 
@@ -48,7 +49,7 @@ async function readChunks(incoming: Incoming): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for (let size = await readChunkSize(incoming); size > 0; size = await readChunkSize(incoming)) {
     chunks.push(await incoming.bytes(size));
-    if ((await incoming.textUntil('\r\n')) !== '') throw NOT_HTTP;
+    if ((await incoming.textUntil('\r\n')) !== '') throw MALFORMED;
   }
   // Trailing headers, which nothing here needs, end with an empty line.
   while ((await incoming.textUntil('\r\n')) !== '');
@@ -57,6 +58,6 @@ async function readChunks(incoming: Incoming): Promise<Buffer> {
 
 async function readChunkSize(incoming: Incoming): Promise<number> {
   const [, digits] = /^([\da-f]+)(?:;|$)/i.exec(await incoming.textUntil('\r\n')) ?? [];
-  if (!digits) throw NOT_HTTP;
+  if (!digits) throw MALFORMED;
   return Number.parseInt(digits, 16);
 }

@@ -1,4 +1,4 @@
-import { ConfigError } from '../lib/tooling/errors.js';
+import { ConfigError } from '../lib/errors/config-error.js';
 import { settingsJsonSchema } from './deployment/settings.js';
 import { exposeConfigFunction, refusePublicConfig } from './plugin/config-function.js';
 import { DeploySteps } from './plugin/deploy-steps.js';

@@ -1,5 +1,6 @@
-import type { Values } from '../lib/tooling/files.js';
-import { type RuntimeOptions, sharedRuntime } from '../lib/tooling/runtime.js';
+import type { Values } from '../lib/formats/object.js';
+import type { RuntimeOptions } from '../lib/runtime/settings.js';
+import { sharedRuntime } from '../lib/runtime/shared.js';
 
 export type { Fault } from './local-ssm/faults.js';
 export type { SecretOptions } from './local-ssm/secrets.js';

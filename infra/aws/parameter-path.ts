@@ -1,12 +1,10 @@
-import {
-  Deadline,
-  fetchParameters,
-  type Parameter,
-  pathLocation,
-  type Session,
-  type Transport,
-} from '../../lib/tooling/aws.js';
-import { toTimeout } from '../../lib/tooling/runtime.js';
+import { toTimeout } from '../../lib/environment/options.js';
+import type { Transport } from '../../lib/remote/aws/transport.js';
+import { Deadline } from '../../lib/remote/deadline.js';
+import type { Session } from '../../lib/remote/session.js';
+import type { Parameter } from '../../lib/remote/ssm/fetch.js';
+import { fetchParameters } from '../../lib/remote/ssm/fetch.js';
+import { pathLocation } from '../../lib/remote/ssm/location.js';
 
 export type { Parameter, Transport };
 

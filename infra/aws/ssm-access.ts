@@ -1,5 +1,6 @@
 import type { SSMClient, SSMClientConfig } from '@aws-sdk/client-ssm';
-import { Connection, type Transport } from '../../lib/tooling/aws.js';
+import { Connection } from '../../lib/remote/aws/connection.js';
+import type { Transport } from '../../lib/remote/aws/transport.js';
 
 export interface SsmAccess {
   readonly client: SSMClient;

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { type BuildFailure, type BuildOptions, build } from 'esbuild';
-import { ConfigError } from '../../lib/tooling/errors.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { packageRoot } from './package-root.js';
 
 /** Bundles to one CommonJS text. A project without a zod of its own gets the one beside stagebind. */

@@ -1,4 +1,4 @@
-import type { ConfigIssue } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
 import { isInPackage } from './user-bundle.js';
 
 export const FILE_HINT =

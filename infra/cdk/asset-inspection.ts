@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
 import type { Warning } from './deployment.js';

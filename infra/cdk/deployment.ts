@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type ConfigIssue, fail } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import { fail } from '../../lib/errors/config-error.js';
 import { addressesOf, configDir, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import { findDeployment } from '../project/find-deployment.js';

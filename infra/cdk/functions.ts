@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { AssetStaging, type CfnResource, Stack } from 'aws-cdk-lib';
 import { Function as LambdaFunction, type LayerVersion, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { DeclaredVariables } from '../deployment/deployment.js';
 import { demandNodeRuntime } from '../deployment/node-runtime.js';
 

@@ -1,6 +1,6 @@
 // The function that checks a stage against live SSM while CloudFormation deploys it.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ConfigError } from '../../lib/tooling/errors.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { connectSsm } from '../aws/ssm-access.js';
 import { checkStage } from '../check/check-stage.js';
 import { answerCloudFormation, type LambdaContext, type StackEvent } from '../stack-function/cloudformation.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { type Stack, Token } from 'aws-cdk-lib';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Settings } from '../deployment/settings.js';
 import type { Given } from './deployment.js';
 import type { StagebindConfigProps } from './props.js';

@@ -1,6 +1,6 @@
 import { CfnResource, Stack } from 'aws-cdk-lib';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
-import type { ConfigIssue } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
 import { resolvedProperties, resourceOf } from './functions.js';
 
 interface Resource {

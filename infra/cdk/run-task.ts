@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { ConfigError, type ConfigIssue } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { packageRoot } from '../bundling/package-root.js';
 import type { Tasks } from './tasks.js';
 

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Annotations, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Code, type FunctionUrl, type Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import { ConfigError, fail, renderIssue } from '../../lib/tooling/errors.js';
+import { ConfigError, fail, renderIssue } from '../../lib/errors/config-error.js';
 import type { Consumer } from '../deployment/deployment.js';
 import { afterFunctionsAreVisited } from './aspect.js';
 import { withFolder } from './assets.js';

@@ -1,7 +1,7 @@
 // The process that `runTask` starts.
 import { createWriteStream } from 'node:fs';
 import { json } from 'node:stream/consumers';
-import { issuesOf } from '../../lib/tooling/errors.js';
+import { issuesOf } from '../../lib/errors/config-error.js';
 import type { Reply } from './run-task.js';
 import { TASKS, type Tasks } from './tasks.js';
 

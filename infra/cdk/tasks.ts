@@ -1,5 +1,5 @@
 // The asynchronous work of the construct. Each task takes and gives plain data, and knows nothing of CDK.
-import { ConfigError } from '../../lib/tooling/errors.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { type CheckConditions, checkStage, FILES_ONLY } from '../check/check-stage.js';
 import { configFilesOf } from '../deployment/config-files.js';
 import type { Deployment } from '../deployment/deployment.js';

@@ -1,5 +1,5 @@
 import { Token } from 'aws-cdk-lib';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 
 /** A token looks like text, but settings take an object for a value that only CloudFormation knows. */
 export const opaque = (text: string): string | object => (Token.isUnresolved(text) ? { cdkToken: text } : text);

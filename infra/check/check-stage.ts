@@ -1,5 +1,9 @@
-import { type Finding, type Reading, type Snapshot, someReading } from '../../lib/tooling/binding.js';
-import { type ConfigIssue, fail, issuesOf } from '../../lib/tooling/errors.js';
+import type { Reading } from '../../lib/binding/reading.js';
+import { someReading } from '../../lib/binding/reading.js';
+import type { Finding } from '../../lib/binding/report.js';
+import type { Snapshot } from '../../lib/environment/snapshot.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import { fail, issuesOf } from '../../lib/errors/config-error.js';
 import type { Consumer } from '../deployment/deployment.js';
 import { allLambdaVariables } from '../deployment/lambda-variables.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';

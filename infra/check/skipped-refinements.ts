@@ -1,16 +1,13 @@
 // zod skips an object's refinements when one of its fields has no valid value. Before deployment that is true of a
 // field that CloudFormation sets, though a refinement that compares two other fields could already be judged.
 
-import {
-  type Finding,
-  fieldName,
-  isTransformed,
-  type Reading,
-  runSchema,
-  type Secrecy,
-  someReading,
-  withoutStrayPromises,
-} from '../../lib/tooling/binding.js';
+import { fieldName } from '../../lib/binding/object-binder.js';
+import type { Reading } from '../../lib/binding/reading.js';
+import { isTransformed, someReading } from '../../lib/binding/reading.js';
+import type { Finding } from '../../lib/binding/report.js';
+import type { Secrecy } from '../../lib/binding/secrecy.js';
+import { withoutStrayPromises } from '../../lib/binding/stray-promises.js';
+import { runSchema } from '../../lib/binding/zod-run.js';
 
 /** The members of zod's checks, and of the issues that they raise, that we read. */
 interface Check {

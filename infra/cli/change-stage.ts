@@ -1,4 +1,4 @@
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import type { Stage } from '../deployment/stage.js';
 import { applyPlan, type Outcome } from '../parameters/apply.js';

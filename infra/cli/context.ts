@@ -1,7 +1,11 @@
-import { type Bindings, bindAll, type Leaf, leavesOf, type Snapshot } from '../../lib/tooling/binding.js';
-import { printable } from '../../lib/tooling/errors.js';
-import type { Values } from '../../lib/tooling/files.js';
-import { asksForOffline } from '../../lib/tooling/runtime.js';
+import type { Snapshot } from '../../lib/environment/snapshot.js';
+import { printable } from '../../lib/errors/config-error.js';
+import type { Values } from '../../lib/formats/object.js';
+import type { Bindings } from '../../lib/runtime/bind-all.js';
+import { bindAll } from '../../lib/runtime/bind-all.js';
+import { asksForOffline } from '../../lib/runtime/local-run.js';
+import type { Leaf } from '../../lib/serving/leaves.js';
+import { leavesOf } from '../../lib/serving/leaves.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';

@@ -1,5 +1,6 @@
 import { styleText } from 'node:util';
-import { type ConfigIssue, printable, printableLines, renderIssue } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import { printable, printableLines, renderIssue } from '../../lib/errors/config-error.js';
 
 type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold';
 

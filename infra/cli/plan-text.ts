@@ -1,4 +1,4 @@
-import { printable, renderIssue } from '../../lib/tooling/errors.js';
+import { printable, renderIssue } from '../../lib/errors/config-error.js';
 import type { Outcome } from '../parameters/apply.js';
 import type { Plan } from '../parameters/plan.js';
 import type { Edit } from '../parameters/planning/edits.js';

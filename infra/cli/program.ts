@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { parseMirrorUrl } from '../../lib/tooling/mirror.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
 import { packageRoot } from '../bundling/package-root.js';
 import type { Context, Exit, Flags } from './context.js';
 

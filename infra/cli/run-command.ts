@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { ConfigError } from '../../lib/tooling/errors.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { printJson, sayError } from './output.js';
 import { createProgram } from './program.js';
 import { UsageError } from './usage-error.js';

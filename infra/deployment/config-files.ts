@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, extname, relative, sep } from 'node:path';
-import { issuesOf } from '../../lib/tooling/errors.js';
+import { issuesOf } from '../../lib/errors/config-error.js';
 import { configDir, type Deployment } from './deployment.js';
 import type { Configs } from './schema-module.js';
 import { loadStage } from './stage.js';

@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
-import { defaultPath, normalizePath } from '../../lib/tooling/aws.js';
-import { fail } from '../../lib/tooling/errors.js';
-import type { Manifest, RuntimeOptions } from '../../lib/tooling/runtime.js';
+import { fail } from '../../lib/errors/config-error.js';
+import { defaultPath, normalizePath } from '../../lib/remote/ssm/location.js';
+import type { Manifest } from '../../lib/runtime/manifest.js';
+import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import type { Settings } from './settings.js';
 
 /** Variables as a template declares them. Anything but text, a number or a boolean is known only to CloudFormation. */

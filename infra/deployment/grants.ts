@@ -1,6 +1,8 @@
-import { type Grant, grantsFor, meaningsOf, pathLocation, type RemoteLocation } from '../../lib/tooling/aws.js';
-import { isImport } from '../../lib/tooling/files.js';
-import { settingsOf } from '../../lib/tooling/runtime.js';
+import { isImport } from '../../lib/files/file-set.js';
+import { grantsFor } from '../../lib/remote/grants.js';
+import type { Grant, RemoteLocation } from '../../lib/remote/remote-source.js';
+import { meaningsOf, pathLocation } from '../../lib/remote/ssm/location.js';
+import { settingsOf } from '../../lib/runtime/settings.js';
 import { type Consumer, splitVariables } from './deployment.js';
 import type { Stage } from './stage.js';
 

@@ -1,5 +1,5 @@
-import { fail } from '../../lib/tooling/errors.js';
-import { nearest } from '../../lib/tooling/names.js';
+import { fail } from '../../lib/errors/config-error.js';
+import { nearest } from '../../lib/names/nearest.js';
 import type { Deployment } from './deployment.js';
 import { profileNames } from './stage-names.js';
 

@@ -1,4 +1,4 @@
-import { PLATFORM_VALUES } from '../../lib/tooling/runtime.js';
+import { PLATFORM_VALUES } from '../../lib/sources/platform.js';
 import type { DeclaredVariables, Deployment } from './deployment.js';
 
 const LAMBDA_VARIABLES = [

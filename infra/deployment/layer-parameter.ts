@@ -1,4 +1,4 @@
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import { pathsRead } from './grants.js';
 import type { Stage } from './stage.js';
 

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
-import type { LocalEnv } from '../../lib/tooling/files.js';
+import { fail } from '../../lib/errors/config-error.js';
+import type { LocalEnv } from '../../lib/files/local-env.js';
 import { configDir, type Deployment } from './deployment.js';
 
 export function localEnvOf(deployment: Deployment): LocalEnv {

@@ -1,4 +1,4 @@
-import { settingsOf } from '../../lib/tooling/runtime.js';
+import { settingsOf } from '../../lib/runtime/settings.js';
 import { accountOf } from '../aws/account.js';
 import type { SsmAccess } from '../aws/ssm-access.js';
 import { type DeclaredVariables, splitVariables } from './deployment.js';

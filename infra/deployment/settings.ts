@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { ConfigError } from '../../lib/tooling/errors.js';
-import { toMilliseconds, toTimeout, toTtl } from '../../lib/tooling/runtime.js';
+import { toMilliseconds, toTimeout, toTtl } from '../../lib/environment/options.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 
 const time = z.union([z.string(), z.number().nonnegative()]);
 const names = z.array(z.string());

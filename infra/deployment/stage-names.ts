@@ -1,8 +1,12 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Chain, type Source, valuesUnder } from '../../lib/tooling/binding.js';
-import { issuesOf } from '../../lib/tooling/errors.js';
-import { controlCursor, controlGroups, formatOf, readSources } from '../../lib/tooling/files.js';
+import { Chain } from '../../lib/chain/chain.js';
+import { valuesUnder } from '../../lib/chain/cursor.js';
+import { issuesOf } from '../../lib/errors/config-error.js';
+import { readSources } from '../../lib/files/file-reader.js';
+import { formatOf } from '../../lib/formats/formats.js';
+import { controlCursor, controlGroups } from '../../lib/profiles/control-keys.js';
+import type { Source } from '../../lib/sources/source.js';
 import { configDir, type Deployment } from './deployment.js';
 
 /** Every profile that the files name, and which of them are stages: those that no group or include brings in. */

@@ -1,4 +1,4 @@
-import type { ConfigIssue } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
 import type { Deployment } from './deployment.js';
 import { meantStage, profilesOfStage } from './known-stages.js';
 import { profileNames } from './stage-names.js';

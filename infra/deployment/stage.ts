@@ -1,14 +1,14 @@
-import type { Snapshot, Source } from '../../lib/tooling/binding.js';
-import { ConfigError, issuesOf } from '../../lib/tooling/errors.js';
-import { loadFiles, type Values } from '../../lib/tooling/files.js';
-import {
-  Loader,
-  localSources,
-  MANIFEST_VERSION,
-  type Manifest,
-  PLATFORM_VALUES,
-  settingsOf,
-} from '../../lib/tooling/runtime.js';
+import { Loader } from '../../lib/environment/loader.js';
+import { localSources } from '../../lib/environment/local-sources.js';
+import type { Snapshot } from '../../lib/environment/snapshot.js';
+import { ConfigError, issuesOf } from '../../lib/errors/config-error.js';
+import { loadFiles } from '../../lib/files/load-files.js';
+import type { Values } from '../../lib/formats/object.js';
+import type { Manifest } from '../../lib/runtime/manifest.js';
+import { MANIFEST_VERSION } from '../../lib/runtime/manifest.js';
+import { settingsOf } from '../../lib/runtime/settings.js';
+import { PLATFORM_VALUES } from '../../lib/sources/platform.js';
+import type { Source } from '../../lib/sources/source.js';
 import { TOOL_TIMEOUT, type Transport } from '../aws/parameter-path.js';
 import { addressesOf, type DeclaredVariables, type Deployment, splitVariables } from './deployment.js';
 import { profilesOfStage } from './known-stages.js';

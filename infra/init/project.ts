@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import { packageRoot } from '../bundling/package-root.js';
 
 const SAM_CONFIG = /^samconfig\.(toml|ya?ml)$/;

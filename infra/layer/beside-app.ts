@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
-import type { Manifest } from '../../lib/tooling/runtime.js';
+import { fail } from '../../lib/errors/config-error.js';
+import type { Manifest } from '../../lib/runtime/manifest.js';
 import { LAYER_MODULES, type LayerFiles } from './layer-files.js';
 
 const ENTRY = `${LAYER_MODULES}/stagebind/index.cjs`;

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Manifest } from '../../lib/tooling/runtime.js';
+import type { Manifest } from '../../lib/runtime/manifest.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
 import type { SchemaModule } from '../deployment/schema-module.js';
 import { withCompileCache } from './compile-cache.js';

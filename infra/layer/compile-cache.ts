@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import { LAYER_MODULES, type LayerFiles, unpackForNow } from './layer-files.js';
 
 // V8 refuses a cache made by any other version of itself, and then compiles the source as usual.

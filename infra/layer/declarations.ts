@@ -1,4 +1,5 @@
-import { type Scalar, type Shape, shapeOf } from '../../lib/tooling/schemas.js';
+import type { Scalar, Shape } from '../../lib/binding/shape.js';
+import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { SchemaModule } from '../deployment/schema-module.js';
 import { identityOf, isRecursive } from '../reference/facts.js';
 

@@ -1,4 +1,4 @@
-import type { ConfigIssue } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
 import { type Statement, statementsFor } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
 

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { basename, dirname, resolve } from 'node:path';
 import { type BuildOptions, type Plugin, transform } from 'esbuild';
-import type { Manifest } from '../../lib/tooling/runtime.js';
+import type { Manifest } from '../../lib/runtime/manifest.js';
 import { bundle } from '../bundling/esbuild.js';
 import { libModule, packageRoot } from '../bundling/package-root.js';
 import { trimSdk } from './trim-sdk.js';

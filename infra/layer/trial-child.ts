@@ -1,7 +1,8 @@
 // The process in which a new layer is tried. It imports nothing that could lend the layer a module.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { type Definition, definitionsOf } from '../../lib/tooling/schemas.js';
+import type { Definition } from '../../lib/runtime/definition.js';
+import { definitionsOf } from '../../lib/runtime/definition.js';
 
 export interface TrialFault {
   readonly during: 'load' | 'bind';

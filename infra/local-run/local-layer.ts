@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
-import { ConfigError, type ConfigIssue } from '../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { checkStage, FILES_ONLY } from '../check/check-stage.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
 import { loadSchemaModule } from '../deployment/schema-module.js';

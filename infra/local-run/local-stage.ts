@@ -1,4 +1,4 @@
-import type { Values } from '../../lib/tooling/files.js';
+import type { Values } from '../../lib/formats/object.js';
 import { TOOL_TIMEOUT } from '../aws/parameter-path.js';
 import type { DeclaredVariables } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';

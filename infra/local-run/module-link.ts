@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 
 const DESCRIPTION = 'Written by stagebind for local runs. It holds no config, and may be deleted.';
 

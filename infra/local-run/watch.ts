@@ -1,8 +1,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ConfigError } from '../../lib/tooling/errors.js';
-import { formatOf } from '../../lib/tooling/files.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
+import { formatOf } from '../../lib/formats/formats.js';
 import { configDir } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
 import { buildLocalLayer, errorOf, type LocalLayer } from './local-layer.js';

@@ -1,4 +1,4 @@
-import { HOLD_SUFFIX } from '../../lib/tooling/mirror.js';
+import { HOLD_SUFFIX } from '../../lib/remote/mirror/hold.js';
 import { keyArn, type Statement } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
 import { arnOf, type LogicalId, policy, type Resource, ref, sub } from './resource-types.js';

@@ -8,9 +8,11 @@ import {
   S3Client,
   type S3ClientConfig,
 } from '@aws-sdk/client-s3';
-import { fail } from '../../lib/tooling/errors.js';
-import { holdAddress, isEmulated, type MirrorAddress } from '../../lib/tooling/mirror.js';
-import { sdkFault } from '../aws/faults.js';
+import { fail } from '../../lib/errors/config-error.js';
+import { sdkFault } from '../../lib/remote/aws/sdk-fault.js';
+import type { MirrorAddress } from '../../lib/remote/mirror/address.js';
+import { holdAddress } from '../../lib/remote/mirror/hold.js';
+import { isEmulated } from '../../lib/remote/mirror/s3-sdk.js';
 
 /** One version of one object. An unversioned bucket gives no ids. */
 export interface ObjectVersion {

@@ -1,7 +1,9 @@
-import { meaningsOf, PACKED_FOLDER, type Parameter, parsePacked } from '../../lib/tooling/aws.js';
-import { ConfigError } from '../../lib/tooling/errors.js';
-import type { Listings, NamedChange } from '../../lib/tooling/mirror.js';
-import { writtenName } from '../../lib/tooling/names.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
+import { writtenName } from '../../lib/names/property-name.js';
+import type { Listings, NamedChange } from '../../lib/remote/mirror/format.js';
+import type { Parameter } from '../../lib/remote/ssm/fetch.js';
+import { meaningsOf } from '../../lib/remote/ssm/location.js';
+import { PACKED_FOLDER, parsePacked } from '../../lib/remote/ssm/packed.js';
 
 const MOST_NAMES = 5;
 

@@ -1,4 +1,5 @@
-import { meaningsOf, PACKED_FOLDER } from '../../lib/tooling/aws.js';
+import { meaningsOf } from '../../lib/remote/ssm/location.js';
+import { PACKED_FOLDER } from '../../lib/remote/ssm/packed.js';
 import { readPath } from '../aws/parameter-path.js';
 import { pushState } from '../parameters/lock-record.js';
 import type { Publishing } from './publish.js';

@@ -1,5 +1,5 @@
-import { ConfigError } from '../../lib/tooling/errors.js';
-import { holdAddress } from '../../lib/tooling/mirror.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
+import { holdAddress } from '../../lib/remote/mirror/hold.js';
 import type { MirrorBucket, ObjectVersion } from './bucket.js';
 
 /** Deletes every version of every object, since CloudFormation deletes only an empty bucket. Gives their number. */

@@ -1,5 +1,8 @@
-import { arnForHint, SSM, send } from '../../lib/tooling/aws.js';
-import { type MirrorAddress, parseMirrorUrl } from '../../lib/tooling/mirror.js';
+import { arnForHint } from '../../lib/remote/aws/arn.js';
+import { send } from '../../lib/remote/aws/send.js';
+import type { MirrorAddress } from '../../lib/remote/mirror/address.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
+import { SSM } from '../../lib/remote/ssm/service.js';
 import { inToolSession, type Parameter } from '../aws/parameter-path.js';
 import type { SsmAccess } from '../aws/ssm-access.js';
 import type { Deployment } from '../deployment/deployment.js';

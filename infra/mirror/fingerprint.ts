@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { isImport } from '../../lib/tooling/files.js';
+import { isImport } from '../../lib/files/file-set.js';
 import type { Stage } from '../deployment/stage.js';
 import { constraintsOf } from '../reference/facts.js';
 import { referenceRows } from '../reference/rows.js';

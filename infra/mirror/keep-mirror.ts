@@ -1,5 +1,6 @@
-import { ConfigError } from '../../lib/tooling/errors.js';
-import { ageOf, STALE_AFTER, serializeHold } from '../../lib/tooling/mirror.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
+import { ageOf, STALE_AFTER } from '../../lib/remote/mirror/format.js';
+import { serializeHold } from '../../lib/remote/mirror/hold.js';
 import type { MirrorBucket } from './bucket.js';
 import { readCurrent } from './current.js';
 import { type Publication, type Publishing, publish } from './publish.js';

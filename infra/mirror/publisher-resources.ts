@@ -1,4 +1,4 @@
-import { meaningsOf } from '../../lib/tooling/aws.js';
+import { meaningsOf } from '../../lib/remote/ssm/location.js';
 import { statementsFor } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
 import { keyGrant, mirrorArns, mirrorKeyArn, mirrorUrl, objectArn } from './bucket-resources.js';

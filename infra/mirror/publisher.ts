@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ConfigError, issuesOf } from '../../lib/tooling/errors.js';
-import { parseMirrorUrl } from '../../lib/tooling/mirror.js';
+import { ConfigError, issuesOf } from '../../lib/errors/config-error.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
 import { connectSsm } from '../aws/ssm-access.js';
 import {
   answerCloudFormation,

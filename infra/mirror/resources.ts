@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Statement } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
 import { bucketResources, keyGrant, mirrorArns, mirrorKeyArn, mirrorUrl } from './bucket-resources.js';

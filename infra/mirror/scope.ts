@@ -1,4 +1,4 @@
-import type { RemoteLocation } from '../../lib/tooling/aws.js';
+import type { RemoteLocation } from '../../lib/remote/remote-source.js';
 import type { Consumer, Deployment } from '../deployment/deployment.js';
 import { locationsRead } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';

@@ -1,6 +1,8 @@
-import { fetchParameters, meaningsOf, type RemoteLocation } from '../../lib/tooling/aws.js';
-import type { ConfigIssue } from '../../lib/tooling/errors.js';
-import type { Listings } from '../../lib/tooling/mirror.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import type { Listings } from '../../lib/remote/mirror/format.js';
+import type { RemoteLocation } from '../../lib/remote/remote-source.js';
+import { fetchParameters } from '../../lib/remote/ssm/fetch.js';
+import { meaningsOf } from '../../lib/remote/ssm/location.js';
 import { inToolSession, type Parameter, type Transport } from '../aws/parameter-path.js';
 import type { Stage } from '../deployment/stage.js';
 import { modifiedAt, pushState, withoutLocks } from '../parameters/lock-record.js';

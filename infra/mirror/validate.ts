@@ -1,5 +1,5 @@
-import type { ConfigIssue } from '../../lib/tooling/errors.js';
-import type { Listings } from '../../lib/tooling/mirror.js';
+import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import type { Listings } from '../../lib/remote/mirror/format.js';
 import type { Transport } from '../aws/parameter-path.js';
 import { type CheckConditions, checkStage } from '../check/check-stage.js';
 import type { Stage } from '../deployment/stage.js';

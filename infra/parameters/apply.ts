@@ -1,4 +1,4 @@
-import { ConfigError } from '../../lib/tooling/errors.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { withoutLocks } from './lock-record.js';
 import type { Plan } from './plan.js';

@@ -1,4 +1,4 @@
-import { PACKED_FOLDER, serializePacked } from '../../lib/tooling/aws.js';
+import { PACKED_FOLDER, serializePacked } from '../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../aws/parameter-path.js';
 
 /** A lock that has not been renewed for this many milliseconds belongs to a push that died. */

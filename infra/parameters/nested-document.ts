@@ -1,5 +1,6 @@
-import { setOwn } from '../../lib/tooling/files.js';
-import { type Segment, writtenName } from '../../lib/tooling/names.js';
+import { setOwn } from '../../lib/formats/object.js';
+import type { Segment } from '../../lib/names/property-name.js';
+import { writtenName } from '../../lib/names/property-name.js';
 
 interface Branch {
   text?: string;

@@ -1,4 +1,4 @@
-import { ConfigError } from '../../lib/tooling/errors.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { type Edit, editsFor, remaining } from './planning/edits.js';
 import { effectOf } from './planning/effect.js';

@@ -1,5 +1,5 @@
-import { writtenName } from '../../lib/tooling/names.js';
-import { MASK } from '../../lib/tooling/schemas.js';
+import { writtenName } from '../../lib/names/property-name.js';
+import { MASK } from '../../lib/schemas/secret-value.js';
 import { nestedDocument } from './nested-document.js';
 import { isItemIndex } from './reading/address.js';
 import { effectiveValues, type StoredValue } from './reading/stored.js';

@@ -1,5 +1,5 @@
-import { attempt } from '../../lib/tooling/binding.js';
-import type { Property } from '../../lib/tooling/files.js';
+import { attempt } from '../../lib/chain/mentions.js';
+import type { Property } from '../../lib/formats/property.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { withoutLocks } from './lock-record.js';
 import type { Readers } from './reading/readers.js';

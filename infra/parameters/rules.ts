@@ -1,4 +1,4 @@
-import { isParameterName } from '../../lib/tooling/aws.js';
+import { isParameterName } from '../../lib/remote/ssm/location.js';
 
 export const STANDARD_BYTES = 4096;
 export const ADVANCED_BYTES = 8192;

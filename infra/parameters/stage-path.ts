@@ -1,4 +1,4 @@
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Stage } from '../deployment/stage.js';
 
 /** The path that `push` and `pull` work on: the one that wins. */

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Host } from './host.js';
 import type { ServerlessFunction } from './serverless-types.js';
 

@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { ConfigError } from '../../lib/tooling/errors.js';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { checkStage, FILES_ONLY } from '../check/check-stage.js';
 import { type ConfigFiles, configFilesOf } from '../deployment/config-files.js';
 import { demandNodeRuntime } from '../deployment/node-runtime.js';

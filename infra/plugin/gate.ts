@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { ConfigError, fail } from '../../lib/tooling/errors.js';
-import { definitionsOf } from '../../lib/tooling/schemas.js';
+import { ConfigError, fail } from '../../lib/errors/config-error.js';
+import { definitionsOf } from '../../lib/runtime/definition.js';
 import { connectSsm } from '../aws/ssm-access.js';
 import { checkStage } from '../check/check-stage.js';
 import type { CheckWarning } from '../check/warnings.js';

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { issuesOf, renderIssue } from '../../lib/tooling/errors.js';
+import { issuesOf, renderIssue } from '../../lib/errors/config-error.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
 import type { Stage } from '../deployment/stage.js';
 import { zipLayer } from '../layer/layer-files.js';

@@ -1,4 +1,4 @@
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { statementsFor } from '../deployment/grants.js';
 import { layerParameterOf } from '../deployment/layer-parameter.js';

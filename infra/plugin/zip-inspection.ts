@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, posix, resolve } from 'node:path';
 import { unzipSync } from 'fflate';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { ConfigFiles } from '../deployment/config-files.js';
 import { moduleName } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { SSMClientConfig } from '@aws-sdk/client-ssm';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { AwsIdentity } from '../deployment/deployment.js';
 import type { ProjectFile } from './project-file.js';
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
+import { fail } from '../../lib/errors/config-error.js';
 import { consumersOf, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import { awsIdentityOf } from './aws-identity.js';

@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve as resolvePath } from 'node:path';
 import { type Document, LineCounter, parseDocument } from 'yaml';
-import { fail } from '../../lib/tooling/errors.js';
-import { decode, explainYamlError } from '../../lib/tooling/files.js';
+import { fail } from '../../lib/errors/config-error.js';
+import { decode } from '../../lib/formats/decode.js';
+import { explainYamlError } from '../../lib/formats/yaml-errors.js';
 import { Unresolved } from './serverless-variables.js';
 
 // In the order in which the framework looks.

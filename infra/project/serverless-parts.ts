@@ -1,4 +1,4 @@
-import { isPlainObject } from '../../lib/tooling/files.js';
+import { isPlainObject } from '../../lib/formats/object.js';
 import type { DeclaredVariables, FunctionDefinition } from '../deployment/deployment.js';
 import type { DeploymentFlags } from './flags.js';
 import { Unresolved } from './serverless-variables.js';

@@ -1,5 +1,5 @@
-import { fail } from '../../lib/tooling/errors.js';
-import { isPlainObject } from '../../lib/tooling/files.js';
+import { fail } from '../../lib/errors/config-error.js';
+import { isPlainObject } from '../../lib/formats/object.js';
 import type { DeploymentFlags } from './flags.js';
 import { exportedBy, type Framework, FrameworkError, findFramework, resolvedBy } from './framework.js';
 import type { ProjectFile } from './project-file.js';

@@ -1,5 +1,6 @@
-import { type Placeholder, parseTemplate } from '../../lib/tooling/binding.js';
-import { isPlainObject } from '../../lib/tooling/files.js';
+import type { Placeholder } from '../../lib/chain/template.js';
+import { parseTemplate } from '../../lib/chain/template.js';
+import { isPlainObject } from '../../lib/formats/object.js';
 
 /** Who could work a value out: the framework by running code, the framework by asking AWS, or nobody before a deploy. */
 export type Resolver = 'framework' | 'aws' | 'nobody';

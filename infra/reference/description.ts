@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import * as imported from 'zod/v4/core';
-import type { Shape } from '../../lib/tooling/schemas.js';
+import type { Shape } from '../../lib/binding/shape.js';
 
 // In older versions of zod, the ES module and the CommonJS build each have a registry of their own.
 const required = createRequire(import.meta.filename)('zod/v4/core') as typeof imported;

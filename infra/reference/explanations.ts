@@ -1,17 +1,14 @@
-import {
-  boundNames,
-  type Candidate,
-  type Cursor,
-  type Explanation,
-  everyReading,
-  explain,
-  type Reading,
-  type Snapshot,
-  valuesAt,
-} from '../../lib/tooling/binding.js';
-import { childName, isIndex, parseName, relaxed, variableName } from '../../lib/tooling/names.js';
-import { normalizeEnvPrefix } from '../../lib/tooling/runtime.js';
-import { isSecretField } from '../../lib/tooling/schemas.js';
+import type { Reading } from '../../lib/binding/reading.js';
+import { everyReading } from '../../lib/binding/reading.js';
+import { isSecretField } from '../../lib/binding/shape.js';
+import { boundNames } from '../../lib/binding/values-read.js';
+import type { Cursor } from '../../lib/chain/cursor.js';
+import { valuesAt } from '../../lib/chain/cursor.js';
+import type { Candidate, Explanation } from '../../lib/environment/environment.js';
+import { explain } from '../../lib/environment/explain.js';
+import type { Snapshot } from '../../lib/environment/snapshot.js';
+import { childName, isIndex, parseName, relaxed, variableName } from '../../lib/names/property-name.js';
+import { normalizeEnvPrefix } from '../../lib/sources/variables.js';
 import type { Stage } from '../deployment/stage.js';
 import { defaultOf } from './facts.js';
 import { referenceRows } from './rows.js';

@@ -1,5 +1,7 @@
-import { type Json, jsonForm } from '../../lib/tooling/binding.js';
-import { containsSecret, type Shape } from '../../lib/tooling/schemas.js';
+import type { Shape } from '../../lib/binding/shape.js';
+import { containsSecret } from '../../lib/binding/shape.js';
+import type { Json } from '../../lib/serving/json-form.js';
+import { jsonForm } from '../../lib/serving/json-form.js';
 
 /** A default that may be shown. */
 export function defaultOf(shape: Shape): Json | undefined {

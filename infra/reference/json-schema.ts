@@ -1,6 +1,9 @@
-import { fieldName } from '../../lib/tooling/binding.js';
-import { isWord, kebabCase, parseName } from '../../lib/tooling/names.js';
-import { type Declaration, isSecretField, type ScalarShape, type Shape, shapeOf } from '../../lib/tooling/schemas.js';
+import { fieldName } from '../../lib/binding/object-binder.js';
+import type { ScalarShape, Shape } from '../../lib/binding/shape.js';
+import { isSecretField } from '../../lib/binding/shape.js';
+import { shapeOf } from '../../lib/binding/shape-of.js';
+import type { Declaration } from '../../lib/environment/declarations.js';
+import { isWord, kebabCase, parseName } from '../../lib/names/property-name.js';
 import { descriptionOf } from './description.js';
 import { constraintsOf, defaultOf, isRecursive } from './facts.js';
 

@@ -1,5 +1,5 @@
-import { printable } from '../../lib/tooling/errors.js';
-import { parameterName, variableName } from '../../lib/tooling/names.js';
+import { printable } from '../../lib/errors/config-error.js';
+import { parameterName, variableName } from '../../lib/names/property-name.js';
 import { descriptionOf } from './description.js';
 import type { Row } from './rows.js';
 

@@ -1,6 +1,10 @@
-import { fieldName, type Json } from '../../lib/tooling/binding.js';
-import { canonicalName } from '../../lib/tooling/names.js';
-import { type Declaration, partsOf, type Shape, shapeOf } from '../../lib/tooling/schemas.js';
+import { fieldName } from '../../lib/binding/object-binder.js';
+import type { Shape } from '../../lib/binding/shape.js';
+import { partsOf } from '../../lib/binding/shape.js';
+import { shapeOf } from '../../lib/binding/shape-of.js';
+import type { Declaration } from '../../lib/environment/declarations.js';
+import { canonicalName } from '../../lib/names/property-name.js';
+import type { Json } from '../../lib/serving/json-form.js';
 import { constraintsOf, defaultOf, isRecursive } from './facts.js';
 
 /** One property that can be set. `[0]` in its name stands for any index, and `<key>` for any key. */

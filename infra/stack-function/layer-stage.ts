@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { fail } from '../../lib/tooling/errors.js';
-import { definitionsOf } from '../../lib/tooling/schemas.js';
+import { fail } from '../../lib/errors/config-error.js';
+import { definitionsOf } from '../../lib/runtime/definition.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
 import type { Stage } from '../deployment/stage.js';
 

@@ -1,5 +1,6 @@
-import { everyReading, type Reading } from '../../../lib/tooling/binding.js';
-import { isSecretField } from '../../../lib/tooling/schemas.js';
+import type { Reading } from '../../../lib/binding/reading.js';
+import { everyReading } from '../../../lib/binding/reading.js';
+import { isSecretField } from '../../../lib/binding/shape.js';
 import type { CheckWarning, Subject } from './warning.js';
 
 /** `password:  # set in SSM` is empty text, which passes for a password if nobody then sets it. */

@@ -1,6 +1,6 @@
-import { parseTemplate } from '../../../lib/tooling/binding.js';
-import type { Property } from '../../../lib/tooling/files.js';
-import { writtenName } from '../../../lib/tooling/names.js';
+import { parseTemplate } from '../../../lib/chain/template.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import type { CheckWarning, Subject } from './warning.js';
 
 const PLACEHOLDER_WITH_DEFAULT = /\$\{[^}]*:[^}$]/;

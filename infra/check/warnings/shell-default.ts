@@ -1,5 +1,6 @@
-import { type Placeholder, placeholdersIn } from '../../../lib/tooling/binding.js';
-import { writtenName } from '../../../lib/tooling/names.js';
+import type { Placeholder } from '../../../lib/chain/template.js';
+import { placeholdersIn } from '../../../lib/chain/template.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import type { CheckWarning, Subject } from './warning.js';
 
 /** To a shell, `${PORT:-8080}` has the default 8080. Here all after the colon is the default, so it is -8080. */

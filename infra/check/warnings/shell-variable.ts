@@ -1,5 +1,6 @@
-import { everyReading, type Reading } from '../../../lib/tooling/binding.js';
-import type { Property } from '../../../lib/tooling/files.js';
+import type { Reading } from '../../../lib/binding/reading.js';
+import { everyReading } from '../../../lib/binding/reading.js';
+import type { Property } from '../../../lib/formats/property.js';
 import type { CheckWarning, Subject } from './warning.js';
 
 const SHELL_VARIABLES = new Set([

@@ -1,5 +1,5 @@
-import { jsonForm } from '../../../lib/tooling/binding.js';
-import { writtenName } from '../../../lib/tooling/names.js';
+import { writtenName } from '../../../lib/names/property-name.js';
+import { jsonForm } from '../../../lib/serving/json-form.js';
 import { referenceRows } from '../../reference/rows.js';
 import { importedVariables } from './values-in-use.js';
 import type { CheckWarning, Subject } from './warning.js';

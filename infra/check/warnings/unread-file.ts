@@ -1,7 +1,7 @@
 import { readdirSync, realpathSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { kindOf } from '../../../lib/tooling/files.js';
-import { nearest } from '../../../lib/tooling/names.js';
+import { kindOf } from '../../../lib/files/file-reader.js';
+import { nearest } from '../../../lib/names/nearest.js';
 import { configDir } from '../../deployment/deployment.js';
 import type { CheckWarning, Subject } from './warning.js';
 

@@ -1,5 +1,6 @@
-import { everyReading } from '../../../lib/tooling/binding.js';
-import { nearest, writtenName } from '../../../lib/tooling/names.js';
+import { everyReading } from '../../../lib/binding/reading.js';
+import { nearest } from '../../../lib/names/nearest.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import { referenceRows } from '../../reference/rows.js';
 import { valuesInUse } from './values-in-use.js';
 import type { CheckWarning, Subject } from './warning.js';

@@ -1,4 +1,4 @@
-import { variableName, writtenName } from '../../../lib/tooling/names.js';
+import { variableName, writtenName } from '../../../lib/names/property-name.js';
 import { suggester } from './unread-key.js';
 import { importedVariables, valuesInUse } from './values-in-use.js';
 import type { CheckWarning, Subject } from './warning.js';

@@ -1,13 +1,11 @@
-import {
-  type Chain,
-  type Cursor,
-  everyReading,
-  placeholdersIn,
-  valuesRead,
-  valuesUnder,
-} from '../../../lib/tooling/binding.js';
-import type { Property } from '../../../lib/tooling/files.js';
-import { writtenName } from '../../../lib/tooling/names.js';
+import { everyReading } from '../../../lib/binding/reading.js';
+import { valuesRead } from '../../../lib/binding/values-read.js';
+import type { Chain } from '../../../lib/chain/chain.js';
+import type { Cursor } from '../../../lib/chain/cursor.js';
+import { valuesUnder } from '../../../lib/chain/cursor.js';
+import { placeholdersIn } from '../../../lib/chain/template.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import type { Stage } from '../../deployment/stage.js';
 import type { Subject } from './warning.js';
 

@@ -1,5 +1,6 @@
-import type { Reading, Snapshot } from '../../../lib/tooling/binding.js';
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
+import type { Reading } from '../../../lib/binding/reading.js';
+import type { Snapshot } from '../../../lib/environment/snapshot.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import type { DeclaredVariables } from '../../deployment/deployment.js';
 import type { Stage } from '../../deployment/stage.js';
 

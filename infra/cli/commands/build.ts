@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ConfigError } from '../../../lib/tooling/errors.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
 import { checkStage, FILES_ONLY } from '../../check/check-stage.js';
 import { moduleName } from '../../deployment/deployment.js';
 import { writeBesideApp } from '../../layer/beside-app.js';

@@ -1,4 +1,5 @@
-import { type Leaf, sameValue } from '../../../lib/tooling/binding.js';
+import { sameValue } from '../../../lib/binding/identity.js';
+import type { Leaf } from '../../../lib/serving/leaves.js';
 import { bindStage, type Context, type Exit, showValue } from '../context.js';
 import { print, printJson, say, table } from '../output.js';
 

@@ -1,6 +1,6 @@
-import type { Candidate, Explanation } from '../../../lib/tooling/binding.js';
-import { fail, printable } from '../../../lib/tooling/errors.js';
-import { nearest } from '../../../lib/tooling/names.js';
+import type { Candidate, Explanation } from '../../../lib/environment/environment.js';
+import { fail, printable } from '../../../lib/errors/config-error.js';
+import { nearest } from '../../../lib/names/nearest.js';
 import { explanationsOf, keyOf } from '../../reference/explanations.js';
 import { referenceRows } from '../../reference/rows.js';
 import type { Context, Exit } from '../context.js';

@@ -1,4 +1,4 @@
-import type { MirrorState } from '../../../lib/tooling/mirror.js';
+import type { MirrorState } from '../../../lib/remote/mirror/format.js';
 import type { Stage } from '../../deployment/stage.js';
 import type { MirrorBucket } from '../../mirror/bucket.js';
 import { belongsTo, demandOwnState, readHistory } from '../../mirror/history.js';

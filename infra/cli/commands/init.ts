@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { ConfigError } from '../../../lib/tooling/errors.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
 import { configDir, type Deployment, moduleName } from '../../deployment/deployment.js';
 import { findSchema } from '../../deployment/schema-module.js';
 import { Changes, slashed } from '../../init/changes.js';

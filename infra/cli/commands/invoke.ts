@@ -1,8 +1,8 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join, resolve } from 'node:path';
-import { ConfigError } from '../../../lib/tooling/errors.js';
-import type { ConfigRequest } from '../../../lib/tooling/runtime.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
+import type { ConfigRequest } from '../../../lib/handler.js';
 import { packageRoot } from '../../bundling/package-root.js';
 import { moduleName, splitVariables } from '../../deployment/deployment.js';
 import { localVariables } from '../../deployment/stage.js';

@@ -1,5 +1,5 @@
 import { Document, visit } from 'yaml';
-import { printable, printableLines } from '../../../lib/tooling/errors.js';
+import { printable, printableLines } from '../../../lib/errors/config-error.js';
 import { readPath } from '../../aws/parameter-path.js';
 import { pushState } from '../../parameters/lock-record.js';
 import { pulledDocument } from '../../parameters/pulled.js';

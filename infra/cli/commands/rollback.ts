@@ -1,5 +1,5 @@
-import { fail } from '../../../lib/tooling/errors.js';
-import type { Listings, MirrorState } from '../../../lib/tooling/mirror.js';
+import { fail } from '../../../lib/errors/config-error.js';
+import type { Listings, MirrorState } from '../../../lib/remote/mirror/format.js';
 import { HISTORY_DAYS } from '../../mirror/bucket-resources.js';
 import { changesBetween, summaryOf } from '../../mirror/changes.js';
 import { readSsmState, type SsmState } from '../../mirror/ssm-state.js';

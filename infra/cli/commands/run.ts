@@ -1,5 +1,5 @@
 import { delimiter, join } from 'node:path';
-import { ConfigError } from '../../../lib/tooling/errors.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
 import { type Deployment, splitVariables } from '../../deployment/deployment.js';
 import { LAYER_MODULES } from '../../layer/layer-files.js';
 import { Child, onSignals } from '../../local-run/child.js';

@@ -1,4 +1,4 @@
-import { normalizeEnvPrefix } from '../../../lib/tooling/runtime.js';
+import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
 import { addressesOf } from '../../deployment/deployment.js';
 import { editorSchema } from '../../reference/json-schema.js';
 import { markdownReference } from '../../reference/markdown.js';

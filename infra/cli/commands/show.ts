@@ -1,4 +1,4 @@
-import { jsonForm } from '../../../lib/tooling/binding.js';
+import { jsonForm } from '../../../lib/serving/json-form.js';
 import { bindStage, type Context, type Exit, showValue } from '../context.js';
 import { print, printJson, table } from '../output.js';
 

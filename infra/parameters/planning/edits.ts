@@ -1,4 +1,4 @@
-import { writtenName } from '../../../lib/tooling/names.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import type { Address } from '../reading/address.js';
 import { takesKeys } from '../reading/pieces.js';

@@ -1,6 +1,6 @@
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
-import type { Property } from '../../../lib/tooling/files.js';
-import { writtenName } from '../../../lib/tooling/names.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { type Address, isInside } from '../reading/address.js';
 import { takesKeys } from '../reading/pieces.js';

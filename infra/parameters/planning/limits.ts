@@ -1,5 +1,5 @@
-import { PACKED_FOLDER, storableJson } from '../../../lib/tooling/aws.js';
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import { PACKED_FOLDER, storableJson } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { mostBytesFor, nameFault, valueFault } from '../rules.js';
 import type { Target } from '../wanted/targets.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { storableJson } from '../../../lib/tooling/aws.js';
-import { elementsOf, writtenName } from '../../../lib/tooling/names.js';
+import { elementsOf, writtenName } from '../../../lib/names/property-name.js';
+import { storableJson } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
 import { nestedDocument } from '../nested-document.js';

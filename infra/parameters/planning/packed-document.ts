@@ -1,5 +1,5 @@
-import { serializePacked } from '../../../lib/tooling/aws.js';
-import type { Segment } from '../../../lib/tooling/names.js';
+import type { Segment } from '../../../lib/names/property-name.js';
+import { serializePacked } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import type { Edit } from './edits.js';
 import type { Removal } from './step.js';

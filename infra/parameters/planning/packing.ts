@@ -1,4 +1,4 @@
-import { PACKED_FOLDER } from '../../../lib/tooling/aws.js';
+import { PACKED_FOLDER } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';

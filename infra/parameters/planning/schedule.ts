@@ -1,4 +1,4 @@
-import { ConfigError } from '../../../lib/tooling/errors.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { refusal } from '../wanted/wanted.js';
 import { type ChangingList, coverFor, type Setting, withCovers } from './list-cover.js';

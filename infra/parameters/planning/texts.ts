@@ -1,5 +1,5 @@
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
-import { writtenName } from '../../../lib/tooling/names.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import { isInside, isItemIndex } from '../reading/address.js';
 import { type Piece, takesKeys } from '../reading/pieces.js';
 import type { StoredValue } from '../reading/stored.js';

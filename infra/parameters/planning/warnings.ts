@@ -1,4 +1,4 @@
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import type { StoredValue } from '../reading/stored.js';
 import type { View } from '../reading/view.js';
 import type { Edit } from './edits.js';

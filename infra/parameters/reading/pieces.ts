@@ -1,13 +1,10 @@
-import { solePlaceholder } from '../../../lib/tooling/binding.js';
-import {
-  type Data,
-  flatten,
-  InlineError,
-  type Property,
-  parseListText,
-  parseMapText,
-} from '../../../lib/tooling/files.js';
-import type { Declaration } from '../../../lib/tooling/schemas.js';
+import { solePlaceholder } from '../../../lib/chain/template.js';
+import type { Declaration } from '../../../lib/environment/declarations.js';
+import { parseListText, parseMapText } from '../../../lib/formats/collection-text.js';
+import type { Data } from '../../../lib/formats/data.js';
+import { flatten } from '../../../lib/formats/data.js';
+import { InlineError } from '../../../lib/formats/inline.js';
+import type { Property } from '../../../lib/formats/property.js';
 import { type Address, addressOf } from './address.js';
 
 /** A value inside a text that holds a whole list, object or map, such as `db.user` in `db={"user":"a"}`. */

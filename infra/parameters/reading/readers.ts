@@ -1,8 +1,11 @@
-import { pathLocation, sourcesOf } from '../../../lib/tooling/aws.js';
-import { Chain, Snapshot, type Source } from '../../../lib/tooling/binding.js';
-import { ConfigError } from '../../../lib/tooling/errors.js';
-import type { Values } from '../../../lib/tooling/files.js';
-import type { Declaration } from '../../../lib/tooling/schemas.js';
+import { Chain } from '../../../lib/chain/chain.js';
+import type { Declaration } from '../../../lib/environment/declarations.js';
+import { Snapshot } from '../../../lib/environment/snapshot.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
+import type { Values } from '../../../lib/formats/object.js';
+import { pathLocation } from '../../../lib/remote/ssm/location.js';
+import { sourcesOf } from '../../../lib/remote/ssm/parameters.js';
+import type { Source } from '../../../lib/sources/source.js';
 import { asIfHolding, type Parameter, type Transport } from '../../aws/parameter-path.js';
 import { checkStage, type Verdict } from '../../check/check-stage.js';
 import type { Consumer } from '../../deployment/deployment.js';

@@ -1,7 +1,7 @@
-import type { Snapshot } from '../../../lib/tooling/binding.js';
-import type { Property } from '../../../lib/tooling/files.js';
-import { writtenName } from '../../../lib/tooling/names.js';
-import { variableSources } from '../../../lib/tooling/runtime.js';
+import type { Snapshot } from '../../../lib/environment/snapshot.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { writtenName } from '../../../lib/names/property-name.js';
+import { variableSources } from '../../../lib/sources/variables.js';
 
 /** Whether a value of a chain must be kept as a SecureString, and out of what `pull` prints. */
 export function holdsSecret(property: Property, { secrecy }: Snapshot): boolean {

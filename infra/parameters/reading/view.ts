@@ -1,15 +1,12 @@
-import {
-  boundNames,
-  everyReading,
-  hasItems,
-  type Place,
-  type Reading,
-  type Snapshot,
-  valuesAt,
-} from '../../../lib/tooling/binding.js';
-import type { Property } from '../../../lib/tooling/files.js';
-import { writtenName } from '../../../lib/tooling/names.js';
-import type { Declaration } from '../../../lib/tooling/schemas.js';
+import type { Reading } from '../../../lib/binding/reading.js';
+import { everyReading } from '../../../lib/binding/reading.js';
+import { boundNames } from '../../../lib/binding/values-read.js';
+import type { Place } from '../../../lib/chain/cursor.js';
+import { hasItems, valuesAt } from '../../../lib/chain/cursor.js';
+import type { Declaration } from '../../../lib/environment/declarations.js';
+import type { Snapshot } from '../../../lib/environment/snapshot.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { writtenName } from '../../../lib/names/property-name.js';
 import { type Address, idOf, isItemIndex } from './address.js';
 
 /** What the binder makes of one chain. A push asks it which value wins, rather than repeat its rules. */

@@ -1,5 +1,5 @@
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
-import { MASK } from '../../../lib/tooling/schemas.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import { MASK } from '../../../lib/schemas/secret-value.js';
 import { groupBy } from '../group-by.js';
 import { isItemIndex } from '../reading/address.js';
 import { type Piece, piecesOf } from '../reading/pieces.js';

@@ -1,5 +1,5 @@
-import type { Segment } from '../../../lib/tooling/names.js';
-import { MASK } from '../../../lib/tooling/schemas.js';
+import type { Segment } from '../../../lib/names/property-name.js';
+import { MASK } from '../../../lib/schemas/secret-value.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
 import { type Address, idOf, isItemIndex } from '../reading/address.js';

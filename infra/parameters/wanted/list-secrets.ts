@@ -1,6 +1,7 @@
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
-import { writtenName } from '../../../lib/tooling/names.js';
-import { type Declaration, MASK } from '../../../lib/tooling/schemas.js';
+import type { Declaration } from '../../../lib/environment/declarations.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import { writtenName } from '../../../lib/names/property-name.js';
+import { MASK } from '../../../lib/schemas/secret-value.js';
 import { groupBy } from '../group-by.js';
 import { type Address, addressOf, isInside } from '../reading/address.js';
 import { piecesOf } from '../reading/pieces.js';

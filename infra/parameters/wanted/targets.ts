@@ -1,6 +1,6 @@
-import { escapePlaceholders, parseTemplate, solePlaceholder } from '../../../lib/tooling/binding.js';
-import type { ConfigIssue } from '../../../lib/tooling/errors.js';
-import type { Declaration } from '../../../lib/tooling/schemas.js';
+import { escapePlaceholders, parseTemplate, solePlaceholder } from '../../../lib/chain/template.js';
+import type { Declaration } from '../../../lib/environment/declarations.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import { type Piece, piecesOf } from '../reading/pieces.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
 import { refusal, refuse, type WantedValue } from './wanted.js';

@@ -1,8 +1,13 @@
-import type { Reading, Snapshot, Source } from '../../../lib/tooling/binding.js';
-import { fail } from '../../../lib/tooling/errors.js';
-import { formatOf, isActive, type Property, readSources } from '../../../lib/tooling/files.js';
-import { relaxed, writtenName } from '../../../lib/tooling/names.js';
-import { normalizeEnvPrefix } from '../../../lib/tooling/runtime.js';
+import type { Reading } from '../../../lib/binding/reading.js';
+import type { Snapshot } from '../../../lib/environment/snapshot.js';
+import { fail } from '../../../lib/errors/config-error.js';
+import { readSources } from '../../../lib/files/file-reader.js';
+import { formatOf } from '../../../lib/formats/formats.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { relaxed, writtenName } from '../../../lib/names/property-name.js';
+import { isActive } from '../../../lib/profiles/activation.js';
+import type { Source } from '../../../lib/sources/source.js';
+import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { type Address, addressOf } from '../reading/address.js';
 import { storableText } from '../reading/pieces.js';

@@ -1,5 +1,7 @@
-import { ConfigError, type ConfigIssue } from '../../../lib/tooling/errors.js';
-import { relaxed, type Segment, writtenName } from '../../../lib/tooling/names.js';
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import { ConfigError } from '../../../lib/errors/config-error.js';
+import type { Segment } from '../../../lib/names/property-name.js';
+import { relaxed, writtenName } from '../../../lib/names/property-name.js';
 import { type Address, idOf } from '../reading/address.js';
 import type { StoredValue } from '../reading/stored.js';
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DeleteParametersCommand, type ParameterType, PutParameterCommand } from '@aws-sdk/client-ssm';
-import { isDenial, isRetryable, sdkFault } from '../../aws/faults.js';
+import { isDenial, isRetryable } from '../../../lib/remote/aws/fault.js';
+import { sdkFault } from '../../../lib/remote/aws/sdk-fault.js';
 import { type Parameter, readPath } from '../../aws/parameter-path.js';
 import type { SsmAccess } from '../../aws/ssm-access.js';
 import { isAdvancedSize } from '../rules.js';

@@ -1,1 +1,0 @@
-export { isDenial, isRetryable, isThrottling, sdkFault } from '../../lib/tooling/aws.js';

@@ -6,7 +6,8 @@ import { ExpressionError } from './expression/expression-error.js';
 import { TemplateRun } from './expression/template-run.js';
 import { Host, show, toHost, toText, type Value } from './expression/values.js';
 import { flattenObject } from './formats/object.js';
-import type { Bound, Schema } from './schemas/schema.js';
+import type { Bound } from './schemas/schema.js';
+import type { Schema } from './schemas/zod-internals.js';
 
 export interface EvaluateOptions {
   /** The objects and functions that the expression may use, as `name`, `#name` or `@name`. */

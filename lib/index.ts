@@ -17,6 +17,7 @@ export {
   type SecretSchema,
   secret,
 } from './schemas/helpers.js';
-export type { Bound, DeepReadonly, Schema } from './schemas/schema.js';
+export type { Bound, DeepReadonly } from './schemas/schema.js';
 export type { Secret } from './schemas/secret-value.js';
 export type { DataSizeUnit, DurationUnit } from './schemas/units.js';
+export type { Schema } from './schemas/zod-internals.js';

@@ -1,10 +1,11 @@
-// Builds dist/esm, dist/cjs and dist/functions. Lambda turns require(esm) off, so CommonJS needs a build of its own.
+// Builds dist. Lambda turns require(esm) off, so CommonJS needs a build of its own.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundleForLambda } from './bundle-for-lambda.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
@@ -22,6 +23,7 @@ const [lib, infra] = [sourcesIn('lib'), sourcesIn('infra')];
 const common = { outbase: '.', platform: 'node', target: 'node20.19', logLevel: 'warning' };
 const commonJs = { ...common, format: 'cjs', outdir: 'dist/cjs' };
 await Promise.all([
+  bundleForLambda(),
   build({ ...common, entryPoints: [...lib, ...infra], format: 'esm', outdir: 'dist/esm' }),
   // Jest's CommonJS has no import().
   build({ ...commonJs, entryPoints: lib, supported: { 'dynamic-import': false } }),

@@ -1,9 +1,7 @@
 import { toTimeout } from '../../lib/environment/options.js';
 import type { Transport } from '../../lib/remote/aws/transport.js';
-import { Deadline } from '../../lib/remote/deadline.js';
-import type { Session } from '../../lib/remote/session.js';
-import type { Parameter } from '../../lib/remote/ssm/fetch.js';
-import { fetchParameters } from '../../lib/remote/ssm/fetch.js';
+import { Deadline, type Session } from '../../lib/remote/session.js';
+import { fetchParameters, type Parameter } from '../../lib/remote/ssm/fetch.js';
 import { pathLocation } from '../../lib/remote/ssm/location.js';
 
 export type { Parameter, Transport };

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { fail } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, fail } from '../../lib/errors/config-error.js';
 import { addressesOf, configDir, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import { findDeployment } from '../project/find-deployment.js';

@@ -13,6 +13,7 @@ export const NODE_24 = new Runtime('nodejs24.x', RuntimeFamily.NODEJS);
 
 export interface FunctionProperties {
   readonly Environment?: { readonly Variables?: Record<string, unknown> };
+  readonly Handler?: string;
   readonly Layers?: readonly unknown[];
 }
 

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { connectSsm } from '../aws/ssm-access.js';
 import { checkStage } from '../check/check-stage.js';
+import { attachedStage } from '../layer/layer-stage.js';
 import { answerCloudFormation, type LambdaContext, type StackEvent } from '../stack-function/cloudformation.js';
-import { stageFromLayer } from '../stack-function/layer-stage.js';
 
 export interface GateProperties {
   /** The stage and its functions, as JSON. CloudFormation would turn the numbers and booleans of an object into text. */
@@ -23,7 +23,7 @@ export function handler(event: StackEvent, context: LambdaContext): Promise<void
 }
 
 async function check({ Deployment }: GateProperties): Promise<void> {
-  const stage = stageFromLayer(JSON.parse(Deployment));
+  const stage = attachedStage(JSON.parse(Deployment));
   const findIssues = async () => (await checkStage(stage, { transport: (await connectSsm({})).transport })).issues;
   let issues = await findIssues();
   for (const pause of PAUSES_WHILE_DENIED) {

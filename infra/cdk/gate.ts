@@ -2,30 +2,22 @@ import { CfnResource, Duration } from 'aws-cdk-lib';
 import { Code, type ILayerVersion, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import type { Deployment } from '../deployment/deployment.js';
-import { withFolder } from './assets.js';
+import { artifactFolder } from '../package-files.js';
 import { NODE_24 } from './functions.js';
 import type { GateProperties } from './gate-handler.js';
 import { hashOf } from './names.js';
-import { runTask } from './run-task.js';
-import type { EncodedFiles } from './tasks.js';
 
 const TIMEOUT_SECONDS = 120;
 
-/** The same for every stage, so it is bundled once. */
-let code: EncodedFiles | undefined;
-
 export function createGateFunction(scope: Construct, layer: ILayerVersion): LambdaFunction {
-  code ??= runTask('bundleGate');
-  return withFolder(scope, code, (folder) => {
-    return new LambdaFunction(scope, 'GateFunction', {
-      description: 'Checks the config against SSM during a deploy',
-      code: Code.fromAsset(folder),
-      handler: 'index.handler',
-      runtime: NODE_24,
-      memorySize: 512,
-      timeout: Duration.seconds(TIMEOUT_SECONDS),
-      layers: [layer],
-    });
+  return new LambdaFunction(scope, 'GateFunction', {
+    description: 'Checks the config against SSM during a deploy',
+    code: Code.fromAsset(artifactFolder('gate')),
+    handler: 'index.handler',
+    runtime: NODE_24,
+    memorySize: 512,
+    timeout: Duration.seconds(TIMEOUT_SECONDS),
+    layers: [layer],
   });
 }
 

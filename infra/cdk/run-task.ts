@@ -1,8 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { ConfigError } from '../../lib/errors/config-error.js';
-import { packageRoot } from '../bundling/package-root.js';
+import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
+import { packageRoot } from '../package-files.js';
 import type { Tasks } from './tasks.js';
 
 export type Reply<Result> = { readonly result: Result } | { readonly issues: readonly ConfigIssue[] };
@@ -10,15 +9,15 @@ export type Reply<Result> = { readonly result: Result } | { readonly issues: rea
 /** Constructs are synchronous and building a layer is not, so a process of its own does the work. */
 export function runTask<Name extends keyof Tasks>(
   name: Name,
-  input?: Parameters<Tasks[Name]>[0],
-  stage?: string,
+  input: Parameters<Tasks[Name]>[0],
+  stage: string,
 ): Awaited<ReturnType<Tasks[Name]>> {
   const { output, stderr, error } = spawnSync(
     process.execPath,
     [join(packageRoot(), 'dist/esm/infra/cdk/task-child.js'), name],
     // The reply has a pipe of its own, since the user's schema may print.
     {
-      input: JSON.stringify(input ?? null),
+      input: JSON.stringify(input),
       stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
       encoding: 'utf8',
       maxBuffer: Infinity,

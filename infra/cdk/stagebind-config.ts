@@ -132,7 +132,7 @@ export class StagebindConfig extends Construct {
 
   /** Runs when nothing in the app can change any more. */
   #lookOnceMore(checked: readonly Consumer[]): string[] {
-    warnOfUnattached(Stack.of(this));
+    warnOfUnattached(Stack.of(this), this.#built.deployment);
     if (!isDeepStrictEqual(this.#consumers(), checked))
       return ['The variables of an attached function changed after they were checked. Set them earlier.'];
     const servesConfig = (fn: LambdaFunction) =>

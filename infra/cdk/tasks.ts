@@ -1,20 +1,19 @@
 // The asynchronous work of the construct. Each task takes and gives plain data, and knows nothing of CDK.
+
 import { ConfigError } from '../../lib/errors/config-error.js';
-import { type CheckConditions, checkStage, FILES_ONLY } from '../check/check-stage.js';
+import { type CheckConditions, FILES_ONLY } from '../check/check-stage.js';
+import { codeInFolder, inspectCode } from '../check/function-code.js';
 import { configFilesOf } from '../deployment/config-files.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { locationsRead, type Statement, statementsFor } from '../deployment/grants.js';
 import { layerParameterOf } from '../deployment/layer-parameter.js';
-import { loadSchemaModule } from '../deployment/schema-module.js';
-import { loadStage, type Stage } from '../deployment/stage.js';
+import type { Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
-import { buildLayer } from '../layer/build-layer.js';
 import type { LayerFiles } from '../layer/layer-files.js';
+import { prepareStage } from '../layer/prepare-stage.js';
 import { publisherFiles } from '../mirror/publisher-files.js';
 import { mirrorResources } from '../mirror/resources.js';
 import { mirrorReaders } from '../mirror/scope.js';
-import { bundleStackFunction } from '../stack-function/bundle-function.js';
-import { type CodeFolder, inspectCode } from './asset-inspection.js';
 import { deploymentOf, type Given, type Warning } from './deployment.js';
 
 /** Files in base64, by path. */
@@ -41,6 +40,12 @@ export interface MirrorPlan extends ReturnType<typeof mirrorResources> {
   readonly readers: readonly string[];
 }
 
+/** A function's code, as CDK will zip it. */
+interface CodeFolder {
+  readonly functionName: string;
+  readonly folder: string;
+}
+
 interface PlanRequest {
   readonly deployment: Deployment;
   readonly code: readonly CodeFolder[];
@@ -55,30 +60,36 @@ export interface Plan {
   readonly warnings: readonly Warning[];
 }
 
-/** Makes the layer, which does not depend on the functions. */
+/** Makes the layer, which does not depend on the functions. Its values are judged later, with their variables. */
 async function build(given: Given): Promise<Built> {
   const { deployment, warnings } = deploymentOf(given);
   warnings.push(...(await stageWarnings(deployment)));
-  const schema = await loadSchemaModule(deployment);
-  const { manifest } = await loadStage(deployment, schema);
-  const layer = await buildLayer(deployment, schema, manifest, (more) => warnings.push(...more));
+  const { layer } = await prepareStage(deployment);
   return { deployment, layer: encode(layer), warnings };
 }
 
-const bundleGate = async (): Promise<EncodedFiles> => encode(await bundleStackFunction('cdk/gate-handler'));
-
 /** Checks the stage for its functions, once they are all known, and says what they need. */
 async function plan({ deployment, code, mirror }: PlanRequest): Promise<Plan> {
-  const stage = await loadStage(deployment, await loadSchemaModule(deployment));
-  const { issues, warnings } = await checkStage(stage, conditionsAtSynth(stage));
+  // The layer has been made, and needs no second cache.
+  const uncached = { ...deployment, settings: { ...deployment.settings, compileCache: false } };
+  const { stage, issues, warnings } = await prepareStage(uncached, { conditionsFor: conditionsAtSynth });
   if (issues.length > 0) throw new ConfigError(issues);
   const { ofOtherStages } = await configFilesOf(deployment, stage);
   return {
     statements: Object.fromEntries(deployment.consumers.map((each) => [each.name, statementsFor(stage, [each])])),
     layerParameter: layerParameterOf(stage, 'layerParameter'),
-    mirror: mirror && (await planMirror(stage, mirror)),
-    warnings: [...warnings, ...code.flatMap((each) => inspectCode(deployment, each, ofOtherStages))],
+    mirror: mirror && planMirror(stage, mirror),
+    warnings: [...warnings, ...code.flatMap((each) => inspectFolder(deployment, each, ofOtherStages))],
   };
+}
+
+function inspectFolder(deployment: Deployment, code: CodeFolder, ofOtherStages: readonly string[]): Warning[] {
+  return inspectCode(deployment, codeInFolder(code.folder), {
+    label: `the code of ${code.functionName}`,
+    hasLayer: deployment.consumers.some(({ name }) => name === code.functionName),
+    ofOtherStages,
+    howToLeaveOut: () => 'add it to `exclude` in Code.fromAsset(), or build the function into a folder of its own',
+  });
 }
 
 /** A missing value passes only if something that synth cannot read may hold it. */
@@ -88,11 +99,11 @@ function conditionsAtSynth(stage: Stage): CheckConditions {
   return readsMore || consumers.length === 0 ? FILES_ONLY : { transport: undefined };
 }
 
-async function planMirror(stage: Stage, { idPrefix, code, layer, roles }: MirrorRequest): Promise<MirrorPlan> {
+function planMirror(stage: Stage, { idPrefix, code, layer, roles }: MirrorRequest): MirrorPlan {
   const readers = mirrorReaders(stage).map(({ name }) => name);
   const readerRoles = [...new Set(readers.map((name) => roles[name]))];
   const resources = mirrorResources(stage, { id: (name) => idPrefix + name, code, layer, readerRoles });
-  return { ...resources, readers, publisher: encode(await publisherFiles(stage)) };
+  return { ...resources, readers, publisher: encode(publisherFiles(stage)) };
 }
 
 function encode(files: LayerFiles): EncodedFiles {
@@ -101,5 +112,5 @@ function encode(files: LayerFiles): EncodedFiles {
   );
 }
 
-export const TASKS = { build, bundleGate, plan };
+export const TASKS = { build, plan };
 export type Tasks = typeof TASKS;

@@ -1,9 +1,8 @@
-import type { Reading } from '../../lib/binding/reading.js';
-import { someReading } from '../../lib/binding/reading.js';
+import { everyReading, type Reading, someReading } from '../../lib/binding/reading.js';
 import type { Finding } from '../../lib/binding/report.js';
+import { CANNOT_BE_ASYNC, isAsyncError, runSchema } from '../../lib/binding/zod-run.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { fail, issuesOf } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
 import type { Consumer } from '../deployment/deployment.js';
 import { allLambdaVariables } from '../deployment/lambda-variables.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
@@ -80,7 +79,18 @@ async function readAs(
 function findingsOf(root: Reading, snapshot: Snapshot): Finding[] {
   const { findings } = snapshot.validate(root);
   const hasUnknownValues = findings.some(({ open }) => open) || someReading(root, ({ deferred }) => deferred);
-  return [...findings, ...(hasUnknownValues ? skippedRefinements(root, snapshot.secrecy) : [])];
+  const skipped = hasUnknownValues ? skippedRefinements(root, snapshot.secrecy) : [];
+  return [...findings, ...skipped, ...(findings.every(({ open }) => open) ? asyncOptions(root) : [])];
+}
+
+/** When the transform of a union's option returns a promise, zod goes on to the next option without a word. */
+function asyncOptions(root: Reading): Finding[] {
+  return [...everyReading(root)].flatMap((reading) => {
+    const schema = reading.chosen?.shape.schema;
+    const outcome = schema && runSchema(schema, reading.value);
+    if (outcome?.ok !== false || !isAsyncError(outcome.thrown?.error)) return [];
+    return { issue: { code: 'invalid', name: reading.name, message: CANNOT_BE_ASYNC }, reading, open: false };
+  });
 }
 
 function isExcused(finding: Finding, { environment }: Consumer, { excuses }: CheckConditions): boolean {

@@ -2,25 +2,11 @@
 // field that CloudFormation sets, though a refinement that compares two other fields could already be judged.
 
 import { fieldName } from '../../lib/binding/object-binder.js';
-import type { Reading } from '../../lib/binding/reading.js';
-import { isTransformed, someReading } from '../../lib/binding/reading.js';
+import { isTransformed, type Reading, someReading } from '../../lib/binding/reading.js';
 import type { Finding } from '../../lib/binding/report.js';
 import type { Secrecy } from '../../lib/binding/secrecy.js';
-import { withoutStrayPromises } from '../../lib/binding/stray-promises.js';
 import { runSchema } from '../../lib/binding/zod-run.js';
-
-/** The members of zod's checks, and of the issues that they raise, that we read. */
-interface Check {
-  readonly _zod: {
-    readonly def: { readonly check: string; error?(issue: RawIssue): string | { message: string } | undefined };
-    check(payload: { value: unknown; issues: RawIssue[] }): unknown;
-  };
-}
-
-interface RawIssue {
-  readonly message?: string;
-  readonly path?: readonly PropertyKey[];
-}
+import { defOf, type Refinement, type RefinementIssue, refinementsOf } from '../../lib/schemas/zod-internals.js';
 
 /** A bound value. One that is not whole has members that are not known. */
 interface Part {
@@ -53,10 +39,10 @@ export function skippedRefinements(root: Reading, secrecy: Secrecy): Finding[] {
       };
       Object.defineProperty(partial, key, { get, enumerable: true });
     }
-    for (const check of refinementsOf(reading)) {
+    for (const refine of refinementsAt(reading)) {
       hasReadUnknown = false;
-      const issues = issuesOf(check, partial);
-      if (!hasReadUnknown) findings.push(...issues.map((issue) => findingOf(issue, check, reading, secrecy)));
+      const issues = issuesOf(refine, partial);
+      if (!hasReadUnknown) findings.push(...issues.map((issue) => findingOf(issue, reading, secrecy)));
     }
     return isTransformed(reading) ? undefined : { value: partial, isWhole: false };
   };
@@ -66,30 +52,23 @@ export function skippedRefinements(root: Reading, secrecy: Secrecy): Finding[] {
 }
 
 /** Those that come after a transform are left out: they would be given its result. */
-function refinementsOf({ shape: { layers = [] }, chosen }: Reading): Check[] {
-  const beforeTransforms = layers.slice(layers.findLastIndex(({ _zod }) => _zod.def.type === 'pipe') + 1);
-  const own = beforeTransforms.flatMap(({ _zod }) => (_zod.def as { checks?: Check[] }).checks ?? []);
-  const ofOption = chosen ? refinementsOf(chosen) : [];
-  const usable = chosen && isTransformed(chosen) ? ofOption : [...ofOption, ...own];
-  return usable.filter(({ _zod }) => _zod.def.check === 'custom');
+function refinementsAt({ shape: { layers = [] }, chosen }: Reading): Refinement[] {
+  const beforeTransforms = layers.slice(layers.findLastIndex((schema) => defOf(schema).type === 'pipe') + 1);
+  const ofOption = chosen ? refinementsAt(chosen) : [];
+  return chosen && isTransformed(chosen) ? ofOption : [...ofOption, ...beforeTransforms.flatMap(refinementsOf)];
 }
 
-function issuesOf(check: Check, value: unknown): RawIssue[] {
-  const issues: RawIssue[] = [];
+function issuesOf(refine: Refinement, value: unknown): RefinementIssue[] {
   try {
-    withoutStrayPromises(() => {
-      if (check._zod.check({ value, issues }) instanceof Promise) throw new Error('The refinement is async');
-    });
+    return refine(value);
   } catch {
     // It most likely tripped over a value that is not known, so nothing can be said.
     return [];
   }
-  return issues;
 }
 
-function findingOf(issue: RawIssue, check: Check, reading: Reading, secrecy: Secrecy): Finding {
-  const own = issue.message ?? check._zod.def.error?.(issue);
-  const text = typeof own === 'object' ? own.message : own;
+function findingOf(issue: RefinementIssue, reading: Reading, secrecy: Secrecy): Finding {
+  const text = issue.message;
   const path = secrecy.hides(reading) ? [] : (issue.path ?? []);
   const name = path.reduce<string>((parent, key) => fieldName(parent, String(key)), reading.name);
   const message = text ? secrecy.scrubber(reading)(text) : 'is rejected by a refinement of the schema';

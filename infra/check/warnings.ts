@@ -4,6 +4,7 @@ import { ignoredFiles } from './warnings/ignored-file.js';
 import { shellDefaults } from './warnings/shell-default.js';
 import { shellVariables } from './warnings/shell-variable.js';
 import { unexpandedPlaceholders } from './warnings/unexpanded-placeholder.js';
+import { unknownTypes } from './warnings/unknown-type.js';
 import { unreadFiles } from './warnings/unread-file.js';
 import { unreadKeys } from './warnings/unread-key.js';
 import { unreadVariables } from './warnings/unread-variable.js';
@@ -21,6 +22,7 @@ export function warningsForStage(subject: Subject): CheckWarning[] {
     unreadVariables,
     shellDefaults,
     unexpandedPlaceholders,
+    unknownTypes,
   ];
   return checks.flatMap((check) => check(subject));
 }

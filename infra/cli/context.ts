@@ -1,18 +1,17 @@
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { printable } from '../../lib/errors/config-error.js';
 import type { Values } from '../../lib/formats/object.js';
-import type { Bindings } from '../../lib/runtime/bind-all.js';
-import { bindAll } from '../../lib/runtime/bind-all.js';
+import { type Bindings, bindAll } from '../../lib/runtime/bind-all.js';
 import { asksForOffline } from '../../lib/runtime/local-run.js';
-import type { Leaf } from '../../lib/serving/leaves.js';
-import { leavesOf } from '../../lib/serving/leaves.js';
+import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
-import type { Deployment } from '../deployment/deployment.js';
+import { type Deployment, moduleName } from '../deployment/deployment.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';
-import { findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
+import { type Configs, findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
 import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
-import { asLocalRun } from '../local-run/local-stage.js';
+import { type PreparedStage, type PrepareOptions, prepareStage } from '../layer/prepare-stage.js';
+import { asLocalRun, type LocalOptions } from '../local-run/local-stage.js';
 import { clientConfigOf } from '../project/aws-identity.js';
 import { type DeploymentFlags, findDeployment } from '../project/find-deployment.js';
 import { paint, say, warn } from './output.js';
@@ -35,7 +34,7 @@ interface LoadedStage {
 export class Context {
   readonly flags: Flags;
   readonly #deployments = new Map<string | undefined, Deployment>();
-  readonly #schemas = new Map<string | undefined, Promise<SchemaModule>>();
+  readonly #schemas = new Map<string, Promise<SchemaModule>>();
   readonly #connections = new Map<string, Promise<SsmAccess>>();
   readonly #said = new Set<string>();
 
@@ -59,9 +58,9 @@ export class Context {
 
   schema(deployment: Deployment): Promise<SchemaModule> {
     // The settings of two stages may name different modules.
-    const path = findSchema(deployment);
-    const schema = this.#schemas.get(path) ?? loadSchemaModule(deployment);
-    this.#schemas.set(path, schema);
+    const key = JSON.stringify([findSchema(deployment), moduleName(deployment)]);
+    const schema = this.#schemas.get(key) ?? loadSchemaModule(deployment);
+    this.#schemas.set(key, schema);
     return schema;
   }
 
@@ -78,10 +77,13 @@ export class Context {
 
   async stageWithoutWarning(deployment: Deployment): Promise<Stage> {
     const schema = await this.schema(deployment);
-    const { ssm } = schema.options;
+    this.#refuseIgnoredFlags(schema);
+    return loadStage(deployment, schema, this.flags.set);
+  }
+
+  #refuseIgnoredFlags({ options: { ssm } }: Configs): void {
     if (this.flags.ssmPath && (ssm === false || ssm?.paths))
       throw new UsageError('--ssm-path has no effect, because the schema module sets `ssm` through configure()');
-    return loadStage(deployment, schema, this.flags.set);
   }
 
   ssm({ region, identity = {} }: Deployment): Promise<SsmAccess> {
@@ -123,12 +125,19 @@ export class Context {
 
   /** The chain that a local run would have, which also holds local.env. */
   async loadAsLocalRun(): Promise<LoadedStage> {
-    return this.#load(await this.localStage());
+    return this.#load(asLocalRun(await this.stage(this.deployment()), this.localOptions));
   }
 
-  async localStage(): Promise<Stage> {
+  get localOptions(): LocalOptions {
     const { offline = false, set: overrides } = this.flags;
-    return asLocalRun(await this.stage(this.deployment()), { offline, overrides, shell: process.env });
+    return { offline, overrides, shell: process.env };
+  }
+
+  async prepare(deployment: Deployment, options?: PrepareOptions): Promise<PreparedStage> {
+    await this.warnOfUnknownStage(deployment);
+    const prepared = await prepareStage(deployment, options);
+    this.#refuseIgnoredFlags(prepared.stage);
+    return prepared;
   }
 
   async #load(stage: Stage): Promise<LoadedStage> {

@@ -1,8 +1,7 @@
 // The process in which `stagebind invoke` runs the config function on a built layer.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { ConfigError, messageOf } from '../../lib/errors/config-error.js';
+import { ConfigError, type ConfigIssue, messageOf } from '../../lib/errors/config-error.js';
 import type { ConfigRequest, ConfigResponse, createConfigHandler } from '../../lib/handler.js';
 
 export interface Invocation {

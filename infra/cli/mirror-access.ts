@@ -1,5 +1,5 @@
 import { fail, issuesOf } from '../../lib/errors/config-error.js';
-import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/format.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from '../mirror/bucket.js';

@@ -1,6 +1,5 @@
 import { styleText } from 'node:util';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { printable, printableLines, renderIssue } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, printable, printableLines, renderIssue } from '../../lib/errors/config-error.js';
 
 type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold';
 

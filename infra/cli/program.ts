@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
-import { packageRoot } from '../bundling/package-root.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/format.js';
+import { packageRoot } from '../package-files.js';
 import type { Context, Exit, Flags } from './context.js';
 
 function parseAssignment(assignment: string, earlier: Record<string, string> = {}): Record<string, string> {

@@ -2,16 +2,16 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
-import type { Plugin } from 'esbuild';
 import { ConfigError, fail, messageOf } from '../../lib/errors/config-error.js';
-import type { Definition } from '../../lib/runtime/definition.js';
-import { definitionsOf } from '../../lib/runtime/definition.js';
+import { configure, defineConfig } from '../../lib/runtime/config.js';
+import { type Definition, definitionsOf } from '../../lib/runtime/definition.js';
+import { loadEnvironment } from '../../lib/runtime/load-environment.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import { sharedRuntime } from '../../lib/runtime/shared.js';
-import { loadFault } from '../bundling/load-fault.js';
-import { libModule } from '../bundling/package-root.js';
-import { UserBundle } from '../bundling/user-bundle.js';
-import { configDir, type Deployment } from './deployment.js';
+import { runtimePathFrom } from '../layer/layer-files.js';
+import { SchemaBundle } from '../layer/schema-bundle.js';
+import { packageRoot } from '../package-files.js';
+import { configDir, type Deployment, moduleName } from './deployment.js';
 
 export interface Configs {
   readonly definitions: ReadonlyMap<string, Definition>;
@@ -21,6 +21,7 @@ export interface Configs {
 
 export interface SchemaModule extends Configs {
   readonly path: string;
+  readonly bundle: SchemaBundle;
   readonly exportNames: readonly string[];
   /** The module and the project's own files that it imports. */
   readonly sourcePaths: readonly string[];
@@ -36,17 +37,17 @@ export function findSchema(deployment: Deployment): string | undefined {
   return candidates.find((path) => existsSync(path));
 }
 
-const THIS_STAGEBIND: Plugin = {
-  name: 'this-stagebind',
-  setup(build) {
-    build.onResolve({ filter: /^stagebind(\/(handler|expression|middy))?$/ }, ({ path }) => ({
-      path: libModule(path.split('/')[1] ?? 'index', 'cjs'),
-      external: true,
-    }));
-  },
-};
+/** What the bundle requires. Here, the tooling's own runtime takes the place of the layer's. */
+function requireFor(path: string, module: string): (id: string) => unknown {
+  const [fromProject, fromStagebind] = [createRequire(path), createRequire(join(packageRoot(), 'package.json'))];
+  const require = (id: string) => {
+    if (id === runtimePathFrom(module)) return { ConfigError, configure, defineConfig, loadEnvironment };
+    return id.startsWith('stagebind/') ? fromStagebind(id) : fromProject(id);
+  };
+  return Object.assign(require, fromProject);
+}
 
-/** Compiles and runs the user's schema module in this process. */
+/** Bundles the user's schema module as a layer holds it, and runs that bundle in this process. */
 export async function loadSchemaModule(deployment: Deployment): Promise<SchemaModule> {
   const path = findSchema(deployment);
   const name = relative(
@@ -55,11 +56,7 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
   );
   if (!path)
     return fail({ code: 'option', name, message: 'does not exist', hints: ['run `stagebind init`, or pass --dir'] });
-  const bundled = await UserBundle.of({
-    entryPoints: [path],
-    absWorkingDir: deployment.root,
-    plugins: [THIS_STAGEBIND],
-  });
+  const bundle = await SchemaBundle.of(path, deployment.root, moduleName(deployment));
   const module = { exports: {} };
   const runtime = sharedRuntime();
   const before = runtime.options;
@@ -68,24 +65,22 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
     // The user's own line may lie far below a package's frames.
     Error.stackTraceLimit = 100;
     runtime.replaceOptions({});
-    const run = compileFunction(bundled.code, ['module', 'exports', 'require', '__filename', '__dirname'], {
+    const run = compileFunction(bundle.code, ['module', 'exports', 'require', '__filename', '__dirname'], {
       filename: path,
     });
-    run(module, module.exports, createRequire(path), path, dirname(path));
+    run(module, module.exports, requireFor(path, moduleName(deployment)), path, dirname(path));
     const { options } = runtime;
     return {
       path,
       options,
       exportNames: Object.keys(module.exports),
-      sourcePaths: bundled.sources
-        .filter((source) => !source.includes('node_modules/'))
-        .map((source) => resolve(deployment.root, source)),
+      bundle,
+      sourcePaths: bundle.sources.map((source) => resolve(deployment.root, source)),
       definitions: definitionsOf(module.exports, name),
     };
   } catch (error) {
     if (error instanceof ConfigError) throw error;
-    const origins = bundled.originsOf(String(Object(error).stack), path);
-    return fail(loadFault(name, `threw as it loaded: ${messageOf(error)}`, origins));
+    return fail(bundle.issueFor(name, `threw as it loaded: ${messageOf(error)}`, String(Object(error).stack), path));
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
     runtime.replaceOptions(before);

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
-import { packageRoot } from '../bundling/package-root.js';
+import { packageRoot } from '../package-files.js';
 
 const SAM_CONFIG = /^samconfig\.(toml|ya?ml)$/;
 

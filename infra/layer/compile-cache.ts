@@ -34,9 +34,7 @@ export async function withCompileCache(files: LayerFiles, module: string, node: 
   const bases = [
     `${module}/index`,
     'stagebind/index',
-    'stagebind/lean-transport',
     'stagebind/ssm-sdk',
-    'stagebind/mirror-reader',
     'stagebind/s3-sdk',
     'stagebind/secrets-manager-sdk',
   ];

@@ -9,8 +9,12 @@ export type LayerFiles = Record<string, Uint8Array>;
 
 export const LAYER_MODULES = 'nodejs/node_modules';
 
-/** Every copy of stagebind's runtime holds this text, minified or not. */
-export const RUNTIME_MARK = 'stagebind.runtime.';
+/** What a function can import from the layer, beside `stagebind` itself. */
+export const SUBPATHS = ['handler', 'expression', 'middy'];
+
+/** How the schema's package reaches the runtime. A path, so that no other `stagebind` can be found in its place. */
+export const runtimePathFrom = (module: string): string =>
+  `${'../'.repeat(module.split('/').length)}stagebind/index.cjs`;
 
 const UNIX = 3;
 const READABLE_FILE = 0o100644 * 2 ** 16;

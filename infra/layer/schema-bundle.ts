@@ -1,22 +1,144 @@
 import { readFile } from 'node:fs/promises';
-import { extname } from 'node:path';
-import type { Plugin } from 'esbuild';
-import { libModule } from '../bundling/package-root.js';
-import { UserBundle } from '../bundling/user-bundle.js';
-import { CORE_EXPORTS, FOR_LAMBDA, warmUpLine } from './runtime-bundles.js';
+import { createRequire, SourceMap } from 'node:module';
+import { basename, extname, join } from 'node:path';
+import { type BuildFailure, build, type Plugin } from 'esbuild';
+import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
+import { packageRoot } from '../package-files.js';
+import { runtimePathFrom } from './layer-files.js';
 
-/** `stagebind` stays outside, so that all share one runtime; its helpers come inside, to share the schema's zod. */
-const sharedRuntime = (module: string): Plugin => ({
-  name: 'shared-runtime',
+// CommonJS has no import.meta. These give the bundle's own place, as __dirname does.
+const IMPORT_META = {
+  'import.meta.dirname': '__dirname',
+  'import.meta.filename': '__filename',
+  'import.meta.url': '__fileUrl',
+};
+const FILE_URL = "var __fileUrl = require('node:url').pathToFileURL(__filename).href;";
+const OWN_PLACE = /\b(__dirname|__filename|__fileUrl)\b/g;
+
+export const FILE_HINT =
+  'the layer holds the schema as one bundled file: `import` the data (JSON or .txt), or make it a config value';
+const PACKAGE_HINT =
+  'native addons, and modules or files that are found at run time, cannot be bundled: use them in the function, not in the schema';
+
+/** The user's schema module as one CommonJS text. The commands run it, and the layer holds it. */
+export class SchemaBundle {
+  readonly code: string;
+  /** The project's own files that went into it, from the project's folder. */
+  readonly sources: readonly string[];
+  readonly #map: SourceMap;
+
+  private constructor(code: string, mapJson: string) {
+    const map = JSON.parse(mapJson);
+    this.code = code;
+    this.sources = map.sources.filter((source: string) => !isInPackage(source));
+    this.#map = new SourceMap(map);
+  }
+
+  static async of(path: string, root: string, module: string): Promise<SchemaBundle> {
+    let { code, map } = await bundle(path, root, module, '');
+    if (code.includes('__fileUrl')) {
+      // A directive counts only at the very top.
+      const directive = code.startsWith('"use strict";') ? '"use strict";' : '';
+      ({ code, map } = await bundle(path, root, module, directive + FILE_URL));
+    }
+    return new SchemaBundle(code, map);
+  }
+
+  /** Where the user's code asks for its own file or folder. */
+  usesOfOwnPlace(): string[] {
+    return this.code
+      .split('\n')
+      .flatMap((text, line) => [...text.matchAll(OWN_PLACE)].flatMap(({ index }) => this.#originAt(line, index) ?? []))
+      .filter((origin) => !isInPackage(origin));
+  }
+
+  /** What the code threw while it ran as the file `ranAs`, as an issue that points at the user's own line. */
+  issueFor(name: string, message: string, stack: string, ranAs: string): ConfigIssue {
+    const origins = stack
+      .split(ranAs)
+      .slice(1)
+      .flatMap((rest) => {
+        const [, line, column] = /^:(\d+):(\d+)/.exec(rest) ?? [];
+        return line ? (this.#originAt(Number(line) - 1, Number(column) - 1) ?? []) : [];
+      });
+    const [thrownAt] = origins;
+    const origin = origins.find((each) => !isInPackage(each)) ?? thrownAt;
+    const fromPackage = thrownAt !== undefined && isInPackage(thrownAt);
+    const hints = fromPackage && thrownAt !== origin ? [`thrown at ${thrownAt}`] : [];
+    if (/native|\.node\b|bindings|Cannot find module/i.test(message)) hints.push(PACKAGE_HINT);
+    else if (message.includes('ENOENT')) hints.push(fromPackage ? PACKAGE_HINT : FILE_HINT);
+    // Node lists the requiring files below the first line, and they are all the bundle.
+    return { code: 'option', name, message: message.replace(/\nRequire stack:.*/s, ''), origin, hints };
+  }
+
+  #originAt(line: number, column: number): string | undefined {
+    const entry = this.#map.findEntry(line, column);
+    if (!('originalSource' in entry) || !entry.originalSource) return undefined;
+    return `${decodeURIComponent(entry.originalSource)}:${entry.originalLine + 1}:${entry.originalColumn + 1}`;
+  }
+}
+
+const isInPackage = (origin: string): boolean => /(^|\/)node_modules\/|^facade:/.test(origin);
+
+async function bundle(path: string, root: string, module: string, banner: string) {
+  const { outputFiles } = await build({
+    entryPoints: [path],
+    absWorkingDir: root,
+    outfile: 'schema.cjs',
+    write: false,
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20',
+    minify: true,
+    // A schema may use the name of a class or a function as a value.
+    keepNames: true,
+    // Node prints the whole line that an uncaught error comes from.
+    lineLimit: 400,
+    // A package's ES modules can be tree-shaken; its CommonJS cannot.
+    mainFields: ['module', 'main'],
+    conditions: ['module'],
+    // require() needs no ESM loader.
+    supported: { 'dynamic-import': false },
+    define: IMPORT_META,
+    banner: { js: banner },
+    sourcemap: 'external',
+    sourcesContent: false,
+    logLevel: 'silent',
+    // A project without a zod of its own gets the one beside stagebind.
+    nodePaths: createRequire(join(packageRoot(), 'package.json')).resolve.paths('zod') ?? [],
+    plugins: [stagebindImports(module), shakeableZod, withoutAddons],
+  }).catch(throwSyntaxIssues);
+  const textOf = (extension: string) => outputFiles.find((file) => file.path.endsWith(extension))?.text ?? '';
+  return { code: textOf('.cjs'), map: textOf('.map') };
+}
+
+function throwSyntaxIssues(failure: Partial<BuildFailure>): never {
+  if (!failure.errors) throw failure;
+  throw new ConfigError(
+    failure.errors.map(({ text, location }) => ({
+      code: 'syntax',
+      name: location?.file ?? 'schema',
+      message: text,
+      origin: location ? `${location.file}:${location.line}:${location.column + 1}` : undefined,
+    })),
+  );
+}
+
+/** The runtime stays outside, so that all configs share one. The helpers come inside, to share the schema's zod. */
+const stagebindImports = (module: string): Plugin => ({
+  name: 'stagebind-imports',
   setup(build) {
-    build.onResolve({ filter: /^stagebind(\/|$)/ }, ({ path, namespace }) => {
+    build.onResolve({ filter: /^stagebind(\/|$)/ }, ({ path, namespace, kind }) => {
+      // Going straight to the zod beside stagebind keeps it tree-shakeable.
+      if (path === 'stagebind/zod') return build.resolve('zod/v4', { kind, resolveDir: packageRoot() });
       if (path !== 'stagebind') return { path, external: true };
-      if (namespace !== 'facade') return { path, namespace: 'facade' };
-      return { path: `${'../'.repeat(module.split('/').length)}stagebind/index.cjs`, external: true };
+      return namespace === 'facade' ? { path: runtimePathFrom(module), external: true } : { path, namespace: 'facade' };
     });
     build.onLoad({ filter: /./, namespace: 'facade' }, () => ({
-      contents: `export { ${CORE_EXPORTS.join(', ')} } from 'stagebind'; export * from './schemas/helpers.js';`,
-      resolveDir: libModule('index').replace(/index\.js$/, ''),
+      contents: `export { ConfigError, configure, defineConfig, loadEnvironment } from 'stagebind';
+        export * from './dist/esm/lib/schemas/helpers.js';`,
+      resolveDir: packageRoot(),
     }));
   },
 });
@@ -39,12 +161,12 @@ const shakeableZod: Plugin = {
   },
 };
 
-export function schemaBundle(path: string, root: string, module: string): Promise<UserBundle> {
-  return UserBundle.of({
-    ...FOR_LAMBDA,
-    entryPoints: [path],
-    absWorkingDir: root,
-    footer: { js: warmUpLine(module) },
-    plugins: [sharedRuntime(module), shakeableZod],
-  });
-}
+/** An addon throws when it is loaded, so that a package with a fallback in JavaScript can take it. */
+const withoutAddons: Plugin = {
+  name: 'without-addons',
+  setup(build) {
+    build.onLoad({ filter: /\.node$/ }, ({ path }) => ({
+      contents: `throw new Error(${JSON.stringify(`${basename(path)} is a native addon`)});`,
+    }));
+  },
+};

@@ -3,57 +3,64 @@ import { once } from 'node:events';
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { fail } from '../../lib/errors/config-error.js';
-import { FILE_HINT, loadFault } from '../bundling/load-fault.js';
-import { packageRoot } from '../bundling/package-root.js';
-import { isInPackage, type UserBundle } from '../bundling/user-bundle.js';
+import { CANNOT_BE_ASYNC } from '../../lib/binding/zod-run.js';
+import { ConfigError, fail } from '../../lib/errors/config-error.js';
+import type { CheckWarning } from '../check/warnings.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
+import type { SchemaModule } from '../deployment/schema-module.js';
+import { packageRoot } from '../package-files.js';
 import { LAYER_MODULES, type LayerFiles, writeLayer } from './layer-files.js';
-import type { TrialFault } from './trial-child.js';
-
-export type LayerWarning = Omit<ConfigIssue, 'code'>;
+import { FILE_HINT } from './schema-bundle.js';
+import type { TrialResult } from './trial-child.js';
 
 /** Loads and binds a layer away from the project's node_modules, so that what would fail in Lambda fails here. */
 export async function tryLayer(
   files: LayerFiles,
   deployment: Deployment,
-  schemaPath: string,
-  schemaCode: UserBundle,
-): Promise<LayerWarning[]> {
-  const name = relative(deployment.root, schemaPath);
+  { path, bundle }: SchemaModule,
+): Promise<CheckWarning[]> {
+  const name = relative(deployment.root, path);
+  const { opt, thrown, issues = [] } = await runTrial(files, deployment);
+  const issueFor = (failure: string, message: string, stack = '') => {
+    const ranAs = join(opt, LAYER_MODULES, moduleName(deployment), 'index.cjs');
+    return bundle.issueFor(name, `${failure} from the layer: ${message.replaceAll(opt, '/opt')}`, stack, ranAs);
+  };
+  if (thrown) fail(issueFor('does not load', thrown.message, thrown.stack));
+
+  // Values are missing without SSM, so only two kinds of issue show that the layer is at fault.
+  const asyncParts = issues.filter(({ message }) => message.includes(CANNOT_BE_ASYNC));
+  if (asyncParts.length > 0) throw new ConfigError(asyncParts, deployment.stage);
+  const ownPlaces = bundle.usesOfOwnPlace();
+  const missingFile = issues.find(({ message }) => message.includes(opt));
+  if (missingFile)
+    fail({ ...issueFor(`does not bind ${missingFile.name}`, missingFile.message), origin: ownPlaces[0] });
+
+  // Code that did not run, or that caught its error, may still look for a file that the layer lacks.
+  const message = 'asks for its own path, which in Lambda lies in the layer, with none of your files beside it';
+  return ownPlaces.map((origin) => ({ code: 'own-path', name, message, origin, hints: [FILE_HINT] }));
+}
+
+/** `opt` is the folder that stood for Lambda's /opt. */
+async function runTrial(files: LayerFiles, deployment: Deployment): Promise<TrialResult & { opt: string }> {
   const opt = realpathSync(mkdtempSync(join(tmpdir(), 'stagebind-trial-')));
   try {
     writeLayer(files, opt);
-    const modules = join(opt, LAYER_MODULES);
-    const fault = await runTrial(modules, deployment);
-    if (fault) {
-      const origins = schemaCode.originsOf(fault.stack, join(modules, moduleName(deployment), 'index.cjs'));
-      const message = `does not ${fault.during} from the layer: ${fault.message.replaceAll(opt, '/opt')}`;
-      fail(loadFault(name, message, origins));
-    }
+    const { NODE_PATH: _path, NODE_OPTIONS: _options, ...env } = process.env;
+    const args = [join(opt, LAYER_MODULES), moduleName(deployment)];
+    const child = fork(join(packageRoot(), 'dist/esm/infra/layer/trial-child.js'), args, {
+      // A path that is relative to the working folder may be in the function's own zip.
+      cwd: deployment.root,
+      env,
+      execArgv: ['--no-global-search-paths'],
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+    });
+    let result: TrialResult = { thrown: { message: 'its process ended early', stack: '' } };
+    child.once('message', (reply: TrialResult) => {
+      result = reply;
+    });
+    await once(child, 'close');
+    return { ...result, opt };
   } finally {
     rmSync(opt, { recursive: true, force: true });
   }
-  // Code that did not run, or that caught its error, may still look for a file that the layer lacks.
-  const ownUses = schemaCode.usesOfOwnPlace().filter((origin) => !isInPackage(origin));
-  const message = 'asks for its own path, which in Lambda lies in the layer, with none of your files beside it';
-  return ownUses.map((origin) => ({ name, message, origin, hints: [FILE_HINT] }));
-}
-
-async function runTrial(modules: string, deployment: Deployment): Promise<TrialFault | null> {
-  const { NODE_PATH: _path, NODE_OPTIONS: _options, ...env } = process.env;
-  const child = fork(join(packageRoot(), 'dist/esm/infra/layer/trial-child.js'), [modules, moduleName(deployment)], {
-    // A path that is relative to the working folder may be in the function's own zip.
-    cwd: deployment.root,
-    env,
-    execArgv: ['--no-global-search-paths'],
-    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-  });
-  let fault: TrialFault | null = { during: 'load', message: 'its process ended early', stack: '' };
-  child.once('message', (reply: { fault: TrialFault | null }) => {
-    fault = reply.fault;
-  });
-  await once(child, 'close');
-  return fault;
 }

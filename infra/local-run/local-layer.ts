@@ -1,13 +1,10 @@
 import { resolve } from 'node:path';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { ConfigError } from '../../lib/errors/config-error.js';
-import { checkStage, FILES_ONLY } from '../check/check-stage.js';
+import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
-import { loadSchemaModule } from '../deployment/schema-module.js';
-import { loadStage, type Stage } from '../deployment/stage.js';
-import { buildLayer } from '../layer/build-layer.js';
+import type { Stage } from '../deployment/stage.js';
 import { unpackForNow } from '../layer/layer-files.js';
-import { asLocalRun, type LocalOptions } from './local-stage.js';
+import { type PreparedStage, prepareStage } from '../layer/prepare-stage.js';
+import type { LocalOptions } from './local-stage.js';
 import { linkModule } from './module-link.js';
 
 /** A stage's layer in a temporary folder. A process uses it by having that folder in `STAGEBIND_LAYER`. */
@@ -24,16 +21,14 @@ export interface LocalLayer {
 
 /** Throws if the schema or the files cannot be loaded. Wrong values are for the caller to judge. */
 export async function buildLocalLayer(deployment: Deployment, options: LocalOptions): Promise<LocalLayer> {
-  const schema = await loadSchemaModule(deployment);
-  const stage = asLocalRun(await loadStage(deployment, schema, options.overrides), options);
-  const { issues, excused } = await checkStage(stage, {
-    ...FILES_ONLY,
-    shell: options.shell,
-    overrides: options.overrides,
-  });
-  // The cache is for Lambda's version of Node, and slow to make.
-  const settings = { ...deployment.settings, compileCache: false };
-  const modules = unpackForNow(await buildLayer({ ...deployment, settings }, schema, stage.manifest));
+  return installLocally(await prepareStage(deployment, { local: options }), options);
+}
+
+/** Unpacks a prepared layer, and lets the project's code import it. */
+export function installLocally(prepared: PreparedStage, options: LocalOptions): LocalLayer {
+  const { schema, stage, layer, issues, excused } = prepared;
+  const { deployment } = stage;
+  const modules = unpackForNow(layer);
   linkModule(deployment.root, moduleName(deployment), schema.exportNames);
   return {
     folder: resolve(modules, '../..'),

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { SSM_REFERENCE } from '../../lib/remote/secrets-manager/location.js';
+import { SSM_REFERENCE } from '../../lib/remote/secrets-manager/fetch.js';
 import { ACCOUNT, type Input, invalid, REGION, ServiceError, textOf } from './protocol.js';
 
 export interface SecretOptions {

@@ -1,4 +1,4 @@
-import { SSM_REFERENCE } from '../../lib/remote/secrets-manager/location.js';
+import { SSM_REFERENCE } from '../../lib/remote/secrets-manager/fetch.js';
 import { ADVANCED_BYTES, nameFault, STANDARD_BYTES, valueFault } from '../parameters/rules.js';
 import { ACCOUNT, type Input, invalid, REGION, ServiceError, textOf } from './protocol.js';
 import { Secrets } from './secrets.js';

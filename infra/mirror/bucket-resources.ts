@@ -1,4 +1,4 @@
-import { HOLD_SUFFIX } from '../../lib/remote/mirror/hold.js';
+import { HEARTBEAT_SUFFIX } from '../../lib/remote/mirror/format.js';
 import { keyArn, type Statement } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
 import { arnOf, type LogicalId, policy, type Resource, ref, sub } from './resource-types.js';
@@ -10,7 +10,7 @@ export const HISTORY_DAYS = 30;
 export const mirrorUrl = (id: LogicalId) => sub(`s3://\${${id('Bucket')}}/${OBJECT_KEY}`);
 export const objectArn = (id: LogicalId, key: string) => sub(`\${${id('Bucket')}.Arn}/${key}`);
 /** The mirror and its hold. */
-export const mirrorArns = (id: LogicalId) => [objectArn(id, OBJECT_KEY), objectArn(id, OBJECT_KEY + HOLD_SUFFIX)];
+export const mirrorArns = (id: LogicalId) => [objectArn(id, OBJECT_KEY), objectArn(id, OBJECT_KEY + HEARTBEAT_SUFFIX)];
 
 /** The first `kmsKey`, or else the key that the stack makes. */
 export function mirrorKeyArn(stage: Stage, id: LogicalId): unknown {

@@ -9,10 +9,9 @@ import {
   type S3ClientConfig,
 } from '@aws-sdk/client-s3';
 import { fail } from '../../lib/errors/config-error.js';
-import { sdkFault } from '../../lib/remote/aws/sdk-fault.js';
-import type { MirrorAddress } from '../../lib/remote/mirror/address.js';
-import { holdAddress } from '../../lib/remote/mirror/hold.js';
-import { isEmulated } from '../../lib/remote/mirror/s3-sdk.js';
+import { fromSdkError } from '../../lib/remote/aws/errors.js';
+import { heartbeatAddress, type MirrorAddress } from '../../lib/remote/mirror/format.js';
+import { isEmulated } from '../../lib/remote/mirror/s3.js';
 
 /** One version of one object. An unversioned bucket gives no ids. */
 export interface ObjectVersion {
@@ -54,7 +53,7 @@ export class MirrorBucket {
       const reply = await this.#client.send(new GetObjectCommand({ Bucket, Key: key, VersionId }), inTime());
       return { key, id: reply.VersionId, etag: reply.ETag, text: (await reply.Body?.transformToString()) ?? '' };
     } catch (error) {
-      if (['NoSuchKey', 'NoSuchVersion'].includes(sdkFault(error).code)) return undefined;
+      if (['NoSuchKey', 'NoSuchVersion'].includes(fromSdkError(error).code)) return undefined;
       return this.#fail(error, `${VersionId ? 's3:GetObjectVersion' : 's3:GetObject, s3:ListBucket'} and kms:Decrypt`);
     }
   }
@@ -89,14 +88,14 @@ export class MirrorBucket {
       const { ServerSideEncryption } = await this.#client.send(command, inTime());
       return { usesKms: ServerSideEncryption?.startsWith('aws:kms') ?? false };
     } catch (error) {
-      if (LOST_RACE.includes(sdkFault(error).code)) return undefined;
+      if (LOST_RACE.includes(fromSdkError(error).code)) return undefined;
       return this.#fail(error, 's3:PutObject and kms:GenerateDataKey');
     }
   }
 
   /** Writes the hold that goes with the mirror, and drops its earlier versions. */
-  async putHold(Body: string): Promise<void> {
-    const { bucket: Bucket, key: Key } = holdAddress(this.address);
+  async putHeartbeat(Body: string): Promise<void> {
+    const { bucket: Bucket, key: Key } = heartbeatAddress(this.address);
     const command = new PutObjectCommand({ Bucket, Key, Body, ContentType: 'application/json' });
     await this.#client.send(command, inTime()).catch((error) => this.#fail(error, 's3:PutObject'));
     const [, ...earlier] = (await this.versions(Key)).filter(({ key }) => key === Key);
@@ -141,7 +140,7 @@ export class MirrorBucket {
 
   #fail(error: unknown, permission: string): never {
     const name = this.address.url;
-    const { code, status, detail } = sdkFault(error);
+    const { code, status, detail } = fromSdkError(error);
     // The reply to a HEAD has no body to name its error.
     const isBareDenial = status === 403 && /^(403|Unknown)/.test(code);
     if (code === 'NoSuchBucket') fail({ code: 'import', name, message: 'is in a bucket that does not exist' });

@@ -1,7 +1,5 @@
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { ConfigError, fail, issuesOf } from '../../lib/errors/config-error.js';
-import type { MirrorState } from '../../lib/remote/mirror/format.js';
-import { parseMirror } from '../../lib/remote/mirror/format.js';
+import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
+import { type MirrorState, parseMirror } from '../../lib/remote/mirror/format.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket, ObjectVersion } from './bucket.js';
 import { demandOwnState } from './history.js';

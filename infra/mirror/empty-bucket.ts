@@ -1,5 +1,5 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
-import { holdAddress } from '../../lib/remote/mirror/hold.js';
+import { heartbeatAddress } from '../../lib/remote/mirror/format.js';
 import type { MirrorBucket, ObjectVersion } from './bucket.js';
 
 /** Deletes every version of every object, since CloudFormation deletes only an empty bucket. Gives their number. */
@@ -12,7 +12,7 @@ export async function emptyBucket(bucket: MirrorBucket): Promise<number> {
 /** For a bucket that has outlived its stack. It deletes only the mirror, and then the bucket if that was all. */
 export async function removeLeftovers(bucket: MirrorBucket): Promise<void> {
   const versions = await versionsIn(bucket);
-  const ownKeys = [bucket.address.key, holdAddress(bucket.address).key];
+  const ownKeys = [bucket.address.key, heartbeatAddress(bucket.address).key];
   const own = versions.filter(({ key }) => ownKeys.includes(key));
   await deleteAll(bucket, own);
   if (own.length > 0 && own.length === versions.length) await bucket.deleteBucket();

@@ -1,7 +1,6 @@
 import { arnForHint } from '../../lib/remote/aws/arn.js';
 import { send } from '../../lib/remote/aws/send.js';
-import type { MirrorAddress } from '../../lib/remote/mirror/address.js';
-import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
+import { type MirrorAddress, parseMirrorUrl } from '../../lib/remote/mirror/format.js';
 import { SSM } from '../../lib/remote/ssm/service.js';
 import { inToolSession, type Parameter } from '../aws/parameter-path.js';
 import type { SsmAccess } from '../aws/ssm-access.js';

@@ -1,6 +1,5 @@
 import { fail, issuesOf } from '../../lib/errors/config-error.js';
-import type { MirrorState } from '../../lib/remote/mirror/format.js';
-import { parseMirror } from '../../lib/remote/mirror/format.js';
+import { type MirrorState, parseMirror } from '../../lib/remote/mirror/format.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { MirrorBucket, ObjectVersion } from './bucket.js';
 

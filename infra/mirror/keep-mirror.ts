@@ -1,6 +1,5 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
-import { ageOf, STALE_AFTER } from '../../lib/remote/mirror/format.js';
-import { serializeHold } from '../../lib/remote/mirror/hold.js';
+import { ageOf, STALE_AFTER, serializeHeartbeat } from '../../lib/remote/mirror/format.js';
 import type { MirrorBucket } from './bucket.js';
 import { readCurrent } from './current.js';
 import { type Publication, type Publishing, publish } from './publish.js';
@@ -14,7 +13,7 @@ export async function keepMirror(publishing: Omit<Publishing, 'caller'>): Promis
     return await publish({ ...publishing, caller: 'publisher' });
   } catch (error) {
     // The first error is the one to report.
-    if (isFaultOfSsm(error, publishing.bucket)) await renewHold(publishing.bucket).catch(() => {});
+    if (isFaultOfSsm(error, publishing.bucket)) await sendHeartbeat(publishing.bucket).catch(() => {});
     throw error;
   }
 }
@@ -26,7 +25,7 @@ function isFaultOfSsm(error: unknown, { address }: MirrorBucket): boolean {
   );
 }
 
-async function renewHold(bucket: MirrorBucket): Promise<void> {
+async function sendHeartbeat(bucket: MirrorBucket): Promise<void> {
   const { state } = await readCurrent(bucket);
-  if (state && ageOf(state) > STALE_AFTER / 2) await bucket.putHold(serializeHold(Date.now()));
+  if (state && ageOf(state) > STALE_AFTER / 2) await bucket.putHeartbeat(serializeHeartbeat(Date.now()));
 }

@@ -1,6 +1,5 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
-import type { MirrorState } from '../../lib/remote/mirror/format.js';
-import { ageOf, serializeMirror } from '../../lib/remote/mirror/format.js';
+import { ageOf, type MirrorState, serializeMirror } from '../../lib/remote/mirror/format.js';
 import type { Transport } from '../aws/parameter-path.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from './bucket.js';

@@ -1,13 +1,12 @@
 import { type DeclaredVariables, type Deployment, splitVariables } from '../deployment/deployment.js';
 import type { Stage } from '../deployment/stage.js';
 import type { LayerFiles } from '../layer/layer-files.js';
-import { bundleStackFunction } from '../stack-function/bundle-function.js';
+import { artifactFiles } from '../package-files.js';
 import { DEPLOYMENT_FILE, mirrorReaders } from './scope.js';
 
 /** What goes into the publisher's zip. The functions' variables would not fit into its own 4 KB, so they are a file. */
-export async function publisherFiles(stage: Stage): Promise<LayerFiles> {
-  const code = await bundleStackFunction('mirror/publisher');
-  return { ...code, [DEPLOYMENT_FILE]: Buffer.from(describeForPublisher(stage)) };
+export function publisherFiles(stage: Stage): LayerFiles {
+  return { ...artifactFiles('publisher'), [DEPLOYMENT_FILE]: Buffer.from(describeForPublisher(stage)) };
 }
 
 /** As much of a deployment as it takes to check it, as JSON. It is the same on every machine. */

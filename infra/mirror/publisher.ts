@@ -3,15 +3,15 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError, issuesOf } from '../../lib/errors/config-error.js';
-import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/format.js';
 import { connectSsm } from '../aws/ssm-access.js';
+import { attachedStage } from '../layer/layer-stage.js';
 import {
   answerCloudFormation,
   isStackEvent,
   type LambdaContext,
   type StackEvent,
 } from '../stack-function/cloudformation.js';
-import { stageFromLayer } from '../stack-function/layer-stage.js';
 import { MirrorBucket } from './bucket.js';
 import { type ChangeEvent, isDuringPush } from './during-push.js';
 import { emptyBucket } from './empty-bucket.js';
@@ -88,6 +88,6 @@ function logEntry(publication: Publication): object {
   return publication.result === 'published' ? { event, version, changes } : { event, version };
 }
 
-const deployedStage = () => stageFromLayer(JSON.parse(readFileSync(resolve(DEPLOYMENT_FILE), 'utf8')));
+const deployedStage = () => attachedStage(JSON.parse(readFileSync(resolve(DEPLOYMENT_FILE), 'utf8')));
 
 const openBucket = () => new MirrorBucket(parseMirrorUrl(process.env.STAGEBIND_MIRROR ?? '', 'STAGEBIND_MIRROR'), {});

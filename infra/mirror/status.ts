@@ -1,7 +1,5 @@
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { renderIssue } from '../../lib/errors/config-error.js';
-import type { MirrorState } from '../../lib/remote/mirror/format.js';
-import { ageOf, STALE_AFTER } from '../../lib/remote/mirror/format.js';
+import { type ConfigIssue, renderIssue } from '../../lib/errors/config-error.js';
+import { ageOf, type MirrorState, STALE_AFTER } from '../../lib/remote/mirror/format.js';
 import type { SsmAccess } from '../aws/ssm-access.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from './bucket.js';

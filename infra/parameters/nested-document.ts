@@ -1,6 +1,5 @@
 import { setOwn } from '../../lib/formats/object.js';
-import type { Segment } from '../../lib/names/property-name.js';
-import { writtenName } from '../../lib/names/property-name.js';
+import { type Segment, writtenName } from '../../lib/names/property-name.js';
 
 interface Branch {
   text?: string;

@@ -1,24 +1,19 @@
 import { relative } from 'node:path';
 import { ConfigError } from '../../lib/errors/config-error.js';
-import { checkStage, FILES_ONLY } from '../check/check-stage.js';
 import { type ConfigFiles, configFilesOf } from '../deployment/config-files.js';
 import { demandNodeRuntime } from '../deployment/node-runtime.js';
-import { loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
-import { loadStage, type Stage } from '../deployment/stage.js';
+import type { Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
-import { buildLayer } from '../layer/build-layer.js';
 import { zipLayer } from '../layer/layer-files.js';
+import { type PreparedStage, prepareStage } from '../layer/prepare-stage.js';
 import { refusePublicConfig } from './config-function.js';
-import { excludeConfigFiles } from './function-zips.js';
+import { excludeConfigFiles, inspectZips } from './function-zips.js';
 import { packagedStage, passGate } from './gate.js';
 import type { Host } from './host.js';
 import { layerZipPath, useLastingKey, writeLayerZip } from './layer-zip.js';
 import { TemplateEditor } from './template.js';
-import { inspectZips } from './zip-inspection.js';
 
-interface WorkingTree {
-  readonly schema: SchemaModule;
-  readonly stage: Stage;
+interface WorkingTree extends PreparedStage {
   readonly configFiles: ConfigFiles;
 }
 
@@ -40,13 +35,12 @@ export class DeploySteps {
 
   async addLayer(): Promise<void> {
     const host = this.#host;
-    const { stage, schema } = await this.#prepareFunctions();
+    const { stage, layer, issues, warnings } = await this.#prepareFunctions();
     const { deployment } = stage;
-    const { issues, warnings } = await checkStage(stage, FILES_ONLY);
     host.warn(warnings);
     if (issues.length > 0) throw new ConfigError(issues, deployment.stage);
 
-    writeLayerZip(host, zipLayer(await buildLayer(deployment, schema, stage.manifest, (found) => host.warn(found))));
+    writeLayerZip(host, zipLayer(layer));
     // Relative, so that a package made on one machine deploys from another.
     this.#editor.defineLayer(deployment, relative(process.cwd(), layerZipPath(host)));
     this.#editor.attachLayer(deployment);
@@ -97,10 +91,9 @@ export class DeploySteps {
 
   #load(): Promise<WorkingTree> {
     const { deployment } = this.#host;
-    this.#loaded ??= loadSchemaModule(deployment).then(async (schema) => ({
-      schema,
-      stage: await loadStage(deployment, schema),
-      configFiles: await configFilesOf(deployment, schema),
+    this.#loaded ??= prepareStage(deployment).then(async (prepared) => ({
+      ...prepared,
+      configFiles: await configFilesOf(deployment, prepared.stage),
     }));
     return this.#loaded;
   }

@@ -1,5 +1,5 @@
 import { moduleName } from '../deployment/deployment.js';
-import { SUBPATH_EXPORTS } from '../layer/runtime-bundles.js';
+import { SUBPATHS } from '../layer/layer-files.js';
 import type { Host } from './host.js';
 
 // Each bundler is told to leave the layer's modules out. Where that fails, the bundled copy of stagebind finds the
@@ -16,8 +16,6 @@ interface WebpackConfig {
   externals?: unknown;
   output?: { module?: boolean };
 }
-
-const SUBPATHS = Object.keys(SUBPATH_EXPORTS).map((name) => `stagebind/${name}`);
 
 function layerModules(host: Host): string[] {
   const name = moduleName(host.deployment);
@@ -81,7 +79,9 @@ function keepOutOfWebpackZip(host: Host, modules: string[]): void {
 export function markWebpackExternals(host: Host): void {
   const plugin = host.pluginWith<{ wpwatch(): void; webpackConfig?: WebpackConfig | WebpackConfig[] }>('wpwatch');
   const modules = layerModules(host);
-  const requests = modules.flatMap((name) => (name === 'stagebind' ? [name, ...SUBPATHS] : name));
+  const requests = modules.flatMap((name) =>
+    name === 'stagebind' ? [name, ...SUBPATHS.map((path) => `${name}/${path}`)] : name,
+  );
   for (const config of [plugin?.webpackConfig ?? []].flat()) {
     const type = config.output?.module ? 'module' : 'commonjs';
     const ours = Object.fromEntries(requests.map((request) => [request, `${type} ${request}`]));

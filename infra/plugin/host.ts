@@ -1,6 +1,5 @@
 import type { SSMClientConfig } from '@aws-sdk/client-ssm';
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { printable, renderIssue } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, printable, renderIssue } from '../../lib/errors/config-error.js';
 import { consumersOf, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import type { AwsProvider, CliOptions, PluginUtils, Serverless, ServerlessFunction } from './serverless-types.js';

@@ -54,7 +54,7 @@ class MirrorSteps {
 
   async addResources(): Promise<void> {
     (await this.#template()).addResources(`${this.#deploymentFolder}/${ZIP_NAME}`);
-    writeFileSync(this.#zipPath, zipLayer(await publisherFiles(await this.#builtStage())));
+    writeFileSync(this.#zipPath, zipLayer(publisherFiles(await this.#builtStage())));
   }
 
   async uploadPublisher(): Promise<void> {

@@ -1,5 +1,4 @@
-import type { Placeholder } from '../../lib/chain/template.js';
-import { parseTemplate } from '../../lib/chain/template.js';
+import { type Placeholder, parseTemplate } from '../../lib/chain/template.js';
 import { isPlainObject } from '../../lib/formats/object.js';
 
 /** Who could work a value out: the framework by running code, the framework by asking AWS, or nobody before a deploy. */

@@ -1,9 +1,7 @@
-import type { Reading } from '../../lib/binding/reading.js';
-import { everyReading } from '../../lib/binding/reading.js';
+import { everyReading, type Reading } from '../../lib/binding/reading.js';
 import { isSecretField } from '../../lib/binding/shape.js';
 import { boundNames } from '../../lib/binding/values-read.js';
-import type { Cursor } from '../../lib/chain/cursor.js';
-import { valuesAt } from '../../lib/chain/cursor.js';
+import { type Cursor, valuesAt } from '../../lib/chain/cursor.js';
 import type { Candidate, Explanation } from '../../lib/environment/environment.js';
 import { explain } from '../../lib/environment/explain.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';

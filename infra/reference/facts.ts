@@ -1,7 +1,6 @@
-import type { Shape } from '../../lib/binding/shape.js';
-import { containsSecret } from '../../lib/binding/shape.js';
-import type { Json } from '../../lib/serving/json-form.js';
-import { jsonForm } from '../../lib/serving/json-form.js';
+import { containsSecret, type Shape } from '../../lib/binding/shape.js';
+import { checksOf, defOf } from '../../lib/schemas/zod-internals.js';
+import { type Json, jsonForm } from '../../lib/serving/json-form.js';
 
 /** A default that may be shown. */
 export function defaultOf(shape: Shape): Json | undefined {
@@ -9,17 +8,12 @@ export function defaultOf(shape: Shape): Json | undefined {
   return containsSecret(shape) ? '[secret]' : jsonForm(shape.fallback(), undefined, undefined);
 }
 
-interface CheckDef {
-  readonly check?: string;
-  readonly format?: string;
-  readonly value?: unknown;
-  readonly inclusive?: boolean;
-}
-
 /** The format and the numeric bounds that a scalar's checks give it. */
 export function constraintsOf({ layers = [] }: Shape): { format?: string; bounds: Record<string, number> } {
-  const def = layers.at(-1)?._zod.def as (CheckDef & { checks?: { _zod: { def: CheckDef } }[] }) | undefined;
-  const checks = [def ?? {}, ...(def?.checks ?? []).map((check) => check._zod.def)];
+  const checks = layers
+    .slice(-1)
+    .map(defOf)
+    .flatMap((def) => [def, ...checksOf(def)]);
   const bounds: Record<string, number> = {};
   for (const { check, value, inclusive } of checks) {
     if (typeof value !== 'number') continue;

@@ -1,6 +1,5 @@
 import { fieldName } from '../../lib/binding/object-binder.js';
-import type { ScalarShape, Shape } from '../../lib/binding/shape.js';
-import { isSecretField } from '../../lib/binding/shape.js';
+import { isSecretField, type ScalarShape, type Shape } from '../../lib/binding/shape.js';
 import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { isWord, kebabCase, parseName } from '../../lib/names/property-name.js';

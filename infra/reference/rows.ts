@@ -1,6 +1,5 @@
 import { fieldName } from '../../lib/binding/object-binder.js';
-import type { Shape } from '../../lib/binding/shape.js';
-import { partsOf } from '../../lib/binding/shape.js';
+import { partsOf, type Shape } from '../../lib/binding/shape.js';
 import { shapeOf } from '../../lib/binding/shape-of.js';
 import type { Declaration } from '../../lib/environment/declarations.js';
 import { canonicalName } from '../../lib/names/property-name.js';

@@ -2,6 +2,7 @@ import type { Chain } from '../chain/chain.js';
 import { type Cursor, type Place, valuesAt } from '../chain/cursor.js';
 import { PlaceholderError } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
+import { fail } from '../errors/config-error.js';
 import { checkLimit, LIMITS } from '../errors/limits.js';
 import type { Data } from '../formats/data.js';
 import type { Property } from '../formats/property.js';
@@ -13,6 +14,7 @@ import { readScalar } from './scalar-binder.js';
 import type { Shape } from './shape.js';
 import { readUnion } from './union-binder.js';
 import { readUntyped } from './untyped-binder.js';
+import { CANNOT_BE_ASYNC } from './zod-run.js';
 
 // Fails every zod type, and is harmless to user code that sees it.
 const NO_VALUE = Number.NaN;
@@ -33,6 +35,8 @@ export class ChainBinder implements Binder {
   }
 
   read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
+    // At once, since zod would start the function and drop its promise. Were that to reject, Node would end the process.
+    if (shape.isAsync) fail({ code: 'invalid', name, message: CANNOT_BE_ASYNC });
     // A default ranks above the platform's variables, and PWD is nobody's password.
     const cursor =
       shape.fallback || shape.isPreset || shape.secret ? found.filter(({ isLookAlike }) => !isLookAlike) : found;

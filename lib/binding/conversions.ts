@@ -1,6 +1,7 @@
 import { A_DATA_SIZE, A_DURATION, parseDataSize, parseDuration } from '../schemas/units.js';
+import type { Literal } from '../schemas/zod-internals.js';
 import { isAmbiguousDate, toDate } from './dates.js';
-import type { Literal, Scalar } from './shape.js';
+import type { Scalar } from './shape.js';
 
 const LONGEST_NUMBER = 1000;
 

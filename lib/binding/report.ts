@@ -6,7 +6,7 @@ import type { Advisor } from './advisor.js';
 import { placeholderIssue } from './placeholder-issue.js';
 import { isUsable, type Problem, type Reading, someReading } from './reading.js';
 import type { Secrecy } from './secrecy.js';
-import { NO_MESSAGE, type Outcome, runSchema, type ZodIssue } from './zod-run.js';
+import { CANNOT_BE_ASYNC, isAsyncError, NO_MESSAGE, type Outcome, runSchema, type ZodIssue } from './zod-run.js';
 import { wordIssue } from './zod-wording.js';
 
 export interface Finding {
@@ -94,11 +94,11 @@ export class Report {
   }
 
   #causeOf(error: unknown, reading: Reading): string {
-    const message = messageOf(error);
-    if (/synchronous parse/.test(message))
-      return 'binding is synchronous, so refinements and transforms cannot be async';
+    if (isAsyncError(error)) return CANNOT_BE_ASYNC;
     // Parsers quote fragments of their input, however short.
-    return this.#secrecy.touches(reading) ? 'its message is withheld, as it may hold a secret' : this.#scrub(message);
+    return this.#secrecy.touches(reading)
+      ? 'its message is withheld, as it may hold a secret'
+      : this.#scrub(messageOf(error));
   }
 
   #addZodIssue(from: Reading, issue: ZodIssue): void {

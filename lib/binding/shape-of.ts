@@ -1,40 +1,26 @@
-import { checkSchema, type Mark, type Schema } from '../schemas/schema.js';
-import { ANY, type Field, type Literal, type Scalar, type Shape, type ShapeRef } from './shape.js';
-
-/** The members of `_zod.def` that we read. Which are present depends on `type`. */
-interface Def
-  extends Record<'innerType' | 'element' | 'keyType' | 'valueType' | 'left' | 'right' | 'in' | 'out', Schema> {
-  type: string;
-  stagebind?: Mark;
-  shape: Record<string, Schema>;
-  catchall?: Schema;
-  items: Schema[];
-  rest?: Schema | null;
-  options: Schema[];
-  discriminator?: string;
-  entries: Record<string, Literal>;
-  values: (Literal | undefined)[];
-  partial?: boolean;
-  mode?: string;
-  defaultValue: unknown;
-  checks?: { _zod: { def: { check: string; format?: string } } }[];
-  format?: string;
-  getter(): Schema;
-}
+import {
+  checksOf,
+  type Def,
+  defOf,
+  hasAsyncFunction,
+  isExhaustive,
+  type Literal,
+  type Schema,
+} from '../schemas/zod-internals.js';
+import { ANY, type Field, type Scalar, type Shape, type ShapeRef } from './shape.js';
 
 const shapes = new WeakMap<Schema, Shape>();
 
-/** Reads a schema by its structure, so that any copy of zod 4 will do. */
+/** What the binder needs to know of a schema, worked out once. */
 export function shapeOf(schema: Schema): Shape {
   let shape = shapes.get(schema);
   if (shape) return shape;
-  checkSchema(schema, 'schema');
-  const def = schema._zod.def as Def;
+  const def = defOf(schema);
   const inner = describe(def);
   shape = { ...inner, schema, layers: [schema, ...(inner.layers ?? [])] };
-  if (inner.kind !== 'scalar' && def.checks?.some((check) => check._zod.def.check === 'overwrite')) {
+  if (inner.kind !== 'scalar' && checksOf(def).some(({ check }) => check === 'overwrite'))
     shape = { ...shape, transforms: true };
-  }
+  if (hasAsyncFunction(def)) shape = { ...shape, isAsync: true };
   shapes.set(schema, shape);
   return shape;
 }
@@ -49,8 +35,9 @@ function scalar(scalar: Scalar): Shape {
 
 function describe(def: Def): Shape {
   const mark = def.stagebind;
-  if (mark)
-    return mark.type === 'list' ? { kind: 'list', rest: ref(def.element), separator: mark.separator } : scalar(mark);
+  if (mark?.type === 'list') return { kind: 'list', rest: ref(def.element), separator: mark.separator };
+  if (mark?.type === 'secret') return { ...scalar(mark), isAsync: shapeOf(def.in).isAsync };
+  if (mark) return scalar(mark);
   switch (def.type) {
     case 'number':
       return scalar({ type: isInteger(def) ? 'integer' : 'number' });
@@ -96,8 +83,8 @@ function describe(def: Def): Shape {
   }
 }
 
-function isInteger({ format, checks = [] }: Def): boolean {
-  return format?.includes('int') || checks.some((check) => check._zod.def.format?.includes('int'));
+function isInteger(def: Def): boolean {
+  return [def, ...checksOf(def)].some(({ format }) => format?.includes('int'));
 }
 
 function wrapperShape(def: Def, inner: Shape): Shape {
@@ -131,27 +118,26 @@ function literalShape(values: Def['values']): Shape {
 
 function objectShape({ shape, catchall }: Def): Shape {
   const fields = Object.keys(shape).map((key): Field => ({ key, shape: () => shapeOf(shape[key] as Schema) }));
-  const strict = catchall?._zod?.def.type === 'never';
+  const strict = catchall !== undefined && defOf(catchall).type === 'never';
   return { kind: 'object', fields, strict, rest: catchall && !strict ? ref(catchall) : undefined };
 }
 
 /** A record whose keys are all known binds as an object does. */
-function recordShape({ keyType, valueType, partial, mode }: Def): Shape {
+function recordShape(def: Def): Shape {
+  const { keyType, valueType, mode } = def;
   const key = shapeOf(keyType);
   const choices = (key.kind === 'union' ? key.options : [key]).map((option) =>
     option.kind === 'scalar' && option.scalar.type === 'choice' ? option.scalar.values : undefined,
   );
   if (choices.includes(undefined)) return { kind: 'map', key: () => key, value: ref(valueType) };
-  // Before zod had `partial`, partialRecord cleared the key schema's `values`.
-  const exhaustive = !partial && (keyType._zod as { values?: unknown }).values !== undefined;
-  const shape: ShapeRef = exhaustive ? ref(valueType) : () => ({ ...shapeOf(valueType), optional: true });
+  const shape: ShapeRef = isExhaustive(def) ? ref(valueType) : () => ({ ...shapeOf(valueType), optional: true });
   const fields = choices.flat().map((value) => ({ key: String(value), shape }));
   return mode === 'loose' ? { kind: 'object', fields, rest: () => ANY } : { kind: 'object', fields, strict: true };
 }
 
 function unionShape({ options: schemas, discriminator }: Def): Shape {
   const options = schemas.map(shapeOf);
-  const some = (trait: 'optional' | 'nullable' | 'secret') => options.some((option) => option[trait]);
+  const some = (trait: 'optional' | 'nullable' | 'secret' | 'isAsync') => options.some((option) => option[trait]);
   return {
     kind: 'union',
     options,
@@ -159,15 +145,17 @@ function unionShape({ options: schemas, discriminator }: Def): Shape {
     optional: some('optional'),
     nullable: some('nullable'),
     secret: some('secret'),
+    isAsync: some('isAsync'),
   };
 }
 
 function pipeShape(def: Def): Shape {
   const [input, output] = [shapeOf(def.in), shapeOf(def.out)];
-  if (def.in._zod.def.type === 'transform') return { ...output, transforms: true, takesText: true, output };
+  const traits = { transforms: true, output, isAsync: input.isAsync || output.isAsync };
+  if (defOf(def.in).type === 'transform') return { ...output, ...traits, takesText: true };
   const source = input.kind === 'any' && !input.transforms ? output : input;
   const pipedInto = [...(input.pipedInto ?? []), output];
-  return { ...source, transforms: true, output, pipedInto, secret: input.secret || output.secret };
+  return { ...source, ...traits, pipedInto, secret: input.secret || output.secret };
 }
 
 function intersect(left: Shape, right: Shape): Shape {
@@ -176,6 +164,7 @@ function intersect(left: Shape, right: Shape): Shape {
     nullable: left.nullable && right.nullable,
     transforms: left.transforms || right.transforms,
     secret: left.secret || right.secret,
+    isAsync: left.isAsync || right.isAsync,
     pipedInto: [...(left.pipedInto ?? []), ...(right.pipedInto ?? [])],
   };
   if (right.kind === 'union' && left.kind !== 'union') return intersect(right, left);

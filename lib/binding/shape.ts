@@ -1,6 +1,4 @@
-import type { Mark, Schema } from '../schemas/schema.js';
-
-export type Literal = string | number | bigint | boolean | null;
+import type { Literal, Mark, Schema } from '../schemas/zod-internals.js';
 
 /** Deferred, because a schema may contain itself. */
 export type ShapeRef = () => Shape;
@@ -35,6 +33,8 @@ interface Traits {
   /** `preprocess()`: user code wants to see a single value as it is. */
   readonly takesText?: boolean;
   readonly secret?: boolean;
+  /** One of its refinements or transforms is an `async` function. */
+  readonly isAsync?: boolean;
   /** The schemas that it is wrapped in, outermost first, for descriptions and bounds. */
   readonly layers?: readonly Schema[];
 }

@@ -1,5 +1,5 @@
-import type { Schema } from '../schemas/schema.js';
-import { withoutStrayPromises } from './stray-promises.js';
+import { messageOf } from '../errors/config-error.js';
+import type { Schema } from '../schemas/zod-internals.js';
 
 /** The members of zod's issues that we read. Which are present depends on `code`. */
 export interface ZodIssue {
@@ -30,7 +30,10 @@ export type Outcome =
 /** Stands for "zod's own message". We word those ourselves, since `zod/mini` has none. */
 export const NO_MESSAGE = '\0';
 
-const SINGLE_VALUES = new Set(['string', 'number', 'bigint', 'boolean', 'date', 'enum', 'literal', 'null']);
+export const CANNOT_BE_ASYNC = 'binding is synchronous, so refinements and transforms cannot be async';
+
+/** zod throws this when a refinement or a transform has returned a promise. */
+export const isAsyncError = (error: unknown): boolean => /synchronous parse/.test(messageOf(error));
 
 interface Parser {
   safeParse(
@@ -43,16 +46,9 @@ export function runSchema(schema: Schema, value: unknown): Outcome {
   try {
     // Compiling a parser costs more than the single run that config gets.
     const context = { jitless: true, error: () => NO_MESSAGE };
-    const parse = () => (schema as unknown as Parser).safeParse(value, context);
-    const result = mayRunUserCode(schema) ? withoutStrayPromises(parse) : parse();
+    const result = (schema as unknown as Parser).safeParse(value, context);
     return result.success ? { ok: true, value: result.data } : { ok: false, issues: result.error.issues };
   } catch (error) {
     return { ok: false, issues: [], thrown: { error } };
   }
-}
-
-/** A union tries its options on every value, and most options are single values with none but zod's own checks. */
-function mayRunUserCode(schema: Schema): boolean {
-  const { type, checks = [] } = schema._zod.def as { type: string; checks?: { _zod: { def: { check: string } } }[] };
-  return !SINGLE_VALUES.has(type) || checks.some((check) => check._zod.def.check === 'custom');
 }

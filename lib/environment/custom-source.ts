@@ -1,6 +1,6 @@
 import { ConfigError, fail, messageOf } from '../errors/config-error.js';
 import { flattenObject, isPlainObject, type Values } from '../formats/object.js';
-import { type Deadline, TIMED_OUT } from '../remote/deadline.js';
+import { type Deadline, TIMED_OUT } from '../remote/session.js';
 import type { Source } from '../sources/source.js';
 import type { Environment } from './environment.js';
 

@@ -1,4 +1,4 @@
-import type { Schema } from '../schemas/schema.js';
+import type { Schema } from '../schemas/zod-internals.js';
 
 export interface Declaration {
   readonly prefix: string;

@@ -1,4 +1,5 @@
-import type { Bound, Schema } from '../schemas/schema.js';
+import type { Bound } from '../schemas/schema.js';
+import type { Schema } from '../schemas/zod-internals.js';
 
 /** One source's value for a name. A secret's `value` and `text` read `[secret]`. */
 export interface Candidate {

@@ -2,21 +2,16 @@ import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../errors/config-error.js';
 import { type FileSet, isImport } from '../files/file-set.js';
 import type { LocalEnv } from '../files/local-env.js';
-import { Deadline } from '../remote/deadline.js';
 import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
-import type { RemoteLocation } from '../remote/remote-source.js';
-import type { RemoteWarning } from '../remote/session.js';
-import type { Holdings } from '../remote/stand-in.js';
+import type { Contents, RemoteLocation } from '../remote/remote-source.js';
+import { Deadline, type RemoteWarning } from '../remote/session.js';
 import { RANDOM_SOURCE } from '../sources/random.js';
 import type { Source } from '../sources/source.js';
 import { normalizeEnvPrefix } from '../sources/variables.js';
 import { loadCustomSource } from './custom-source.js';
-import type { Declaration } from './declarations.js';
 import { type LocalOptions, type LocalSources, localSources } from './local-sources.js';
 import { DEFAULT_TIMEOUT, type EnvironmentOptions, toTimeout } from './options.js';
-import { needsRehearsal, rehearse } from './rehearse.js';
 import { Snapshot } from './snapshot.js';
-import { whileWaiting } from './while-waiting.js';
 
 export interface LoaderOptions extends EnvironmentOptions, LocalOptions, RemoteOptions {
   /** Files that are parsed already. */
@@ -35,10 +30,8 @@ export interface LoadRequest {
   /** A value is known to have changed. */
   readonly isUrgent?: boolean;
   readonly warn?: (warning: LoadWarning) => void;
-  /** Why the caller's configs do not bind from a snapshot. A stand-in asks, so that it can step aside. */
-  readonly problemsOf?: (snapshot: Snapshot) => readonly ConfigIssue[];
-  /** Configs to rehearse while the first request is on its way. */
-  readonly toRehearse?: readonly Declaration[];
+  /** Why the caller's configs do not bind from a snapshot. If they do not bind from the mirror, SSM is read. */
+  readonly issuesIn?: (snapshot: Snapshot) => readonly ConfigIssue[];
 }
 
 /** The part of a chain that needs no request. */
@@ -71,8 +64,8 @@ export class Loader {
     return this.#files?.stage ?? this.#options.profiles?.at(-1);
   }
 
-  get hasStandIn(): boolean {
-    return this.#remote.hasStandIn;
+  get hasMirror(): boolean {
+    return this.#remote.hasMirror;
   }
 
   async load(request: LoadRequest = {}): Promise<Snapshot> {
@@ -81,18 +74,8 @@ export class Loader {
       this.#warnOfNoFiles(request);
       return await this.#loadOnto(base, request);
     } catch (error) {
-      throw new ConfigError(issuesOf(error), this.stage);
+      throw new ConfigError(issuesOf(error), this.stage, Object(error).cause);
     }
-  }
-
-  /** Loads and runs, without a request, as much as it can of what loading and binding these configs will run. */
-  warmUp(configs: readonly Declaration[]): void {
-    const files = this.#files;
-    if (!files) return;
-    const locations = this.#remote.locationsWith(files.entries.filter(isImport));
-    rehearse(this.#assemble({ ...localSources(this.#options), files }).chain, configs);
-    // Last, since TLS waits for the root certificates. A load meets any fault again, and reports it.
-    this.#remote.warmUp(locations, files.profiles).catch(() => {});
   }
 
   async #base(): Promise<Base> {
@@ -119,23 +102,16 @@ export class Loader {
   }
 
   async #loadOnto(base: Base, request: LoadRequest): Promise<Snapshot> {
-    const { hasFallback = false, isUrgent = false, warn = () => {}, problemsOf = () => [], toRehearse = [] } = request;
+    const { hasFallback = false, isUrgent = false, warn = () => {}, issuesIn = () => [] } = request;
     const { entries, profiles } = base.files;
     const locations = this.#remote.locationsWith(entries.filter(isImport));
     if (locations.length === 0 && !this.#options.sources?.length) return this.#assemble(base);
 
     // Loading the SDK is slow in a small function, and must not eat into the deadline.
-    await this.#remote.prepare(locations, profiles);
-    const configs = toRehearse.filter(needsRehearsal);
-    const cancelRehearsal =
-      configs.length > 0 ? whileWaiting(() => rehearse(this.#assemble(base).chain, configs)) : undefined;
-    const assemble = (holdings: Holdings, deadline: Deadline) => this.#withCustomSources(base, holdings, deadline);
-    const load = { locations, profiles, hasFallback, isUrgent, warn, problemsOf, assemble };
-    try {
-      return await this.#underDeadline((deadline) => this.#remote.load({ ...load, deadline }));
-    } finally {
-      cancelRehearsal?.();
-    }
+    await this.#remote.prepare(locations);
+    const assemble = (contents: Contents, deadline: Deadline) => this.#withCustomSources(base, contents, deadline);
+    const load = { locations, profiles, hasFallback, isUrgent, warn, issuesIn, assemble };
+    return this.#underDeadline((deadline) => this.#remote.load({ ...load, deadline }));
   }
 
   /** A load that was frozen is started over, once: its sockets are dead, or what they delivered is old. */
@@ -149,18 +125,18 @@ export class Loader {
   }
 
   /** The user's own sources load last, since they may read the rest of the chain. */
-  async #withCustomSources(base: Base, holdings: Holdings, deadline: Deadline): Promise<Snapshot> {
-    const rest = this.#assemble(base, holdings);
+  async #withCustomSources(base: Base, contents: Contents, deadline: Deadline): Promise<Snapshot> {
+    const rest = this.#assemble(base, contents);
     const { sources = [] } = this.#options;
     if (sources.length === 0) return rest;
     const scrub = (message: string) => rest.secrecy.scrubber()(message);
     const custom = await Promise.all(sources.map((source) => loadCustomSource(source, rest, deadline, scrub)));
-    return this.#assemble(base, holdings, custom);
+    return this.#assemble(base, contents, custom);
   }
 
-  #assemble({ above, files, below }: Base, holdings: Holdings = new Map(), custom: readonly Source[] = []): Snapshot {
+  #assemble({ above, files, below }: Base, contents: Contents = new Map(), custom: readonly Source[] = []): Snapshot {
     const { configured } = this.#remote;
-    const expand = (entry: Source | RemoteLocation) => (isImport(entry) ? (holdings.get(entry) ?? []) : entry);
+    const expand = (entry: Source | RemoteLocation) => (isImport(entry) ? (contents.get(entry) ?? []) : entry);
     const sources = [
       ...above,
       ...custom.toReversed(),

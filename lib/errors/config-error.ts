@@ -38,9 +38,12 @@ export class ConfigError extends Error {
   static override readonly name = 'ConfigError';
   readonly issues: readonly ConfigIssue[];
 
-  constructor(issues: readonly ConfigIssue[], stage?: string) {
+  constructor(issues: readonly ConfigIssue[], stage?: string, cause?: unknown) {
     const count = issues.length === 1 ? '1 problem' : `${issues.length} problems`;
-    super([stage ? `${count} in stage ${printable(stage)}` : count, ...issues.map(renderIssue)].join('\n'));
+    super(
+      [stage ? `${count} in stage ${printable(stage)}` : count, ...issues.map(renderIssue)].join('\n'),
+      cause === undefined ? {} : { cause },
+    );
     this.name = 'ConfigError';
     this.issues = issues;
     Object.defineProperty(this, BRAND, { value: true });

@@ -4,17 +4,11 @@ import { type Placeholder, placeholderAt } from '../chain/template.js';
 import type { Snapshot } from '../environment/snapshot.js';
 import { checkLimit } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
-import type { Schema } from '../schemas/schema.js';
+import { UNTYPED } from '../schemas/zod-internals.js';
 import { Evaluator, type PlaceholderReader } from './evaluator.js';
 import { refuse } from './expression-error.js';
 import { parseExpression } from './parser.js';
 import { bounded, fromHost, literalFrom, toText, type Value } from './values.js';
-
-/** Takes whatever the chain holds, without loading zod. */
-const UNTYPED = {
-  _zod: { output: undefined, def: { type: 'unknown' } },
-  safeParse: (data: unknown) => ({ success: true, data }),
-} as Schema;
 
 /** Evaluates one template. The template is code; what its placeholders bring in is only ever data. */
 export class TemplateRun implements PlaceholderReader {

@@ -4,7 +4,7 @@ import { ConfigError, fail } from '../errors/config-error.js';
 import { checkLimit } from '../errors/limits.js';
 import { isActive, isConditional, isForOtherPlatform, rejectProfileKeys } from '../profiles/activation.js';
 import { activeProfiles, requestedProfilesSource } from '../profiles/profiles.js';
-import type { SsmLocation } from '../remote/ssm/location.js';
+import type { RemoteLocation } from '../remote/remote-source.js';
 import type { Source } from '../sources/source.js';
 import { FileReader, type FileRef, kindOf } from './file-reader.js';
 import type { FileSet } from './file-set.js';
@@ -25,7 +25,7 @@ export interface FileRequest {
 /** A document or SSM import, and what it imports. Children are kept highest first, and outrank their parent. */
 interface Branch {
   readonly source?: Source;
-  readonly remote?: SsmLocation;
+  readonly remote?: RemoteLocation;
   readonly file?: FileRef;
   readonly depth: number;
   locations?: Location[];

@@ -1,8 +1,8 @@
 import { fail } from '../errors/config-error.js';
 import { type Format, formatOf, isFormat } from '../formats/formats.js';
 import type { Setting } from '../profiles/control-keys.js';
-import { kindOfScheme, parseRemoteTarget, REMOTE_SCHEMES } from '../remote/parse-location.js';
 import type { RemoteLocation } from '../remote/remote-source.js';
+import { kindOfScheme, parseRemoteTarget, REMOTE_SCHEMES } from '../remote/sources.js';
 
 export interface FileLocation {
   readonly kind: 'file';

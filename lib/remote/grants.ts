@@ -1,14 +1,38 @@
+import { isArn } from './aws/arn.js';
 import type { Grant, RemoteLocation } from './remote-source.js';
-import { secretGrants } from './secrets-manager/grants.js';
-import { parameterGrants } from './ssm/grants.js';
-
-// Apart from `sources.ts`, since only deploy tools need these: no function loads them.
-const GRANTS: Record<RemoteLocation['kind'], (location: RemoteLocation) => Grant[]> = {
-  path: parameterGrants,
-  secret: secretGrants,
-};
+import { SSM_REFERENCE } from './secrets-manager/fetch.js';
+import { isPublic, meaningsOf, resourceOf } from './ssm/location.js';
 
 /** The least that lets a role read a location. */
 export function grantsFor(location: RemoteLocation): Grant[] {
-  return GRANTS[location.kind](location);
+  return location.kind === 'path' ? parameterGrants(location) : secretGrants(location);
+}
+
+export function parameterGrants({ name }: RemoteLocation): Grant[] {
+  const { path, parameter } = meaningsOf(name);
+  const on = (name: string): Grant['resource'] =>
+    isArn(name) ? name : { service: 'ssm', id: resourceOf(name).replace(/\/$/, ''), isPublic: isPublic(name) };
+  // IAM checks the path as the caller spells it, with or without the last slash.
+  const listed = path ? [on(path), on(`${path}*`)] : [];
+  return [
+    ...listed.map((resource) => ({ action: 'ssm:GetParametersByPath', resource })),
+    ...(parameter ? [{ action: 'ssm:GetParameter', resource: on(parameter) }] : []),
+  ];
+}
+
+const action = 'secretsmanager:GetSecretValue';
+
+// A secret's full ARN is its name, a hyphen and six random characters.
+const ANY_SUFFIX = '-??????';
+const HAS_SUFFIX = /-[A-Za-z\d]{6}$/;
+
+export function secretGrants({ name }: RemoteLocation): Grant[] {
+  if (isArn(name)) {
+    const arns = HAS_SUFFIX.test(name) ? [name] : [name, name + ANY_SUFFIX];
+    return arns.map((resource) => ({ action, resource }));
+  }
+  return [
+    { action: 'ssm:GetParameters', resource: { service: 'ssm', id: `parameter${SSM_REFERENCE}${name}` } },
+    { action, resource: { service: 'secretsmanager', id: `secret:${name}${ANY_SUFFIX}` } },
+  ];
 }

@@ -1,15 +1,13 @@
 import { type ConfigIssue, fail } from '../errors/config-error.js';
-import { after, type MaybePromise } from './after.js';
-import { Connection, keyOf, type TransportName } from './aws/connection.js';
-import type { Target, Transport } from './aws/transport.js';
-import type { Deadline } from './deadline.js';
-import { openStandIn } from './open-stand-in.js';
-import type { ReadContext, RemoteLocation } from './remote-source.js';
-import type { RemoteWarning, Session } from './session.js';
+import { Connection, type TransportName } from './aws/connection.js';
+import type { Service, Target, Transport } from './aws/transport.js';
+import { MirrorReader } from './mirror/mirror-reader.js';
+import { S3 } from './mirror/s3.js';
+import type { Contents, RemoteLocation } from './remote-source.js';
+import type { Deadline, RemoteWarning, Session } from './session.js';
 import { REMOTE_SOURCES } from './sources.js';
 import { pathLocation } from './ssm/location.js';
 import { accessOf, type SsmClient } from './ssm/service.js';
-import type { Holdings, StandIn } from './stand-in.js';
 
 export interface SsmOptions {
   /** Read recursively; the last path wins. In a layer, the default is the layer's paths. */
@@ -26,8 +24,6 @@ export interface RemoteOptions {
   readonly ssm?: SsmOptions | false | undefined;
   /** Replaces the connection to AWS, so that tools can share one read or try out a change. */
   readonly transport?: Transport | undefined;
-  /** This is a deployed function. */
-  readonly isLambda?: boolean | undefined;
 }
 
 /** One load, as its caller sees it. */
@@ -38,28 +34,33 @@ export interface RemoteLoad<Chain> {
   readonly hasFallback: boolean;
   readonly isUrgent: boolean;
   warn(warning: RemoteWarning): void;
-  assemble(holdings: Holdings, deadline: Deadline): Promise<Chain>;
-  problemsOf(chain: Chain): readonly ConfigIssue[];
+  assemble(contents: Contents, deadline: Deadline): Promise<Chain>;
+  issuesIn(chain: Chain): readonly ConfigIssue[];
 }
 
-/** Reads locations, each from its own source or from a stand-in. It keeps its connection between loads. */
+/** Reads locations, each from its own source or from the mirror. It keeps its connection between loads. */
 export class RemoteReader {
   /** The locations that the options name, highest first. */
   readonly configured: readonly RemoteLocation[];
   readonly #options: RemoteOptions;
   readonly #connection: Connection;
-  #standIn: StandIn | undefined;
-  #lastHoldings: Holdings = new Map();
+  #mirror: MirrorReader | undefined;
+  #lastContents: Contents = new Map();
 
   constructor(options: RemoteOptions) {
     const { paths = [], transport, client } = options.ssm || {};
     this.configured = [...new Set(paths.toReversed())].map(pathLocation);
     this.#options = options;
-    this.#connection = new Connection(client ? accessOf(client) : { transport, isLambda: options.isLambda });
+    this.#connection = new Connection(client ? accessOf(client) : { transport });
   }
 
-  get hasStandIn(): boolean {
-    return this.#standIn !== undefined;
+  get #mirrorUrl(): string | undefined {
+    const { ssm } = this.#options;
+    return ssm ? ssm.mirror : undefined;
+  }
+
+  get hasMirror(): boolean {
+    return Boolean(this.#mirrorUrl);
   }
 
   /** All that a load reads, given what the files import. */
@@ -74,77 +75,62 @@ export class RemoteReader {
   }
 
   /** Loads the code that reading these locations will run. It sends nothing. */
-  prepare(locations: readonly RemoteLocation[], profiles: readonly string[]): MaybePromise<unknown> {
-    return after(this.#targetsOf(locations, profiles), (targets) =>
-      Promise.all(targets.map((target) => this.#connection.open(target))),
-    );
+  async prepare(locations: readonly RemoteLocation[]): Promise<void> {
+    if (this.#options.transport) return;
+    await Promise.all(locations.map((location) => this.#connection.prepare(this.#targetOf(location))));
   }
 
-  /** As `prepare`, and also runs what it can of that code. */
-  async warmUp(locations: readonly RemoteLocation[], profiles: readonly string[]): Promise<void> {
-    const rehearse = (target: Target) => after(this.#connection.open(target), (channel) => channel.rehearse(target));
-    await after(this.#targetsOf(locations, profiles), (targets) => Promise.all(targets.map(rehearse)));
+  /** The service that reading a location will call, and whether through its SDK. */
+  routeTo(location: RemoteLocation): { service: Service; usesSdk: boolean } {
+    const target = this.#targetOf(location);
+    return { service: target.service, usesSdk: !this.#connection.leanSettingsFor(target) };
   }
 
-  /** Where the requests will go, each place once. */
-  #targetsOf(locations: readonly RemoteLocation[], profiles: readonly string[]): MaybePromise<Target[]> {
-    if (locations.length === 0) return [];
-    const { mirror } = this.#options.ssm || {};
-    return after(this.#standIn ?? (mirror ? openStandIn(mirror) : undefined), (standIn) => {
-      this.#standIn = standIn;
-      if (this.#options.transport) return [];
-      const targets = locations.map((location) => this.#targetOf(location, profiles));
-      return [...new Map(targets.map((target) => [keyOf(target), target])).values()];
-    });
-  }
-
-  #targetOf(location: RemoteLocation, profiles: readonly string[]): Target {
-    if (this.#standIn?.covers(location)) return { service: this.#standIn.service };
-    return REMOTE_SOURCES[location.kind].targetOf(location, this.#contextFor(profiles));
+  #targetOf(location: RemoteLocation): Target {
+    if (this.hasMirror && isMirrored(location)) return { service: S3 };
+    return REMOTE_SOURCES[location.kind].targetOf(location, { avoidsSsm: this.hasMirror });
   }
 
   async load<Chain>(load: RemoteLoad<Chain>): Promise<Chain> {
-    const { locations, profiles, deadline, hasFallback, isUrgent, warn, problemsOf } = load;
+    const { locations, profiles, deadline, hasFallback, isUrgent, warn, issuesIn } = load;
     const session = { transport: this.#options.transport ?? this.#connection.send, deadline, hasFallback, warn };
-    const build = async (held: Holdings, session: Session) => {
-      const holdings = await this.#readAllBut(held, locations, session, profiles);
-      this.#warnOfEmptied(holdings, session);
-      return load.assemble(holdings, session.deadline);
+    const build = async (known: Contents, session: Session) => {
+      const contents = await this.#readAllBut(known, locations, session, profiles);
+      this.#warnOfEmptied(contents, session);
+      return load.assemble(contents, session.deadline);
     };
-    const standIn = this.#standIn;
-    const covered = locations.filter((location) => standIn?.covers(location));
-    if (!standIn || covered.length === 0) return build(new Map(), session);
-    return standIn.load({ locations: covered, profiles, session, isUrgent, build, problemsOf });
+    const mirrored = locations.filter(isMirrored);
+    if (!this.#mirrorUrl || mirrored.length === 0) return build(new Map(), session);
+    this.#mirror ??= new MirrorReader(this.#mirrorUrl);
+    return this.#mirror.load({ locations: mirrored, profiles, session, isUrgent, build, issuesIn });
   }
 
   async #readAllBut(
-    held: Holdings,
+    known: Contents,
     locations: readonly RemoteLocation[],
     session: Session,
     profiles: readonly string[],
-  ): Promise<Holdings> {
-    const context = this.#contextFor(profiles);
+  ): Promise<Contents> {
+    const context = { profiles, avoidsSsm: this.hasMirror };
     const entryOf = async (location: RemoteLocation) => {
-      const sources = held.get(location) ?? (await REMOTE_SOURCES[location.kind].read(location, session, context));
+      const sources = known.get(location) ?? (await REMOTE_SOURCES[location.kind].read(location, session, context));
       return [location, sources] as const;
     };
     return new Map(await Promise.all(locations.map(entryOf)));
   }
 
-  #contextFor(profiles: readonly string[]): ReadContext {
-    return { profiles, avoidsSsm: this.hasStandIn };
-  }
-
   /** An absent path is no error, so without this a deleted one would give way to the files in silence. */
-  #warnOfEmptied(holdings: Holdings, { warn }: Session): void {
-    for (const location of holdings.keys()) {
-      if (!hasValues(this.#lastHoldings, location) || hasValues(holdings, location)) continue;
+  #warnOfEmptied(contents: Contents, { warn }: Session): void {
+    for (const location of contents.keys()) {
+      if (!hasValues(this.#lastContents, location) || hasValues(contents, location)) continue;
       warn({ event: 'stagebind.source-emptied', message: `${location.name} held values, and is now empty` });
     }
-    this.#lastHoldings = holdings;
+    this.#lastContents = contents;
   }
 }
 
-function hasValues(holdings: Holdings, location: RemoteLocation): boolean {
-  return (holdings.get(location) ?? []).some(({ properties }) => properties.length > 0);
+const isMirrored = ({ kind }: RemoteLocation): boolean => kind === 'path';
+
+function hasValues(contents: Contents, location: RemoteLocation): boolean {
+  return (contents.get(location) ?? []).some(({ properties }) => properties.length > 0);
 }

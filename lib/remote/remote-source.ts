@@ -1,4 +1,7 @@
-import type { Format } from '../formats/formats.js';
+import { fail } from '../errors/config-error.js';
+import { type Format, parseDocuments } from '../formats/formats.js';
+import type { Property } from '../formats/property.js';
+import type { Segment } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
 import type { Target } from './aws/transport.js';
 import type { Session } from './session.js';
@@ -30,16 +33,81 @@ export interface RemoteSource {
   /** What an import from it starts with. */
   readonly scheme: string;
   /** Says what is wrong with the name that follows the scheme, if anything is. */
-  faultOf(name: string): string | undefined;
+  checkName(name: string): string | undefined;
   /** The service that a read will call, so that its client can be loaded ahead of time. */
-  targetOf(location: RemoteLocation, context: ReadContext): Target;
+  targetOf(location: RemoteLocation, context: Pick<ReadContext, 'avoidsSsm'>): Target;
   /** What the location holds, highest first. */
   read(location: RemoteLocation, session: Session, context: ReadContext): Promise<Source[]>;
 }
+
+/** What each location holds, highest first. */
+export type Contents = ReadonlyMap<RemoteLocation, readonly Source[]>;
 
 /** An IAM action on one resource. */
 export interface Grant {
   readonly action: string;
   /** An ARN, or the parts of one in the function's own region. A `public` resource belongs to no account. */
   readonly resource: string | { readonly service: string; readonly id: string; readonly isPublic?: boolean };
+}
+
+/** One stored text: a parameter or a secret. */
+export interface RemoteValue {
+  readonly text: string;
+  readonly origin: string;
+  readonly secret: boolean;
+  readonly revision: string | undefined;
+}
+
+/** A property that is, or was cut from, a stored text. It has that text's secrecy and revision. */
+export function propertyOf(
+  part: Omit<Property, 'origin'> & { origin?: string },
+  { origin, secret, revision }: RemoteValue,
+  { prefix }: RemoteLocation,
+): Property {
+  return { origin, ...part, path: withPrefix(part.path, prefix), secret, literal: secret, revision };
+}
+
+function withPrefix(path: readonly Segment[], prefix: string | undefined): readonly Segment[] {
+  if (!prefix) return path;
+  const [first = '', ...rest] = path;
+  return [typeof first === 'number' ? `${prefix.replace(/\.$/, '')}[${first}]` : prefix + first, ...rest];
+}
+
+/** The documents in a stored text that apply to these profiles, highest first. */
+export async function documentsIn(
+  value: RemoteValue,
+  format: Format,
+  location: RemoteLocation,
+  profiles: readonly string[],
+): Promise<Source[]> {
+  const documents: Source[] = [];
+  for (const parts of await parseDocuments(value.text, format, value.origin)) {
+    if (!(await applies({ kind: 'ssm', properties: parts }, profiles))) continue;
+    const placed = value.secret ? parts.map(withoutColumns) : parts;
+    documents.unshift({ kind: 'ssm', properties: placed.map((part) => propertyOf(part, value, location)) });
+  }
+  return documents;
+}
+
+/** A column would tell how long the secrets before it on its line are. */
+function withoutColumns(part: Property): Property {
+  const lineOf = (origin: string) => origin.replace(/(:\d+):\d+$/, '$1');
+  return { ...part, origin: lineOf(part.origin), keyOrigin: part.keyOrigin && lineOf(part.keyOrigin) };
+}
+
+async function applies(document: Source, profiles: readonly string[]): Promise<boolean> {
+  const hasControlKeys = document.properties.some(({ path }) => /^(stagebind|spring)\b/i.test(String(path[0])));
+  return !hasControlKeys || (await import('../profiles/activation.js')).isActive(document, profiles);
+}
+
+/** `prod/db` gives `db`. */
+export function lastPartOf(name: string): string {
+  return name.slice(name.lastIndexOf('/') + 1);
+}
+
+/** Fails for an import that found nothing, unless it is optional. */
+export function allowAbsence({ name, optional, origin }: RemoteLocation, whatIsAbsent: string): void {
+  if (optional) return;
+  const hints = ['create it, or put optional: before the import'];
+  fail({ code: 'import', name, message: `is imported, but ${whatIsAbsent}`, origin, hints });
 }

@@ -57,9 +57,9 @@ export class Cache {
     try {
       return this.#bindInto(state, configs);
     } catch (error) {
-      // A stand-in steps aside for a config that does not bind from it, but only if its load knew of that config.
+      // A load turns to SSM for a config that does not bind from the mirror, but only if it knew of that config.
       const wasUnforeseen = configs.some((config) => !state.loadedFor.includes(config));
-      if (!this.#loader.hasStandIn || !wasUnforeseen) throw error;
+      if (!this.#loader.hasMirror || !wasUnforeseen) throw error;
       return this.#bindInto(await this.#stateFor(configs), configs);
     }
   }
@@ -148,8 +148,7 @@ export class Cache {
       hasFallback: this.#fallback() !== undefined,
       isUrgent,
       warn: (warning) => this.warn(warning),
-      problemsOf: (candidate) => this.#served.problemsOf(candidate, [...this.#inUse(), ...wanted]),
-      toRehearse: this.#state ? [] : wanted,
+      issuesIn: (candidate) => this.#served.issuesIn(candidate, [...this.#inUse(), ...wanted]),
     });
     // While there is a last good state, its configs move together or not at all. Without one, each stands alone.
     const together = this.#served.bind(snapshot, this.#fallback() ? this.#inUse() : []);

@@ -1,6 +1,7 @@
 import { declarations } from '../environment/declarations.js';
 import { fail } from '../errors/config-error.js';
-import { type Bound, checkSchema, type Schema } from '../schemas/schema.js';
+import type { Bound } from '../schemas/schema.js';
+import { checkSchema, type Schema } from '../schemas/zod-internals.js';
 import { DEFINITION, type Definition } from './definition.js';
 import { refreshOlderRuntime } from './older-runtime.js';
 import type { Listener } from './runtime.js';

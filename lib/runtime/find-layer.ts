@@ -6,8 +6,11 @@ const LAMBDA_LAYERS = '/opt';
 /** Whether this process is a deployed function. serverless-offline and `invoke local` imitate Lambda, and say so. */
 export function isLambda(): boolean {
   const { AWS_LAMBDA_FUNCTION_NAME, IS_OFFLINE, IS_LOCAL } = process.env;
-  return Boolean(AWS_LAMBDA_FUNCTION_NAME) && !IS_OFFLINE && !IS_LOCAL;
+  return Boolean(AWS_LAMBDA_FUNCTION_NAME) && !isOn(IS_OFFLINE) && !isOn(IS_LOCAL);
 }
+
+/** Whether a variable that is a switch is turned on. */
+export const isOn = (variable = ''): boolean => /^(true|1|yes|on)$/i.test(variable.trim());
 
 /**
  * Loads the layer that this process was given, if it has one. A bundler that was not told about the layer copies

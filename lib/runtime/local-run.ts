@@ -1,11 +1,9 @@
 import type { EnvironmentOptions } from '../environment/options.js';
 import type { Variables } from '../sources/variables.js';
-import { isLambda } from './find-layer.js';
+import { isLambda, isOn } from './find-layer.js';
 import type { Manifest } from './manifest.js';
 
-export function asksForOffline({ STAGEBIND_OFFLINE = '' }: Variables): boolean {
-  return /^(true|1|yes|on)$/i.test(STAGEBIND_OFFLINE.trim());
-}
+export const asksForOffline = ({ STAGEBIND_OFFLINE }: Variables): boolean => isOn(STAGEBIND_OFFLINE);
 
 /** The options as a local run changes them. A deployed function never goes offline: it would serve the files alone. */
 export function forLocalRun<T extends EnvironmentOptions>(options: T, layer: Manifest | undefined): T {

@@ -5,19 +5,22 @@ const LEAST_TIME_BETWEEN = 1000;
 /** Lets calls of `refresh()` cause one load at a time, and at most one a second. */
 export class RefreshGate {
   readonly #pause = new Pause();
-  #pending: Promise<unknown> | undefined;
+  #running: Promise<unknown> | undefined;
+  #waiting: Promise<unknown> | undefined;
 
-  /** Joins the load that is waiting or running, or else starts one. */
+  /** Joins only a load that has yet to start. One that has started may have read the value that the caller found wrong. */
   async pass(reload: () => Promise<unknown>): Promise<void> {
-    this.#pending ??= this.#whenAllowed(reload).finally(() => (this.#pending = undefined));
-    await this.#pending;
+    this.#waiting ??= this.#startWhenAllowed(reload);
+    await this.#waiting;
   }
 
-  /** A call that comes too soon waits: the last load's values may be the very ones that its caller found wrong. */
-  async #whenAllowed(reload: () => Promise<unknown>): Promise<unknown> {
+  async #startWhenAllowed(reload: () => Promise<unknown>): Promise<unknown> {
+    await this.#running?.catch(() => {});
     const wait = this.#pause.remaining;
     if (wait > 0) await new Promise((resolve) => setTimeout(resolve, wait));
     this.#pause.start(LEAST_TIME_BETWEEN);
-    return reload();
+    this.#waiting = undefined;
+    this.#running = reload();
+    return this.#running;
   }
 }

@@ -25,11 +25,6 @@ export class Runtime {
     return this.#layer;
   }
 
-  /** Some call has asked for config. */
-  get hasStarted(): boolean {
-    return this.#cache !== undefined;
-  }
-
   useLayer(layer: Manifest): void {
     this.#layer = layer;
     this.#cache = undefined;

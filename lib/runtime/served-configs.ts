@@ -26,11 +26,11 @@ export class ServedConfigs {
 
   /** Binds those that are valid, and leaves out the rest. */
   bindValid(snapshot: Snapshot, configs: readonly Declaration[]): Bindings {
-    const valid = configs.filter((config) => this.problemsOf(snapshot, [config]).length === 0);
+    const valid = configs.filter((config) => this.issuesIn(snapshot, [config]).length === 0);
     return this.bind(snapshot, valid);
   }
 
-  problemsOf(snapshot: Snapshot, configs: Iterable<Declaration>): readonly ConfigIssue[] {
+  issuesIn(snapshot: Snapshot, configs: Iterable<Declaration>): readonly ConfigIssue[] {
     try {
       this.bind(snapshot, configs);
       return [];

@@ -69,7 +69,6 @@ export function settingsOf(options: RuntimeOptions, layer: Manifest | undefined)
   return {
     loader: {
       ...withLayer(options, layer),
-      isLambda: isLambda(),
       ssm: ssmOf(options.ssm, env, layer),
       timeout: toTimeout(timeout.value ?? DEFAULT_TIMEOUT, timeout.name),
     },

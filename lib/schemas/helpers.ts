@@ -1,7 +1,6 @@
 import * as z from 'zod/v4-mini';
 import { fail } from '../errors/config-error.js';
 import { type Chainable, chainable } from './chainable.js';
-import { checkSchema, type Mark } from './schema.js';
 import { hide, isSecret, type Secret } from './secret-value.js';
 import {
   A_DATA_SIZE,
@@ -13,6 +12,7 @@ import {
   parseDataSize,
   parseDuration,
 } from './units.js';
+import { checkSchema, type Mark, withMark } from './zod-internals.js';
 
 export type AmountSchema = Chainable<z.ZodMiniType<number, number | string>, string>;
 export type SecretSchema = Chainable<z.ZodMiniType<Secret, Secret | string>, string>;
@@ -51,7 +51,7 @@ export function secret(text: z.core.$ZodType<string, string> = z.string()): Secr
   checkSchema(text, 'the argument of secret()');
   const revealed = z.transform((value: Secret | string) => (isSecret(value) ? value.reveal() : value));
   const schema: z.ZodMiniType<Secret, Secret | string> = z.pipe(z.pipe(revealed, text), z.transform(hide));
-  return chainable(marked(schema, { type: 'secret' }), true);
+  return chainable(withMark(schema, { type: 'secret' }), true);
 }
 
 /**
@@ -66,7 +66,7 @@ export function list<Item extends z.core.$ZodType>(
 ): ListSchema<Item> {
   checkSchema(item, 'the item of list()');
   if (separator === '') fail({ code: 'option', name: 'list', message: 'separator must not be empty' });
-  return chainable(marked(z.array(item), { type: 'list', separator }));
+  return chainable(withMark(z.array(item), { type: 'list', separator }));
 }
 
 function amount(mark: Mark, parse: (text: string) => number | undefined, expected: string): AmountSchema {
@@ -77,10 +77,5 @@ function amount(mark: Mark, parse: (text: string) => number | undefined, expecte
   });
   // zod takes a leading transform to mean that the key may be absent.
   const input = z.custom<number | string>((value) => value !== undefined);
-  return chainable(marked(z.pipe(input, schema), mark), true);
-}
-
-function marked<T extends z.ZodMiniType>(schema: T, mark: Mark): T {
-  Object.assign(schema._zod.def, { stagebind: mark });
-  return schema;
+  return chainable(withMark(z.pipe(input, schema), mark), true);
 }

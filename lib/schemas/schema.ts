@@ -1,14 +1,8 @@
-import { fail } from '../errors/config-error.js';
 import type { Secret } from './secret-value.js';
-import type { DataSizeUnit, DurationUnit } from './units.js';
-
-/** Any zod 4 schema, from any copy of `zod` or `zod/mini`. */
-export interface Schema<Output = unknown> {
-  readonly _zod: { readonly output: Output; readonly def: { readonly type: string } };
-}
+import type { OutputOf, Schema } from './zod-internals.js';
 
 /** What a schema binds to. */
-export type Bound<S extends Schema> = DeepReadonly<S['_zod']['output']>;
+export type Bound<S extends Schema> = DeepReadonly<OutputOf<S>>;
 
 type Callable = (...args: never[]) => unknown;
 type Primitive = string | number | bigint | boolean | symbol | null | undefined;
@@ -30,22 +24,3 @@ export type DeepReadonly<T> = unknown extends T
           : [MethodsOf<T>] extends [never]
             ? { readonly [K in keyof T]: DeepReadonly<T[K]> }
             : T;
-
-/** How our helpers tell the binder what they are. It sits on `_zod.def`, which survives zod's cloning. */
-export type Mark =
-  | { readonly type: 'duration'; readonly unit: DurationUnit }
-  | { readonly type: 'dataSize'; readonly unit: DataSizeUnit }
-  | { readonly type: 'secret' }
-  | { readonly type: 'list'; readonly separator: string | RegExp };
-
-export function isSchema(value: unknown): value is Schema {
-  return typeof (value as Partial<Schema> | undefined)?._zod?.def?.type === 'string';
-}
-
-/** Throws unless `value` is a schema that can be bound. `name` is the function or argument that was given it. */
-export function checkSchema(value: unknown, name: string): void {
-  if (isSchema(value)) return;
-  const isZod3 = typeof (value as { _def?: { typeName?: unknown } } | undefined)?._def?.typeName === 'string';
-  if (!isZod3) fail({ code: 'option', name, message: 'must be a zod 4 schema' });
-  fail({ code: 'option', name, message: 'is a zod 3 schema', hints: ["write: import * as z from 'zod/v4'"] });
-}

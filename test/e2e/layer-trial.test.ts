@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli } from '../support/cli.js';
-import { folder } from '../support/fixtures.js';
+import { cliProcess, folder } from '../support/fixtures.js';
 
 /** `top` is line 5 of the schema, and `field` is on line 6. */
 async function build(top, field = 'z.string()', files = {}, flags = []) {
@@ -18,7 +18,7 @@ export const app = defineConfig('app', z.object({ name: ${field} }));`,
     ...files,
   });
   const result = await cli(dir, ['build', '--service', 'shop', ...flags]);
-  return { ...result, wrote: existsSync(join(dir, '.stagebind')) };
+  return { ...result, dir, wrote: existsSync(join(dir, '.stagebind')) };
 }
 
 const failure = (...texts) => ({ code: 1, wrote: false, stderr: expect.stringMatching(texts.join('[^]*')) });
@@ -41,7 +41,9 @@ test('the same holds with a compile cache', async () => {
 
 test('a file that a refinement reads fails the build', async () => {
   const field = "z.string().refine((name) => readFileSync(__dirname + '/names.json', 'utf8').includes(name))";
-  expect(await build('', field)).toMatchObject(failure('does not bind from the layer', 'at config/schema.ts:6:'));
+  expect(await build('', field)).toMatchObject(
+    failure('does not bind app.name from the layer', 'at config/schema.ts:6:'),
+  );
 });
 
 test('a read that hides its failure draws a warning', async () => {
@@ -78,4 +80,25 @@ test('a package that can do without its addon builds', async () => {
     'node_modules/fast/fast.node': '',
   };
   expect(await build("import 'fast';", undefined, files)).toMatchObject({ code: 0, stderr: '' });
+});
+
+test.each([
+  'z.string().refine(async () => true)',
+  "z.string().refine(() => Promise.reject(new Error('MARKER')))",
+  "z.string().superRefine(async () => { throw new Error('MARKER'); })",
+  'z.union([z.string().transform(() => Promise.resolve(1)), z.string()])',
+])('%s fails the build and the check, as a ConfigError', async (field) => {
+  const { dir, ...result } = await build('', field);
+  expect(result).toMatchObject(failure('ConfigError', 'app.name: .*cannot be async'));
+  const { code, output } = await cliProcess(dir, 'check --stage dev --offline');
+  expect([code, output]).toEqual([1, expect.stringMatching(/app.name: .*cannot be async/)]);
+  expect(output).not.toContain('MARKER');
+});
+
+test('a zod type that stagebind does not know draws a warning', async () => {
+  const top = "const future = z.string(); Object.assign(future._zod.def, { type: 'future' });";
+  expect(await build(top, 'future')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('app.name: has the zod type "future"'),
+  });
 });

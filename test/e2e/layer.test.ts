@@ -69,7 +69,7 @@ test("another service's layer binds files, 25 parameters and a variable in order
       password: '[secret]',
     },
     shared: true,
-    loaded: ['index.cjs', 'index.cjs', 'expression.cjs', 'middy.cjs', 'ssm-sdk.cjs'],
+    loaded: ['index.cjs', 'manifest.json', 'index.cjs', 'expression.cjs', 'middy.cjs', 'ssm-sdk.cjs'],
     caught: true,
     wait: 4000,
   });
@@ -165,6 +165,25 @@ test("a file's text comes out of the layer as it went in", async () => {
   expect((await jsonOf(run('function.cjs', PRINT, { STAGEBIND_SSM_PATHS: '' }))).config).toEqual({ url });
 });
 
+test('the commands and the layer run the same schema, in which classes keep their names', async () => {
+  const schema = schemaModule(`
+    class BusyError extends Error {}
+    const code = ((someLongName: number) => someLongName + 1).toString();
+    export const app = defineConfig('app', z.object({ error: z.string().default(BusyError.name), code: z.string().default(code) }));`);
+  const { dir, run } = await built({ 'config/schema.ts': schema });
+  const { config } = await jsonOf(run('function.cjs', PRINT, { STAGEBIND_SSM_PATHS: '' }));
+  expect(config.error).toBe('BusyError');
+  const { stdout } = await cliProcess(dir, 'show --stage prod --offline');
+  for (const value of Object.values(config)) expect(stdout).toContain(JSON.stringify(value));
+});
+
+test('the layer names the licence of each package that it includes', async () => {
+  const notices = unzip((await built()).zip)['nodejs/node_modules/stagebind/THIRD-PARTY-NOTICES.txt'];
+  for (const name of ['@aws-sdk/client-ssm', '@smithy/core', 'yaml', 'dotenv', 'zod'])
+    expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
+  expect(notices).toContain('Apache License');
+});
+
 test('the layer holds no more of zod than the schema uses', async () => {
   const sizeWith = async (importLine) => {
     const source = `${importLine}\nimport { defineConfig, duration } from 'stagebind';\nexport const app = defineConfig('app', z.object({ wait: z.optional(duration()) }));`;
@@ -244,8 +263,8 @@ describe('the warm-up', () => {
   // Waits long enough for a request to have gone out, and leaves the process to end by itself.
   const IMPORT_ONLY = `
     require('app-config');
-    const loaded = Object.keys(require.cache).map((path) => path.split('/').at(-1)).filter((name) => name !== 'index.cjs');
-    setTimeout(() => console.log(JSON.stringify({ loaded: loaded.slice(1), ran: globalThis.ran ?? [] })), 300);`;
+    const loaded = () => Object.keys(require.cache).map((path) => path.split('/').at(-1)).filter((name) => !/^(index.cjs|manifest.json)$/.test(name));
+    setTimeout(() => console.log(JSON.stringify({ loaded: loaded().slice(1), ran: globalThis.ran ?? [] })), 300);`;
 
   test('loads the transport that will be used, in Lambda only, and neither connects nor runs code of the user', async () => {
     const server = createServer((socket) => socket.destroy());
@@ -257,16 +276,26 @@ describe('the warm-up', () => {
     for (const [variables, loaded] of [
       [{}, []],
       [IN_LAMBDA, ['ssm-sdk.cjs']],
-      [{ ...IN_LAMBDA, STAGEBIND_SSM_TRANSPORT: 'lean' }, ['lean-transport.cjs']],
-      [{ ...IN_LAMBDA, STAGEBIND_MIRROR: 's3://bucket/key' }, ['mirror-reader.cjs', 's3-sdk.cjs']],
+      [{ ...IN_LAMBDA, STAGEBIND_SSM_TRANSPORT: 'lean' }, []],
+      [{ ...IN_LAMBDA, STAGEBIND_MIRROR: 's3://bucket/key' }, ['s3-sdk.cjs']],
       [{ ...IN_LAMBDA, STAGEBIND_SSM_PATHS: '' }, []],
       [{ ...IN_LAMBDA, STAGEBIND_WARM_UP: 'false' }, []],
       [{ ...IN_LAMBDA, IS_OFFLINE: 'true' }, []],
+      [{ ...IN_LAMBDA, IS_OFFLINE: 'false', IS_LOCAL: 'false' }, ['ssm-sdk.cjs']],
     ]) {
       const result = await jsonOf(run('function.cjs', IMPORT_ONLY, { ...endpoint, ...variables }));
       expect(result, JSON.stringify(variables)).toEqual({ loaded, ran: [] });
     }
     expect(connected).not.toHaveBeenCalled();
+  });
+
+  test("loads Node's HTTPS client for the lean transport", async () => {
+    const { run } = await built();
+    const script = `const asked = [], { getBuiltinModule } = process;
+      process.getBuiltinModule = (name) => (asked.push(name), getBuiltinModule(name));
+      require('app-config');
+      setImmediate(() => console.log(asked.includes('node:https')));`;
+    expect(await jsonOf(run('function.cjs', script, { ...IN_LAMBDA, STAGEBIND_SSM_TRANSPORT: 'lean' }))).toBe(true);
   });
 
   test('leaves every fault to the first get(), and the settings open until then', async () => {
@@ -295,7 +324,7 @@ describe('the warm-up', () => {
   });
 });
 
-test("in Lambda, the layer's trimmed SDK reads all three services, and tells their errors apart", async () => {
+test("in Lambda, the layer's SDK reads all three services, and tells their errors apart", async () => {
   const ssm = await localSsm({ parameters: PARAMETERS });
   const secret = 'arn:aws:secretsmanager:eu-west-1:111122223333:secret:url';
   ssm.putSecret('url', '{"app.url": "secret"}');

@@ -161,7 +161,7 @@ describe.each(['sdk', 'lean'])('with the %s transport', (transport) => {
       ssm.inject({ kind: 'reset', times: 1 });
       ssm.put(`${PATH}user`, 'two');
       expect((await instance.invoke()).response.user).toBe('two');
-      expect(ssm.requests.map(senderOf)).toEqual(Array(3).fill(transport === 'sdk' ? 'sdk' : 'lean (socket)'));
+      expect(ssm.requests.map(senderOf)).toEqual(Array(3).fill(transport));
       expect(tls.handshakes).toEqual([false, true].map((isResumed) => ({ servername: 'localhost', isResumed })));
     });
 

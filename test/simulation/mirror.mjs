@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { keepMirror } from '../../dist/esm/infra/mirror/keep-mirror.js';
 import { likeTheGate } from '../../dist/esm/infra/mirror/validate.js';
-import { parseMirrorUrl } from '../../dist/esm/lib/remote/mirror/address.js';
+import { parseMirrorUrl } from '../../dist/esm/lib/remote/mirror/format.js';
 // Loaded ahead, since virtual time does not wait for the disk.
 import '../../dist/esm/lib/remote/mirror/mirror-reader.js';
 import { Cache } from '../../dist/esm/lib/runtime/cache.js';
@@ -71,7 +71,7 @@ function account(counts) {
       address: parseMirrorUrl(URL, 'url'),
       get: async () => object,
       versions: async () => [],
-      putHold: async (text) => (hold = { text, etag: String(Date.now()) }),
+      putHeartbeat: async (text) => (hold = { text, etag: String(Date.now()) }),
       async put(text) {
         object = { text, etag: String(Date.now()) };
         return { usesKms: true };

@@ -5,7 +5,7 @@ import * as z from 'zod';
 import { MirrorBucket } from '../../infra/mirror/bucket.js';
 import { emptyBucket, removeLeftovers } from '../../infra/mirror/empty-bucket.js';
 import { configure, defineConfig, secret } from '../../lib/index.js';
-import { parseMirrorUrl } from '../../lib/remote/mirror/address.js';
+import { parseMirrorUrl } from '../../lib/remote/mirror/format.js';
 import { loadersFor, TRANSPORTS } from '../lib/remote/both-transports.js';
 import { cli } from '../support/cli.js';
 import { folder, jsonOf, manualClock } from '../support/fixtures.js';
@@ -114,7 +114,7 @@ test('a write goes through only while the object is the one that was read', asyn
 
 test('a hold that is renewed keeps one version', async () => {
   const bucket = bucketAt((await setUp()).url);
-  for (const text of ['first', 'second', 'third']) await bucket.putHold(text);
+  for (const text of ['first', 'second', 'third']) await bucket.putHeartbeat(text);
   expect(await bucket.versions()).toMatchObject([{ key: 'parameters.json.hold' }]);
   expect((await bucketAt(`${bucket.address.url}.hold`).get()).text).toBe('third');
 });

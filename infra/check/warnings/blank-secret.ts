@@ -1,5 +1,4 @@
-import type { Reading } from '../../../lib/binding/reading.js';
-import { everyReading } from '../../../lib/binding/reading.js';
+import { everyReading, type Reading } from '../../../lib/binding/reading.js';
 import { isSecretField } from '../../../lib/binding/shape.js';
 import type { CheckWarning, Subject } from './warning.js';
 

@@ -1,5 +1,4 @@
-import type { Placeholder } from '../../../lib/chain/template.js';
-import { placeholdersIn } from '../../../lib/chain/template.js';
+import { type Placeholder, placeholdersIn } from '../../../lib/chain/template.js';
 import { writtenName } from '../../../lib/names/property-name.js';
 import type { CheckWarning, Subject } from './warning.js';
 

@@ -1,5 +1,4 @@
-import type { Reading } from '../../../lib/binding/reading.js';
-import { everyReading } from '../../../lib/binding/reading.js';
+import { everyReading, type Reading } from '../../../lib/binding/reading.js';
 import type { Property } from '../../../lib/formats/property.js';
 import type { CheckWarning, Subject } from './warning.js';
 

@@ -1,8 +1,7 @@
 import { everyReading } from '../../../lib/binding/reading.js';
 import { valuesRead } from '../../../lib/binding/values-read.js';
 import type { Chain } from '../../../lib/chain/chain.js';
-import type { Cursor } from '../../../lib/chain/cursor.js';
-import { valuesUnder } from '../../../lib/chain/cursor.js';
+import { type Cursor, valuesUnder } from '../../../lib/chain/cursor.js';
 import { placeholdersIn } from '../../../lib/chain/template.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { writtenName } from '../../../lib/names/property-name.js';

@@ -15,7 +15,9 @@ export interface CheckWarning extends Omit<ConfigIssue, 'code'> {
     | 'unchecked'
     | 'unexpanded-placeholder'
     | 'unknown-stage'
+    | 'unknown-type'
     | 'other-stage'
+    | 'own-path'
     | 'unread-file'
     | 'unread-key'
     | 'unread-variable';

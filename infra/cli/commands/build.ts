@@ -2,10 +2,8 @@ import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
-import { checkStage, FILES_ONLY } from '../../check/check-stage.js';
 import { moduleName } from '../../deployment/deployment.js';
 import { writeBesideApp } from '../../layer/beside-app.js';
-import { buildLayer } from '../../layer/build-layer.js';
 import { writeLayer, zipLayer } from '../../layer/layer-files.js';
 import { plainPolicy } from '../../layer/policy.js';
 import type { Context, Exit } from '../context.js';
@@ -23,14 +21,13 @@ export async function build(context: Context, { out, beside, account, compileCac
   if (account !== undefined && !/^\d{12}$/.test(account)) throw new UsageError('--account takes twelve digits');
   if (context.flags.set)
     throw new UsageError('--set has no effect on a layer; put the value in a file, in SSM or in a variable');
-  const deployment = context.deployment(undefined, true);
-  const stage = await context.stage(deployment);
-  const { issues, warnings } = await checkStage(stage, FILES_ONLY);
+  const found = context.deployment(undefined, true);
+  const settings = { ...found.settings, compileCache: compileCache ?? found.settings.compileCache };
+  const deployment = { ...found, settings };
+  const { stage, layer: files, issues, warnings } = await context.prepare(deployment);
   warn(warnings.filter(({ code }) => code !== 'unread-key'));
   if (issues.length > 0) throw new ConfigError(issues, deployment.stage);
 
-  const settings = { ...deployment.settings, compileCache: compileCache ?? deployment.settings.compileCache };
-  const files = await buildLayer({ ...deployment, settings }, await context.schema(deployment), stage.manifest, warn);
   const policy = plainPolicy(stage, account);
   warn(policy.warnings);
   if (settings.mirror)

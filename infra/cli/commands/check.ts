@@ -1,7 +1,6 @@
 import type { Finding } from '../../../lib/binding/report.js';
 import { isSecretField } from '../../../lib/binding/shape.js';
-import type { ConfigIssue } from '../../../lib/errors/config-error.js';
-import { ConfigError, issuesOf } from '../../../lib/errors/config-error.js';
+import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/config-error.js';
 import { checkStage } from '../../check/check-stage.js';
 import type { CheckWarning } from '../../check/warnings.js';
 import { stagesToCheck } from '../../deployment/known-stages.js';

@@ -3,21 +3,21 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { ConfigRequest } from '../../../lib/handler.js';
-import { packageRoot } from '../../bundling/package-root.js';
 import { moduleName, splitVariables } from '../../deployment/deployment.js';
 import { localVariables } from '../../deployment/stage.js';
-import { buildLayer } from '../../layer/build-layer.js';
 import { unpackForNow } from '../../layer/layer-files.js';
+import { packageRoot } from '../../package-files.js';
 import { identityVariables } from '../../project/aws-identity.js';
 import type { Context, Exit } from '../context.js';
 import type { Invocation, Reply } from '../invoke-child.js';
 import { printJson } from '../output.js';
 
 export async function invoke(context: Context, event: ConfigRequest): Exit {
-  const stage = await context.localStage();
-  const { deployment, manifest } = stage;
+  const deployment = context.deployment();
+  // What is wrong with the values is left to the function, which may be asked for only some configs.
+  const { stage, layer } = await context.prepare(deployment, { local: context.localOptions });
   await context.announceRead(stage);
-  const modules = unpackForNow(await buildLayer(deployment, await context.schema(deployment), manifest));
+  const modules = unpackForNow(layer);
   const own =
     deployment.consumers.find(({ name }) => name === deployment.settings.configFunction?.name)?.environment ?? {};
   const env = {

@@ -3,7 +3,7 @@ import { ConfigError } from '../../../lib/errors/config-error.js';
 import { type Deployment, splitVariables } from '../../deployment/deployment.js';
 import { LAYER_MODULES } from '../../layer/layer-files.js';
 import { Child, onSignals } from '../../local-run/child.js';
-import { buildLocalLayer, type LocalLayer } from '../../local-run/local-layer.js';
+import { installLocally, type LocalLayer } from '../../local-run/local-layer.js';
 import type { LocalOptions } from '../../local-run/local-stage.js';
 import { watchLayer } from '../../local-run/watch.js';
 import { identityVariables } from '../../project/aws-identity.js';
@@ -11,16 +11,15 @@ import type { Context, Exit } from '../context.js';
 import { say, sayError } from '../output.js';
 
 export async function run(context: Context, command: readonly string[], { watch }: { watch?: boolean }): Exit {
-  const { offline = false, set: overrides } = context.flags;
+  const options = context.localOptions;
   // The command is none of the functions, so it has none of their own variables.
   const deployment: Deployment = { ...context.deployment(), consumers: [] };
-  await context.announceRead(await context.stage(deployment));
-  const options = { offline, overrides, shell: process.env };
-  const layer = await buildLocalLayer(deployment, options);
+  const layer = installLocally(await context.prepare(deployment, { local: options }), options);
+  await context.announceRead(layer.stage);
   // A missing value is left to `get()`, since the command may not use that config.
   if (layer.invalid.length > 0) throw new ConfigError(layer.invalid, deployment.stage);
 
-  const start = ({ folder }: LocalLayer) => new Child(command, variablesFor(deployment, folder, offline), say);
+  const start = ({ folder }: LocalLayer) => new Child(command, variablesFor(deployment, folder, options.offline), say);
   return watch ? runWatching(layer, options, start) : runOnce(start(layer));
 }
 

@@ -1,8 +1,15 @@
 import type { Shape } from '../../../lib/binding/shape.js';
 import { shapeOf } from '../../../lib/binding/shape-of.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
-import type { Segment } from '../../../lib/names/property-name.js';
-import { elementsOf, isIndex, isWord, kebabCase, parseName, relaxed } from '../../../lib/names/property-name.js';
+import {
+  elementsOf,
+  isIndex,
+  isWord,
+  kebabCase,
+  parseName,
+  relaxed,
+  type Segment,
+} from '../../../lib/names/property-name.js';
 
 /** What a name means to the schemas, whichever way it is spelled. */
 export interface Address {

@@ -1,8 +1,7 @@
 import { solePlaceholder } from '../../../lib/chain/template.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
 import { parseListText, parseMapText } from '../../../lib/formats/collection-text.js';
-import type { Data } from '../../../lib/formats/data.js';
-import { flatten } from '../../../lib/formats/data.js';
+import { type Data, flatten } from '../../../lib/formats/data.js';
 import { InlineError } from '../../../lib/formats/inline.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { type Address, addressOf } from './address.js';

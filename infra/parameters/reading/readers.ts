@@ -4,7 +4,7 @@ import { Snapshot } from '../../../lib/environment/snapshot.js';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { Values } from '../../../lib/formats/object.js';
 import { pathLocation } from '../../../lib/remote/ssm/location.js';
-import { sourcesOf } from '../../../lib/remote/ssm/parameters.js';
+import { sourcesOf } from '../../../lib/remote/ssm/source.js';
 import type { Source } from '../../../lib/sources/source.js';
 import { asIfHolding, type Parameter, type Transport } from '../../aws/parameter-path.js';
 import { checkStage, type Verdict } from '../../check/check-stage.js';

@@ -1,9 +1,8 @@
 import { attempt } from '../../../lib/chain/mentions.js';
 import type { Property } from '../../../lib/formats/property.js';
 import type { Segment } from '../../../lib/names/property-name.js';
-import type { PackedValue } from '../../../lib/remote/ssm/packed.js';
-import { PACKED_FOLDER, PACKED_VERSION, parsePacked } from '../../../lib/remote/ssm/packed.js';
-import { pathOfParameter } from '../../../lib/remote/ssm/parameters.js';
+import { PACKED_FOLDER, PACKED_VERSION, type PackedValue, parsePacked } from '../../../lib/remote/ssm/packed.js';
+import { pathOfParameter } from '../../../lib/remote/ssm/source.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
 import { type Address, addressOf, idOf } from './address.js';

@@ -1,8 +1,6 @@
-import type { Reading } from '../../../lib/binding/reading.js';
-import { everyReading } from '../../../lib/binding/reading.js';
+import { everyReading, type Reading } from '../../../lib/binding/reading.js';
 import { boundNames } from '../../../lib/binding/values-read.js';
-import type { Place } from '../../../lib/chain/cursor.js';
-import { hasItems, valuesAt } from '../../../lib/chain/cursor.js';
+import { hasItems, type Place, valuesAt } from '../../../lib/chain/cursor.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
 import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import type { Property } from '../../../lib/formats/property.js';

@@ -1,7 +1,5 @@
-import type { ConfigIssue } from '../../../lib/errors/config-error.js';
-import { ConfigError } from '../../../lib/errors/config-error.js';
-import type { Segment } from '../../../lib/names/property-name.js';
-import { relaxed, writtenName } from '../../../lib/names/property-name.js';
+import { ConfigError, type ConfigIssue } from '../../../lib/errors/config-error.js';
+import { relaxed, type Segment, writtenName } from '../../../lib/names/property-name.js';
 import { type Address, idOf } from '../reading/address.js';
 import type { StoredValue } from '../reading/stored.js';
 

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DeleteParametersCommand, type ParameterType, PutParameterCommand } from '@aws-sdk/client-ssm';
-import { isDenial, isRetryable } from '../../../lib/remote/aws/fault.js';
-import { sdkFault } from '../../../lib/remote/aws/sdk-fault.js';
+import { fromSdkError, isDenial, isRetryable } from '../../../lib/remote/aws/errors.js';
 import { type Parameter, readPath } from '../../aws/parameter-path.js';
 import type { SsmAccess } from '../../aws/ssm-access.js';
 import { isAdvancedSize } from '../rules.js';
@@ -28,7 +27,7 @@ export interface Receipt {
   readonly sentAt: number;
 }
 
-type Fault = ReturnType<typeof sdkFault>;
+type Fault = ReturnType<typeof fromSdkError>;
 
 interface Attempt {
   readonly options: { abortSignal: AbortSignal };
@@ -71,13 +70,13 @@ export class PathStore {
       try {
         const { Version = 1 } = await send(isAdvancedSize(Value) ? 'Advanced' : undefined, attempt).catch((error) => {
           // A listing does not give the tier, so only this refusal shows that a small parameter is an advanced one.
-          if (isDowngrade(sdkFault(error))) return send('Advanced', attempt);
+          if (isDowngrade(fromSdkError(error))) return send('Advanced', attempt);
           throw error;
         });
         return { ...receipt, version: Version };
       } catch (error) {
         // The attempt whose reply was lost may have created it. Reading it back will tell.
-        if (sdkFault(error).code === 'ParameterAlreadyExists' && attempt.unanswered > 0)
+        if (fromSdkError(error).code === 'ParameterAlreadyExists' && attempt.unanswered > 0)
           return { ...receipt, version: 1 };
         throw error;
       }
@@ -105,7 +104,7 @@ export class PathStore {
         this.#gap *= 0.85;
         return result;
       } catch (error) {
-        const fault = sdkFault(error);
+        const fault = fromSdkError(error);
         if (!isClearRefusal(fault)) unanswered++;
         const triesAgain = isRetryable(fault) && attempt < MOST_ATTEMPTS && unanswered < MOST_UNANSWERED;
         if (!triesAgain) {

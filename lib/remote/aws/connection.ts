@@ -1,57 +1,65 @@
-import { after, type MaybePromise } from '../after.js';
-import { lambdaSdkConfig } from './lambda-sdk-config.js';
-import { leanSettings } from './lean-settings.js';
-import { sdkTransport } from './sdk-transport.js';
-import type { Channel, SdkClient, Target, Transport } from './transport.js';
+import { fromSdkError } from './errors.js';
+import { type LeanSettings, leanSettings, sendLean } from './lean-transport.js';
+import type { SdkClient, Target, Transport } from './transport.js';
 
 export type TransportName = 'sdk' | 'lean';
 
 /** How to reach AWS. Without any of these, the SDK finds its own region and credentials. */
 export interface Access {
   readonly transport?: TransportName | undefined;
-  /** This is a deployed function, which has no files of AWS settings unless a variable names them. */
-  readonly isLambda?: boolean | undefined;
   /** For each SDK client that is made. */
   readonly config?: object | undefined;
   /** A client that the user made, if it serves this target. */
   clientFor?(target: Target): Promise<SdkClient | undefined>;
 }
 
-export const keyOf = ({ service, region }: Target): string => `${service.id} ${region}`;
-
-/** A transport to every service and region. The code for each is loaded only when it is wanted. */
+/** A transport to every service and region. A service's SDK is loaded only when it is wanted. */
 export class Connection {
   readonly #access: Access;
-  readonly #channels = new Map<string, MaybePromise<Channel>>();
+  readonly #sdkTransports = new Map<string, Promise<Transport>>();
 
   constructor(access: Access) {
     this.#access = access;
   }
 
-  readonly send: Transport = async (request, signal) => (await this.open(request)).send(request, signal);
+  readonly send: Transport = async (request, signal) => {
+    const lean = this.leanSettingsFor(request);
+    return lean ? sendLean(request, lean, signal) : (await this.#sdkTransportTo(request))(request, signal);
+  };
 
-  /** Loads the transport for one target. It sends nothing. */
-  open(target: Target): MaybePromise<Channel> {
-    const key = keyOf(target);
-    const channel = this.#channels.get(key) ?? this.#leanFor(target) ?? this.#sdkFor(target);
-    this.#channels.set(key, channel);
-    return channel;
+  /** Nothing if the SDK is to be used. Read for each request, since the credentials in the variables may be replaced. */
+  leanSettingsFor(target: Target): LeanSettings | undefined {
+    return this.#access.transport === 'lean' ? leanSettings(process.env, target) : undefined;
   }
 
-  #leanFor(target: Target): MaybePromise<Channel> | undefined {
-    const settings = this.#access.transport === 'lean' && leanSettings(process.env, target);
-    if (!settings) return undefined;
-    // Read again for each request, since the credentials in the variables may be replaced.
-    const currentSettings = () => leanSettings(process.env, target) ?? settings;
-    return after(import('./lean-transport.js'), ({ leanTransport }) => leanTransport(currentSettings));
+  /** Loads the SDK, if a request to this target will need it. It sends nothing. */
+  async prepare(target: Target): Promise<void> {
+    if (!this.leanSettingsFor(target)) await this.#sdkTransportTo(target);
   }
 
-  #sdkFor(target: Target): MaybePromise<Channel> {
-    const { service, region } = target;
-    const known = this.#access.isLambda && !process.env.AWS_CONFIG_FILE && leanSettings(process.env, target);
-    const config = known ? lambdaSdkConfig(known) : { ...this.#access.config, ...(region && { region }) };
-    return after(this.#access.clientFor?.(target), (given) =>
-      after(service.loadSdk(), (sdk) => sdkTransport(sdk, config, given)),
-    );
+  #sdkTransportTo(target: Target): Promise<Transport> {
+    const key = `${target.service.id} ${target.region}`;
+    const transport = this.#sdkTransports.get(key) ?? sdkTransport(target, this.#access);
+    this.#sdkTransports.set(key, transport);
+    return transport;
   }
+}
+
+/** Talks to one service in one region through the SDK, with the user's own client if there is one. */
+async function sdkTransport(target: Target, access: Access): Promise<Transport> {
+  const { service, region } = target;
+  const given = await access.clientFor?.(target);
+  const sdk = await service.loadSdk();
+  // Retries are ours, so that one deadline covers them.
+  const config = { ...access.config, ...(region && { region }), retryStrategy: undefined, maxAttempts: 1 };
+  let client: SdkClient | undefined;
+  return async (request, signal) => {
+    try {
+      // A client keeps its own connections, so a new one has none.
+      if (!client || request.newConnection) client = given ?? sdk.createClient(config);
+      return await sdk.send(client, request, signal);
+    } catch (error) {
+      throw fromSdkError(error);
+    }
+  };
 }

@@ -1,16 +1,15 @@
-import { fail } from '../../errors/config-error.js';
-import { TIMED_OUT } from '../deadline.js';
-import type { Session } from '../session.js';
-import { type Fault, isRetryable, isThrottling, MALFORMED } from './fault.js';
-import { faultIssue, type Subject, timeoutIssue } from './fault-issue.js';
+import { ConfigError, fail } from '../../errors/config-error.js';
+import { type Session, TIMED_OUT } from '../session.js';
+import { errorIssue, type Subject, timeoutIssue } from './error-issues.js';
+import { type AwsError, isRetryable, isThrottling, MALFORMED } from './errors.js';
 import type { AwsRequest } from './transport.js';
 
 /** One request, and how to understand what comes back. */
 export interface Read<Reply> extends Subject {
   /** Any other reply is malformed, and the request is sent again. */
   isReply(reply: unknown): reply is Reply;
-  /** For a fault that is an answer in itself, such as "not found". It may also throw a ConfigError of its own. */
-  recover?(fault: Fault): Reply | undefined;
+  /** For an error that is an answer in itself, such as "not found". It may also throw a ConfigError of its own. */
+  recover?(error: AwsError): Reply | undefined;
   /** Earlier requests are wasted unless this one succeeds, so under throttling it waits less than others do. */
   readonly isUnderWay?: boolean;
 }
@@ -21,12 +20,12 @@ const LONGEST_PAUSE_UNDER_WAY = 100;
 const ATTEMPTS_WITH_FALLBACK = 3;
 // Throttling passes; a refused connection or a 500 that outlasts this many tries rarely does within one deadline.
 const ATTEMPTS_WITHOUT_THROTTLING = 6;
-const LONGEST_PATIENCE = 2000;
+const LONGEST_HEDGE_DELAY = 2000;
 
 /** Sends a request until it is answered, within the deadline. Throws a ConfigError that says what to do. */
 export async function send<Reply>(read: Read<Reply>, session: Session): Promise<Reply> {
   const { deadline, hasFallback } = session;
-  let last: Fault | undefined;
+  let last: AwsError | undefined;
   for (let attempt = 1; ; attempt++) {
     try {
       if (last) await deadline.sleep(pauseBefore(attempt, read, deadline.timeout));
@@ -35,10 +34,11 @@ export async function send<Reply>(read: Read<Reply>, session: Session): Promise<
       return reply;
     } catch (error) {
       if (error === TIMED_OUT) fail(timeoutIssue(read, deadline.timeout, last));
-      last = error as Fault;
+      last = error as AwsError;
       const recovered = read.recover?.(last);
       if (recovered !== undefined) return recovered;
-      if (!isRetryable(last) || attempt >= mostAttempts(last, hasFallback)) fail(faultIssue(read, last));
+      if (!isRetryable(last) || attempt >= mostAttempts(last, hasFallback))
+        throw new ConfigError([errorIssue(read, last)], undefined, last.cause);
     }
   }
 }
@@ -49,9 +49,9 @@ function pauseBefore(attempt: number, { isUnderWay }: Read<unknown>, timeout: nu
   return Math.random() * Math.min(longest, FIRST_PAUSE * 2 ** (attempt - 1));
 }
 
-function mostAttempts(fault: Fault, hasFallback: boolean): number {
+function mostAttempts(error: AwsError, hasFallback: boolean): number {
   if (hasFallback) return ATTEMPTS_WITH_FALLBACK;
-  return isThrottling(fault) ? Infinity : ATTEMPTS_WITHOUT_THROTTLING;
+  return isThrottling(error) ? Infinity : ATTEMPTS_WITHOUT_THROTTLING;
 }
 
 /**
@@ -59,13 +59,13 @@ function mostAttempts(fault: Fault, hasFallback: boolean): number {
  * one is answered, since the service may only be slow.
  */
 function firstReply(request: AwsRequest, { transport, deadline }: Session): Promise<unknown> {
-  const patience = Math.min(deadline.timeout / 3, LONGEST_PATIENCE);
+  const hedgeDelay = Math.min(deadline.timeout / 3, LONGEST_HEDGE_DELAY);
   return deadline.within(deadline.timeout, (race) => {
     const sendAgainAfter = async (wait: number) => {
       await race.sleep(wait);
       return race.run((signal) => transport({ ...request, newConnection: true }, signal));
     };
     const first = race.run((signal) => transport(request, signal));
-    return Promise.race([first, sendAgainAfter(patience), sendAgainAfter(2 * patience)]);
+    return Promise.race([first, sendAgainAfter(hedgeDelay), sendAgainAfter(2 * hedgeDelay)]);
   });
 }

@@ -1,17 +1,27 @@
 // Signature Version 4, for the lean transport's requests alone: none has a query, and only S3's paths hold escapes.
-import type { HttpRequest } from '../http/client.js';
-import type { LeanSettings } from './lean-settings.js';
+import type { HttpRequest } from './http.js';
 
-const { createHash, createHmac } = process.getBuiltinModule('node:crypto');
+export interface Credentials {
+  readonly accessKeyId: string;
+  readonly secretAccessKey: string;
+  readonly sessionToken?: string | undefined;
+}
+
+// Loaded on demand, since a function that signs nothing need not pay for it.
+const crypto = () => process.getBuiltinModule('node:crypto');
 
 const ALGORITHM = 'AWS4-HMAC-SHA256';
 
-const sha256 = (text: string) => createHash('sha256').update(text).digest('hex');
-const hmac = (key: string | Buffer, text: string) => createHmac('sha256', key).update(text).digest();
+const sha256 = (text: string) => crypto().createHash('sha256').update(text).digest('hex');
+const hmac = (key: string | Buffer, text: string) => crypto().createHmac('sha256', key).update(text).digest();
 const singleSpaced = (text = '') => text.trim().replace(/\s+/g, ' ');
 
 /** The request with all the headers that it is sent with. */
-export function signed(request: HttpRequest, service: string, { region, credentials }: LeanSettings): HttpRequest {
+export function signed(
+  request: HttpRequest,
+  service: string,
+  { region, credentials }: { readonly region: string; readonly credentials: Credentials },
+): HttpRequest {
   const { method, url, body } = request;
   const { accessKeyId, secretAccessKey, sessionToken } = credentials;
   const time = `${new Date().toISOString().slice(0, 19).replaceAll('-', '').replaceAll(':', '')}Z`;

@@ -1,6 +1,21 @@
 import { fail } from '../../errors/config-error.js';
 import type { Parameter } from '../ssm/fetch.js';
 
+/** Where a mirror is. */
+export interface MirrorAddress {
+  readonly url: string;
+  readonly bucket: string;
+  readonly key: string;
+}
+
+/** `setting` is the variable or flag that gave the URL. */
+export function parseMirrorUrl(url: string, setting: string): MirrorAddress {
+  const [, bucket, key] = /^s3:\/\/([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])\/(.+)$/.exec(url) ?? [];
+  // A URL cannot carry the parts `.` and `..`, so a request would go to another key.
+  if (bucket && key?.split('/').every((part) => !['', '.', '..'].includes(part))) return { url, bucket, key };
+  return fail({ code: 'option', name: setting, message: `${JSON.stringify(url)} is not of the form s3://bucket/key` });
+}
+
 const FORMAT_VERSION = 1;
 
 /** When a state has gone unconfirmed for this long, its publisher is dead or is holding a change back. */
@@ -71,5 +86,26 @@ function isState(state: Partial<MirrorState>): state is MirrorState {
     changes.every(isChange) &&
     Object(listings) === listings &&
     Object.values(listings ?? {}).every((listing) => Array.isArray(listing) && listing.every(isParameter))
+  );
+}
+
+// While SSM is invalid or down, the publisher leaves the mirror alone, and the mirror comes to look abandoned. So the
+// publisher then writes a heartbeat beside it, which says that it is alive and that SSM has nothing better to give.
+const HEARTBEAT_FORMAT = 1;
+
+export const HEARTBEAT_SUFFIX = '.hold';
+
+export function heartbeatAddress({ url, bucket, key }: MirrorAddress): MirrorAddress {
+  return { url: url + HEARTBEAT_SUFFIX, bucket, key: key + HEARTBEAT_SUFFIX };
+}
+
+export const serializeHeartbeat = (checkedAt: number): string =>
+  JSON.stringify({ stagebind: HEARTBEAT_FORMAT, checkedAt });
+
+/** A heartbeat expires as a confirmation does. One that cannot be understood counts for nothing. */
+export function isRecentHeartbeat(text: string): boolean {
+  const { stagebind: format, checkedAt } = parseObject(text);
+  return (
+    format === HEARTBEAT_FORMAT && typeof checkedAt === 'number' && Math.abs(Date.now() - checkedAt) <= STALE_AFTER
   );
 }

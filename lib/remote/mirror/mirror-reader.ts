@@ -1,21 +1,32 @@
 import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../errors/config-error.js';
-import type { send } from '../aws/send.js';
-import type { RemoteLocation } from '../remote-source.js';
+import type { Contents, RemoteLocation } from '../remote-source.js';
 import { type Session, withinShare } from '../session.js';
-import type { fetchParameters, Parameter } from '../ssm/fetch.js';
-import type { sourcesOf } from '../ssm/parameters.js';
-import type { StandIn, StandInLoad } from '../stand-in.js';
-import { parseMirrorUrl } from './address.js';
-import { ageOf, type Listings, type MirrorState, parseMirror, parseObject, STALE_AFTER } from './format.js';
-import { holdAddress, isHoldInForce } from './hold.js';
-import { S3 } from './s3.js';
-import { S3Object } from './s3-object.js';
+import { fetchParameters, type Parameter } from '../ssm/fetch.js';
+import { sourcesOf } from '../ssm/source.js';
+import {
+  ageOf,
+  heartbeatAddress,
+  isRecentHeartbeat,
+  type Listings,
+  type MirrorState,
+  parseMirror,
+  parseMirrorUrl,
+  parseObject,
+  STALE_AFTER,
+} from './format.js';
+import { S3Object } from './s3.js';
 
-/** Handed in, because a layer bundles this file apart from the runtime, and would load a second copy of an import. */
-export interface RuntimeParts {
-  readonly send: typeof send;
-  readonly fetchParameters: typeof fetchParameters;
-  readonly sourcesOf: typeof sourcesOf;
+export interface MirrorLoad<Chain> {
+  /** The locations of this load that are in Parameter Store. */
+  readonly locations: readonly RemoteLocation[];
+  readonly profiles: readonly string[];
+  readonly session: Session;
+  /** The caller knows that a value has changed, and has asked for a refresh. */
+  readonly isUrgent: boolean;
+  /** Makes the whole chain. Every location that is not in `known` is read from its own source. */
+  build(known: Contents, session: Session): Promise<Chain>;
+  /** Why the configs that this function uses do not bind from a chain. Empty if they do. */
+  issuesIn(chain: Chain): readonly ConfigIssue[];
 }
 
 /** How a step went. It may have a value and issues: a chain that does not bind. */
@@ -30,31 +41,22 @@ type Seen = Pick<MirrorState, 'listings' | 'confirmedAt'>;
 // A step that has another to fall back on gets this much of the time that is left.
 const SHARE = 0.5;
 
-export const openMirror = (url: string, parts: RuntimeParts): StandIn => new MirrorReader(url, parts);
-
 /** Reads the mirror in place of Parameter Store, and decides when SSM is the better choice after all. */
-class MirrorReader implements StandIn {
-  readonly service = S3;
+export class MirrorReader {
   readonly #url: string;
-  readonly #parts: RuntimeParts;
   readonly #object: S3Object;
-  readonly #hold: S3Object;
+  readonly #heartbeat: S3Object;
   /** What SSM held when it was last read. A mirror that lags behind must not bring an older password back. */
   #seenInSsm: Seen | undefined;
 
-  constructor(url: string, parts: RuntimeParts) {
+  constructor(url: string) {
     this.#url = url;
-    this.#parts = parts;
     const address = parseMirrorUrl(url, 'STAGEBIND_MIRROR');
-    this.#object = new S3Object(address, parts.send);
-    this.#hold = new S3Object(holdAddress(address), parts.send);
+    this.#object = new S3Object(address);
+    this.#heartbeat = new S3Object(heartbeatAddress(address));
   }
 
-  covers({ kind }: RemoteLocation): boolean {
-    return kind === 'path';
-  }
-
-  async load<Chain>(load: StandInLoad<Chain>): Promise<Chain> {
+  async load<Chain>(load: MirrorLoad<Chain>): Promise<Chain> {
     const { value: state, issues } = await attempt(() => this.#readObject(load));
     if (!state) {
       this.#warnOfSkip(load, 'cannot be used', issues);
@@ -64,19 +66,19 @@ class MirrorReader implements StandIn {
     return prefersSsm ? this.#ssmThenMirror(load, state) : this.#mirrorThenSsm(load, state);
   }
 
-  /** A state that has long gone unconfirmed always draws a warning. It is abandoned unless its publisher holds it. */
+  /** A state that has long gone unconfirmed always draws a warning. It is abandoned unless its publisher is alive. */
   async #isAbandoned(state: MirrorState, session: Session): Promise<boolean> {
     if (ageOf(state) <= STALE_AFTER) return false;
-    const hold = await attempt(() => withinShare(session, SHARE, (share) => this.#hold.read(share)));
-    const isHeld = isHoldInForce(hold.value ?? '');
+    const heartbeat = await attempt(() => withinShare(session, SHARE, (share) => this.#heartbeat.read(share)));
+    const isPublisherAlive = isRecentHeartbeat(heartbeat.value ?? '');
     const age = `was last confirmed ${Math.round(ageOf(state) / 60_000)} minutes ago`;
-    const outcome = isHeld ? 'because its publisher finds no valid config in SSM' : 'so SSM is tried first';
+    const outcome = isPublisherAlive ? 'because its publisher finds no valid config in SSM' : 'so SSM is tried first';
     const message = `The mirror ${this.#url} ${age}, ${outcome}; run \`stagebind check\``;
     session.warn({ event: 'stagebind.mirror-stale', message });
-    return !isHeld;
+    return !isPublisherAlive;
   }
 
-  async #mirrorThenSsm<Chain>(load: StandInLoad<Chain>, state: MirrorState): Promise<Chain> {
+  async #mirrorThenSsm<Chain>(load: MirrorLoad<Chain>, state: MirrorState): Promise<Chain> {
     const mirrored = await this.#bind(load, this.#newestListings(state));
     if (succeeded(mirrored)) return mirrored.value;
     // A secret or a source of the user's could not be reached, and SSM would not help with that.
@@ -87,14 +89,14 @@ class MirrorReader implements StandIn {
     return direct.value ?? mirrored.value ?? failWith(direct);
   }
 
-  async #ssmAlone<Chain>(load: StandInLoad<Chain>): Promise<Chain> {
+  async #ssmAlone<Chain>(load: MirrorLoad<Chain>): Promise<Chain> {
     const seen = await this.#readSsm(load, load.session);
     const direct = await this.#bind(load, seen.listings);
     if (succeeded(direct) && !unfinishedPushIn(seen)) this.#seenInSsm = seen;
     return direct.value ?? failWith(direct);
   }
 
-  async #ssmThenMirror<Chain>(load: StandInLoad<Chain>, state: MirrorState): Promise<Chain> {
+  async #ssmThenMirror<Chain>(load: MirrorLoad<Chain>, state: MirrorState): Promise<Chain> {
     const { value: seen, issues } = await attempt(() => this.#readSettledSsm(load));
     const direct = seen ? await this.#bind(load, seen.listings) : { issues };
     if (succeeded(direct)) {
@@ -107,7 +109,7 @@ class MirrorReader implements StandIn {
     return mirrored.value ?? direct.value ?? failWith(direct);
   }
 
-  async #readObject({ locations, session }: StandInLoad<unknown>): Promise<MirrorState> {
+  async #readObject({ locations, session }: MirrorLoad<unknown>): Promise<MirrorState> {
     const text = await withinShare(session, SHARE, (share) => this.#object.read(share));
     const state = parseMirror(text, this.#url);
     const missing = locations.find(({ name }) => !Object.hasOwn(state.listings, name));
@@ -115,15 +117,15 @@ class MirrorReader implements StandIn {
     return state;
   }
 
-  async #readSsm({ locations }: StandInLoad<unknown>, session: Session): Promise<Seen> {
+  async #readSsm({ locations }: MirrorLoad<unknown>, session: Session): Promise<Seen> {
     const confirmedAt = Date.now();
     const entryOf = async (location: RemoteLocation) =>
-      [location.name, await this.#parts.fetchParameters(location, session)] as const;
+      [location.name, await fetchParameters(location, session)] as const;
     return { confirmedAt, listings: Object.fromEntries(await Promise.all(locations.map(entryOf))) };
   }
 
   /** With the mirror to fall back on, this gives up sooner, and refuses what may be half of a push. */
-  async #readSettledSsm(load: StandInLoad<unknown>): Promise<Seen> {
+  async #readSettledSsm(load: MirrorLoad<unknown>): Promise<Seen> {
     const session = { ...load.session, hasFallback: true };
     const seen = await withinShare(session, SHARE, (share) => this.#readSsm(load, share));
     const lock = unfinishedPushIn(seen);
@@ -135,17 +137,17 @@ class MirrorReader implements StandIn {
     return (this.#seenInSsm ?? state).listings;
   }
 
-  async #bind<Chain>(load: StandInLoad<Chain>, listings: Listings): Promise<Outcome<Chain>> {
+  async #bind<Chain>(load: MirrorLoad<Chain>, listings: Listings): Promise<Outcome<Chain>> {
     const entryOf = async (location: RemoteLocation) =>
-      [location, await this.#parts.sourcesOf(location, listings[location.name] ?? [], load.profiles)] as const;
+      [location, await sourcesOf(location, listings[location.name] ?? [], load.profiles)] as const;
     const built = await attempt(async () => {
-      const held = new Map(await Promise.all(load.locations.map(entryOf)));
-      return load.build(held, load.session);
+      const known = new Map(await Promise.all(load.locations.map(entryOf)));
+      return load.build(known, load.session);
     });
-    return built.value ? { value: built.value, issues: load.problemsOf(built.value) } : built;
+    return built.value ? { value: built.value, issues: load.issuesIn(built.value) } : built;
   }
 
-  #warnOfSkip({ session }: StandInLoad<unknown>, reason: string, issues: readonly ConfigIssue[]): void {
+  #warnOfSkip({ session }: MirrorLoad<unknown>, reason: string, issues: readonly ConfigIssue[]): void {
     const message = `The mirror ${this.#url} ${reason}, so SSM is read`;
     session.warn({ event: 'stagebind.mirror-skipped', message, issues });
   }

@@ -1,13 +1,31 @@
 import { fail } from '../../errors/config-error.js';
 import { arnForHint, isArn, regionOf } from '../aws/arn.js';
-import type { Fault } from '../aws/fault.js';
-import { KMS_HINT } from '../aws/fault-issue.js';
+import { KMS_HINT } from '../aws/error-issues.js';
+import type { AwsError } from '../aws/errors.js';
 import { send } from '../aws/send.js';
+import { jsonProtocol, type Sdk, type Service } from '../aws/transport.js';
 import type { RemoteLocation } from '../remote-source.js';
 import type { Session } from '../session.js';
 import { SSM } from '../ssm/service.js';
-import { SSM_REFERENCE } from './location.js';
-import { SECRETS_MANAGER } from './service.js';
+
+/** SSM gives out a secret as the parameter with this before its name. It does not resolve an ARN there. */
+export const SSM_REFERENCE = '/aws/reference/secretsmanager/';
+
+export const SECRETS_MANAGER: Service = {
+  title: 'Secrets Manager',
+  id: 'secretsmanager',
+  endpointVariable: 'AWS_ENDPOINT_URL_SECRETS_MANAGER',
+  loadSdk: () => import('@aws-sdk/client-secrets-manager').then(secretsManagerSdk),
+  ...jsonProtocol('secretsmanager'),
+};
+
+export function secretsManagerSdk(secrets: typeof import('@aws-sdk/client-secrets-manager')): Sdk {
+  return {
+    createClient: (config) => new secrets.SecretsManagerClient(config),
+    send: (client, { input }, abortSignal) =>
+      client.send(new secrets.GetSecretValueCommand(input as never) as never, { abortSignal } as never),
+  };
+}
 
 export interface StoredSecret {
   readonly Name: string;
@@ -19,7 +37,7 @@ export interface StoredSecret {
 /** Asks Secrets Manager itself. Gives `null` if there is no such secret. */
 export function fetchSecret({ name, origin }: RemoteLocation, session: Session): Promise<StoredSecret | null> {
   const input = { SecretId: name };
-  const recover = ({ code, detail = '' }: Fault) => {
+  const recover = ({ code, detail = '' }: AwsError) => {
     const isBeingDeleted = code === 'InvalidRequestException' && /delet/i.test(detail);
     return code === 'ResourceNotFoundException' || isBeingDeleted ? null : undefined;
   };
@@ -44,10 +62,10 @@ export async function fetchSecretThroughSsm(location: RemoteLocation, session: S
   const request = { service: SSM, action: 'GetParameters', input: { Names: [reference], WithDecryption: true } };
   const onReference = `ssm:GetParameters on ${arnForHint('ssm', `parameter${reference}`)}`;
   const permission = `${onReference}, and secretsmanager:GetSecretValue on the secret`;
-  const recover = (fault: Fault): References | undefined => {
-    if (isRefusalPassedOn(fault)) failAsUnreadable(location);
+  const recover = (error: AwsError): References | undefined => {
+    if (isDenialPassedOn(error)) failAsUnreadable(location);
     // AWS lists a missing secret in its reply, but an emulator may throw.
-    return fault.code === 'ParameterNotFound' ? { Parameters: [] } : undefined;
+    return error.code === 'ParameterNotFound' ? { Parameters: [] } : undefined;
   };
   const reply = await send({ request, name: reference, origin, permission, isReply: isReferences, recover }, session);
   const [found] = reply.Parameters;
@@ -62,7 +80,7 @@ function isReferences(reply: unknown): reply is References {
 }
 
 /** When Secrets Manager refuses the caller, SSM says only that a service which it depends on has failed. */
-function isRefusalPassedOn({ code, detail = '' }: Fault): boolean {
+function isDenialPassedOn({ code, detail = '' }: AwsError): boolean {
   return code === 'ValidationException' && /dependency service/i.test(detail);
 }
 

@@ -1,20 +1,24 @@
 import { fail } from '../../errors/config-error.js';
 import type { Source } from '../../sources/source.js';
 import { isArn, regionOf } from '../aws/arn.js';
-import type { ReadContext, RemoteLocation, RemoteSource } from '../remote-source.js';
-import { allowAbsence, documentsIn, lastPartOf, propertyOf } from '../remote-values.js';
+import {
+  allowAbsence,
+  documentsIn,
+  lastPartOf,
+  propertyOf,
+  type ReadContext,
+  type RemoteLocation,
+  type RemoteSource,
+} from '../remote-source.js';
 import type { Session } from '../session.js';
-import { pathOfParameter } from '../ssm/parameters.js';
 import { SSM } from '../ssm/service.js';
-import { fetchSecret, fetchSecretThroughSsm } from './fetch.js';
-import { isMeantAsJson } from './is-meant-as-json.js';
-import { faultOfName, SSM_REFERENCE } from './location.js';
-import { SECRETS_MANAGER } from './service.js';
+import { pathOfParameter } from '../ssm/source.js';
+import { fetchSecret, fetchSecretThroughSsm, SECRETS_MANAGER, SSM_REFERENCE } from './fetch.js';
 
 /** One secret, by its name or ARN. */
 export const secretsManager: RemoteSource = {
   scheme: 'aws-secretsmanager:',
-  faultOf: faultOfName,
+  checkName,
   targetOf: (location, context) =>
     goesThroughSsm(location, context)
       ? { service: SSM }
@@ -23,7 +27,7 @@ export const secretsManager: RemoteSource = {
 };
 
 /** Going through SSM saves loading a second client, and opening a second connection. */
-function goesThroughSsm({ name }: RemoteLocation, { avoidsSsm }: ReadContext): boolean {
+function goesThroughSsm({ name }: RemoteLocation, { avoidsSsm }: Pick<ReadContext, 'avoidsSsm'>): boolean {
   return !isArn(name) && !avoidsSsm;
 }
 
@@ -48,4 +52,31 @@ async function readSecret(location: RemoteLocation, session: Session, context: R
 function failAsBinary({ name, origin }: RemoteLocation): never {
   const hints = ['store it as a SecretString, in base64 if it is not text'];
   return fail({ code: 'import', name, message: 'is a binary secret, and only text can be imported', origin, hints });
+}
+
+const SECRET_NAME = /^[\w./+=@!-]+$/;
+const SECRET_ARN = /^arn:aws[a-z-]*:secretsmanager:[a-z\d-]+:\d{12}:secret:[\w./+=@!-]+$/;
+
+function checkName(name: string): string | undefined {
+  if (!isArn(name)) return SECRET_NAME.test(name) ? undefined : 'is not the name of a secret';
+  if (SECRET_ARN.test(name)) return undefined;
+  return 'is not the ARN of a secret (arn:aws:secretsmanager:REGION:ACCOUNT:secret:NAME), with no key or version after it';
+}
+
+const SIGNS_OF_JSON = [
+  // {"user": …, or the same with single quotes
+  /^\{\s*("[^"]*"|'[^']*')\s*:/,
+  // {user: "…, whose key has lost its quotes
+  /^\{\s*[\w.-]+\s*:\s*["']/,
+  // Braces around nothing, or around text that starts with a quote or a comment
+  /^\{\s*(("|\/[/*]).*)?\}$/s,
+];
+
+/**
+ * A generated password may start with `{` too. Broken JSON must still be an error, or its values would be lost in
+ * silence, so this looks at the shape of the text rather than trying to parse it.
+ */
+export function isMeantAsJson(text: string): boolean {
+  const trimmed = text.trim();
+  return SIGNS_OF_JSON.some((sign) => sign.test(trimmed));
 }

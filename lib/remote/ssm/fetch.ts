@@ -1,7 +1,7 @@
 import { ConfigError, fail } from '../../errors/config-error.js';
 import { arnForHint, isArn, regionOf } from '../aws/arn.js';
-import { MALFORMED } from '../aws/fault.js';
-import { faultIssue } from '../aws/fault-issue.js';
+import { errorIssue } from '../aws/error-issues.js';
+import { MALFORMED } from '../aws/errors.js';
 import { type Read, send } from '../aws/send.js';
 import type { RemoteLocation } from '../remote-source.js';
 import type { Session } from '../session.js';
@@ -49,7 +49,7 @@ async function fetchPathAndParameter(path: string, location: RemoteLocation, ses
   return [];
 }
 
-/** Gives a denial of access as a result. Any other fault is thrown. */
+/** Gives a denial of access as a result. Any other error is thrown. */
 function orDenial(pending: Promise<Parameter[]>): Promise<Parameter[] | ConfigError> {
   return pending.catch((error) => {
     if (error instanceof ConfigError && error.issues[0]?.code === 'denied') return error;
@@ -67,7 +67,7 @@ async function fetchPath(path: string, { origin }: RemoteLocation, session: Sess
     const page = await send(read, session);
     parameters.push(...page.Parameters);
     token = page.NextToken || undefined;
-    if (token && tokensSeen.has(token)) fail(faultIssue(read, MALFORMED));
+    if (token && tokensSeen.has(token)) fail(errorIssue(read, MALFORMED));
     if (token) tokensSeen.add(token);
   } while (token);
   return parameters;

@@ -2,9 +2,6 @@ import { fail } from '../../errors/config-error.js';
 import { isArn } from '../aws/arn.js';
 import type { RemoteLocation } from '../remote-source.js';
 
-/** @deprecated Use RemoteLocation. */
-export type SsmLocation = RemoteLocation;
-
 const NOT_A_PATH = 'is not an SSM path: start with /, and use only letters, digits and _ . - /';
 const PARAMETER_ARN = /^arn:aws[a-z-]*:ssm:[a-z\d-]+:(\d{12})?:parameter(\/[\w.-]+)+$/;
 
@@ -40,7 +37,7 @@ export const isPublic = (name: string): boolean => /^\/aws\/service(\/|$)/.test(
 /** The last field of the ARN of a parameter or path. */
 export const resourceOf = (name: string): string => `parameter/${name.replace(/^\//, '')}`;
 
-export function faultOfName(name: string): string | undefined {
+export function checkName(name: string): string | undefined {
   if (isArn(name)) {
     if (PARAMETER_ARN.test(name)) return undefined;
     return 'is not the ARN of one parameter (arn:aws:ssm:REGION:ACCOUNT:parameter/NAME); SSM cannot list a path by ARN';

@@ -1,15 +1,12 @@
-import { after } from '../after.js';
 import type { Access } from '../aws/connection.js';
-import { jsonProtocol } from '../aws/json-protocol.js';
-import type { SdkClient, Service } from '../aws/transport.js';
-import { ssmSdk } from './ssm-sdk.js';
+import { jsonProtocol, type Sdk, type SdkClient, type Service } from '../aws/transport.js';
 
 export const SSM: Service = {
   title: 'SSM',
   id: 'ssm',
   endpointVariable: 'AWS_ENDPOINT_URL_SSM',
   throttlingAdvice: "turn on Parameter Store's higher throughput, or store the values with `push --packed`",
-  loadSdk: () => after(import('@aws-sdk/client-ssm'), ssmSdk),
+  loadSdk: () => import('@aws-sdk/client-ssm').then(ssmSdk),
   ...jsonProtocol('AmazonSSM'),
 };
 
@@ -31,5 +28,17 @@ export function accessOf(client: SsmClient): Access {
       const isElsewhere = target.region && region && target.region !== (await region());
       return isElsewhere ? undefined : client;
     },
+  };
+}
+
+export function ssmSdk(ssm: typeof import('@aws-sdk/client-ssm')): Sdk {
+  const commandFor = (action: string, input: never): object => {
+    if (action === 'GetParameter') return new ssm.GetParameterCommand(input);
+    return action === 'GetParameters' ? new ssm.GetParametersCommand(input) : new ssm.GetParametersByPathCommand(input);
+  };
+  return {
+    createClient: (config) => new ssm.SSMClient(config),
+    send: (client, { action, input }, abortSignal) =>
+      client.send(commandFor(action, input as never) as never, { abortSignal } as never),
   };
 }

@@ -4,7 +4,7 @@ import { MirrorBucket } from '../../../infra/mirror/bucket.js';
 import { publish } from '../../../infra/mirror/publish.js';
 import { likeTheGate } from '../../../infra/mirror/validate.js';
 import { secret } from '../../../lib/index.js';
-import { parseMirrorUrl } from '../../../lib/remote/mirror/address.js';
+import { parseMirrorUrl } from '../../../lib/remote/mirror/format.js';
 import { localSsm } from '../../support/fixtures.js';
 import { localBucket } from '../../support/local-bucket.js';
 

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { isMeantAsJson } from '../../../../lib/remote/secrets-manager/source.js';
 import { configError, localSsm } from '../../../support/fixtures.js';
 import { loadersFor, scopeOf, TRANSPORTS, usedSdk } from '../both-transports.js';
 
@@ -81,4 +82,32 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
     (await localSsm()).inject({ kind: 'denied', body: 'Access to KMS is not allowed' });
     expect((await configError(importing(`aws-secretsmanager:${ARN}`))).issues[0].hints[0]).toContain('kms:Decrypt');
   });
+});
+
+test.each([
+  '{}',
+  ' \n{ }\n',
+  '\ufeff{"a":1}',
+  '{"user": "a",',
+  '{"user" "a"}',
+  "{'user': 'a'}",
+  '{user: "a"}',
+  '{\n  // a comment\n  "a": 1\n}',
+])('%j is meant as JSON', (text) => {
+  expect(isMeantAsJson(text)).toBe(true);
+});
+
+test.each([
+  '{',
+  '{x9!pass',
+  '{x9!pass}',
+  '{"x9!pass',
+  '{a:b}',
+  '{}x9',
+  '{cipher}AQB',
+  '{3f2504e0-4f89}',
+  '[1]',
+  'a{"b":1}',
+])('%j is text', (text) => {
+  expect(isMeantAsJson(text)).toBe(false);
 });

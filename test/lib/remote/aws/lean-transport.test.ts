@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { leanSettings } from '../../../../lib/remote/aws/lean-settings.js';
-import { SECRETS_MANAGER } from '../../../../lib/remote/secrets-manager/service.js';
+import { leanSettings } from '../../../../lib/remote/aws/lean-transport.js';
+import { SECRETS_MANAGER } from '../../../../lib/remote/secrets-manager/fetch.js';
 import { SSM } from '../../../../lib/remote/ssm/service.js';
 
 const LAMBDA = { AWS_REGION: 'eu-west-1', AWS_ACCESS_KEY_ID: 'a', AWS_SECRET_ACCESS_KEY: 'b' };

@@ -1,7 +1,7 @@
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
+import { inspectZips } from '../../../infra/plugin/function-zips.js';
 import { Host } from '../../../infra/plugin/host.js';
-import { inspectZips } from '../../../infra/plugin/zip-inspection.js';
 import { folder } from '../../support/fixtures.js';
 
 /** The names that are warned of, for a function whose zip has these files. */

@@ -60,6 +60,7 @@ function ownHooks(host: Host, steps: DeploySteps): Hooks {
     },
     'before:aws:deploy:deploy:createStack': () => steps.gatePackage(),
     'after:aws:deploy:deploy:uploadArtifacts': () => uploadToLastingKey(host),
+    'after:deploy:deploy': () => steps.confirmGate(),
 
     'before:deploy:function:initialize': () => steps.prepareOneFunction(),
     'before:deploy:function:deploy': () => steps.inspectZips([host.options.function ?? '']),

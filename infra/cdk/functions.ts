@@ -1,12 +1,13 @@
 import { statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { AssetStaging, type CfnResource, Stack } from 'aws-cdk-lib';
+import { AssetStaging, type CfnResource, Stack, Stage } from 'aws-cdk-lib';
 import { Function as LambdaFunction, type LayerVersion, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import { fail } from '../../lib/errors/config-error.js';
 import type { DeclaredVariables } from '../deployment/deployment.js';
 import { demandNodeRuntime } from '../deployment/node-runtime.js';
+import { resolvedProperties } from './cdk-internals.js';
 
 /** Spelled out, since older versions of CDK have no constant for it. */
 export const NODE_24 = new Runtime('nodejs24.x', RuntimeFamily.NODEJS);
@@ -30,17 +31,6 @@ export function checkCanTakeLayer(fn: LambdaFunction): void {
   demandNodeRuntime(fn.node.path, name, ['set its `runtime`']);
 }
 
-/**
- * A resource as the template will have it. CDK has no public way to this that includes `addPropertyOverride`.
- * Call it only at synth: a lazy value keeps the first result that it gives.
- */
-export function resolvedProperties(resource: CfnResource): Record<string, unknown> {
-  const template = (resource as unknown as { _toCloudFormation(): object })._toCloudFormation();
-  const resources: Record<string, { Properties?: Record<string, unknown> }> =
-    resource.stack.resolve(template).Resources;
-  return Object.values(resources)[0]?.Properties ?? {};
-}
-
 export const propertiesOf = (construct: Construct): FunctionProperties => resolvedProperties(resourceOf(construct));
 
 export const functionsIn = (stack: Stack): LambdaFunction[] =>
@@ -52,8 +42,8 @@ export const functionsIn = (stack: Stack): LambdaFunction[] =>
 /** The folder that CDK will zip. When it skips bundling or staging, it names the source instead, which does not count. */
 export function codeFolderOf(fn: LambdaFunction): string | undefined {
   const path = fn.node.findAll().find((child) => child instanceof AssetStaging)?.absoluteStagedPath;
-  const isStaged =
-    path && basename(path).startsWith('asset.') && statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  const outdir = resolve(Stage.of(fn)?.assetOutdir ?? '');
+  const isStaged = path?.startsWith(outdir + sep) && statSync(path, { throwIfNoEntry: false })?.isDirectory();
   return isStaged ? path : undefined;
 }
 

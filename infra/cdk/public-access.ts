@@ -1,7 +1,8 @@
 import { CfnResource, Stack } from 'aws-cdk-lib';
 import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ConfigIssue } from '../../lib/errors/config-error.js';
-import { resolvedProperties, resourceOf } from './functions.js';
+import { resolvedProperties } from './cdk-internals.js';
+import { resourceOf } from './functions.js';
 
 interface Resource {
   readonly path: string;

@@ -11,6 +11,7 @@ import { excludeConfigFiles, inspectZips } from './function-zips.js';
 import { packagedStage, passGate } from './gate.js';
 import type { Host } from './host.js';
 import { layerZipPath, useLastingKey, writeLayerZip } from './layer-zip.js';
+import { frameworkChanged } from './serverless-internals.js';
 import { TemplateEditor } from './template.js';
 
 interface WorkingTree extends PreparedStage {
@@ -22,6 +23,7 @@ export class DeploySteps {
   readonly #host: Host;
   readonly #editor: TemplateEditor;
   #loaded: Promise<WorkingTree> | undefined;
+  #hasPassedGate = false;
 
   constructor(host: Host) {
     this.#host = host;
@@ -59,8 +61,15 @@ export class DeploySteps {
 
   async gatePackage(): Promise<void> {
     const warnings = await passGate(this.#host, packagedStage(this.#host));
+    this.#hasPassedGate = true;
     // A package does not record which files it was built from, and `package` has judged those.
     this.#host.warn(warnings.filter(({ code }) => code !== 'unread-file'));
+  }
+
+  /** The gate hangs on an inner event of `deploy`. A hook on an event that is gone is simply never called. */
+  confirmGate(): void {
+    if (this.#hasPassedGate) return;
+    this.#host.warn([frameworkChanged('did not run the gate, so the config was not checked against SSM')]);
   }
 
   async prepareOneFunction(): Promise<void> {

@@ -2,8 +2,8 @@ import { moduleName } from '../deployment/deployment.js';
 import { SUBPATHS } from '../layer/layer-files.js';
 import type { Host } from './host.js';
 
-// Each bundler is told to leave the layer's modules out. Where that fails, the bundled copy of stagebind finds the
-// layer by itself, so the cost is a larger zip and never a wrong config.
+// The one place that reaches into bundler plugins. Each is told to leave the layer's modules out. Where that fails,
+// the bundled copy of stagebind finds the layer by itself, so the cost is a larger zip and never a wrong config.
 
 interface EsbuildOptions {
   external?: string[];
@@ -30,12 +30,23 @@ function withExternals({ external = [], exclude = [] }: EsbuildOptions, modules:
   };
 }
 
+function isListed({ serverless: { service } }: Host, plugin: string): boolean {
+  const { plugins = [] } = service;
+  return (Array.isArray(plugins) ? plugins : (plugins?.modules ?? [])).includes(plugin);
+}
+
+function warnOfUnmarked(host: Host, bundler: string): void {
+  const message = "has changed, and could not be told to leave the layer's modules out of the bundles";
+  host.warn([{ name: bundler, message, hints: [`make ${layerModules(host).join(' and ')} external in its settings`] }]);
+}
+
 /** Runs before any bundler starts. */
 export function markExternals(host: Host): void {
   const modules = layerModules(host);
   markForEsbuildPlugin(host, modules);
   markForBuiltInEsbuild(host, modules);
   keepOutOfWebpackZip(host, modules);
+  if (isListed(host, 'serverless-webpack') && !webpackPlugin(host)) warnOfUnmarked(host, 'serverless-webpack');
 }
 
 /** serverless-esbuild keeps its options once it has read them, from serverless.yml or from a script. */
@@ -43,7 +54,10 @@ function markForEsbuildPlugin(host: Host, modules: string[]): void {
   const plugin = host.pluginWith<{ buildOptions?: EsbuildOptions; getBuildOptions(): EsbuildOptions }>(
     'getBuildOptions',
   );
-  if (!plugin) return;
+  if (!plugin) {
+    if (isListed(host, 'serverless-esbuild')) warnOfUnmarked(host, 'serverless-esbuild');
+    return;
+  }
   const options = plugin.getBuildOptions();
   // esbuild refuses externals when it does not bundle.
   if (Object(options).bundle !== false) plugin.buildOptions = Object.assign(options, withExternals(options, modules));
@@ -57,7 +71,10 @@ function markForBuiltInEsbuild(host: Host, modules: string[]): void {
     return;
   }
   const plugin = host.pluginWith<{ _buildProperties(): Promise<EsbuildOptions> }>('_buildProperties');
-  if (!plugin) return;
+  if (!plugin) {
+    if (written) warnOfUnmarked(host, 'build.esbuild');
+    return;
+  }
   const read = plugin._buildProperties.bind(plugin);
   plugin._buildProperties = async () => {
     const options = await read();
@@ -75,9 +92,13 @@ function keepOutOfWebpackZip(host: Host, modules: string[]): void {
   settings.includeModules = { ...included, forceExclude: [...(included.forceExclude ?? []), ...modules] };
 }
 
+const webpackPlugin = (host: Host) =>
+  host.pluginWith<{ wpwatch(): void; webpackConfig?: WebpackConfig | WebpackConfig[] }>('wpwatch');
+
 /** Runs once serverless-webpack has read its config, which is a list when functions are packaged individually. */
 export function markWebpackExternals(host: Host): void {
-  const plugin = host.pluginWith<{ wpwatch(): void; webpackConfig?: WebpackConfig | WebpackConfig[] }>('wpwatch');
+  const plugin = webpackPlugin(host);
+  if (!plugin?.webpackConfig) warnOfUnmarked(host, 'serverless-webpack');
   const modules = layerModules(host);
   const requests = modules.flatMap((name) =>
     name === 'stagebind' ? [name, ...SUBPATHS.map((path) => `${name}/${path}`)] : name,

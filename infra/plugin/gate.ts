@@ -10,10 +10,11 @@ import { unpackForNow, unzipLayer } from '../layer/layer-files.js';
 import { stageInLayer } from '../layer/layer-stage.js';
 import type { Host } from './host.js';
 import { layerZipPath } from './layer-zip.js';
+import { deployersClientConfig } from './serverless-internals.js';
 
 /** Binds the stage against live SSM, with the deployer's credentials. Throws if any function would fail. */
 export async function passGate(host: Host, stage: Stage): Promise<CheckWarning[]> {
-  const ssm = await connectSsm(await host.clientConfig());
+  const ssm = await connectSsm(await deployersClientConfig(host));
   if (stage.manifest.paths !== false) host.notice(describePlace(await placeOf(stage, ssm)));
   const { issues, warnings } = await checkStage(stage, { transport: ssm.transport });
   if (issues.length > 0) throw new ConfigError(issues, stage.deployment.stage);

@@ -1,4 +1,3 @@
-import type { SSMClientConfig } from '@aws-sdk/client-ssm';
 import { type ConfigIssue, printable, renderIssue } from '../../lib/errors/config-error.js';
 import { consumersOf, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
@@ -47,21 +46,6 @@ export class Host {
     const withLayer = this.deployment.consumers.map(({ name }) => name);
     const all = consumersOf(this.functions, this.serverless.service.provider, {}).map(({ name }) => name);
     return all.filter((name) => !withLayer.includes(name));
-  }
-
-  /** The region and credentials that the framework deploys with. */
-  async clientConfig(): Promise<SSMClientConfig> {
-    const { aws } = this;
-    if (aws.getAwsSdkV3Config) return aws.getAwsSdkV3Config();
-    const region = aws.getRegion();
-    const { credentials, ...keys } = (await aws.getCredentials?.()) ?? {};
-    const found = credentials ?? keys;
-    // A profile that assumes a role has no keys until it is asked for them.
-    await found.getPromise?.();
-    const { accessKeyId, secretAccessKey, sessionToken } = found;
-    return accessKeyId && secretAccessKey
-      ? { region, credentials: { accessKeyId, secretAccessKey, sessionToken } }
-      : { region };
   }
 
   /** Another plugin, known by a method that it has. */

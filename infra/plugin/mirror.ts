@@ -9,8 +9,8 @@ import { deployedMirror, openBucket } from '../mirror/find-mirror.js';
 import { publisherFiles } from '../mirror/publisher-files.js';
 import { packagedStage } from './gate.js';
 import type { Host } from './host.js';
-import type { Uploader } from './layer-zip.js';
 import { MirrorTemplate } from './mirror-template.js';
+import { deployersClientConfig, uploadZip } from './serverless-internals.js';
 
 const ZIP_NAME = 'stagebind-mirror.zip';
 
@@ -43,8 +43,8 @@ class MirrorSteps {
     return join(this.#host.root, '.serverless', ZIP_NAME);
   }
 
-  get #deploymentFolder(): string {
-    return String(this.#host.serverless.service.package.artifactDirectoryName);
+  get #zipKey(): string {
+    return `${this.#host.serverless.service.package.artifactDirectoryName}/${ZIP_NAME}`;
   }
 
   /** Just before the functions are compiled: the variable then counts towards their versions, and no local run has it. */
@@ -53,16 +53,12 @@ class MirrorSteps {
   }
 
   async addResources(): Promise<void> {
-    (await this.#template()).addResources(`${this.#deploymentFolder}/${ZIP_NAME}`);
+    (await this.#template()).addResources(this.#zipKey);
     writeFileSync(this.#zipPath, zipLayer(publisherFiles(await this.#builtStage())));
   }
 
-  async uploadPublisher(): Promise<void> {
-    const { service, classes } = this.#host.serverless;
-    if (service.provider.shouldNotDeploy) return;
-    const uploader = this.#host.pluginWith<Uploader>('uploadZipFile');
-    if (!uploader) throw new classes.Error("This version of Serverless cannot upload the mirror's publisher.");
-    await uploader.uploadZipFile({ filename: this.#zipPath, s3KeyDirname: this.#deploymentFolder });
+  uploadPublisher(): Promise<void> {
+    return uploadZip(this.#host, this.#zipPath, this.#zipKey);
   }
 
   /** The publisher never fails an update, so this is where a deployer learns how the mirror stands. */
@@ -105,7 +101,7 @@ class MirrorSteps {
   }
 
   async #connect(): Promise<SsmAccess> {
-    return connectSsm(await this.#host.clientConfig());
+    return connectSsm(await deployersClientConfig(this.#host));
   }
 
   async #deployedBucket(): Promise<MirrorBucket | undefined> {

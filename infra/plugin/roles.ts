@@ -1,5 +1,6 @@
 import type { Consumer } from '../deployment/deployment.js';
 import type { Host } from './host.js';
+import { sharedRoleStatements } from './serverless-internals.js';
 
 /** Adds to the shared role what its functions need. For those with a custom role, it prints the statements instead. */
 export function grant(
@@ -8,13 +9,17 @@ export function grant(
   needs: string,
   statementsOf: (consumers: readonly Consumer[]) => readonly object[],
 ): void {
-  const { aws, log, functions, serverless } = host;
+  const { aws, log, functions } = host;
   const withCustomRole = consumers.filter(({ name }) => aws.getCustomExecutionRole(functions[name] ?? {}));
   const withSharedRole = consumers.filter((consumer) => !withCustomRole.includes(consumer));
 
-  const role = serverless.service.provider.compiledCloudFormationTemplate.Resources[aws.naming.getRoleLogicalId()];
-  const [policy] = (role?.Properties.Policies ?? []) as { PolicyDocument: { Statement: unknown[] } }[];
-  if (withSharedRole.length > 0) policy?.PolicyDocument.Statement.push(...statementsOf(withSharedRole));
+  const forSharedRole = withSharedRole.length > 0 ? statementsOf(withSharedRole) : [];
+  const shared = sharedRoleStatements(host);
+  if (shared) shared.push(...forSharedRole);
+  else if (forSharedRole.length > 0) {
+    const statements = JSON.stringify(forSharedRole, null, 2);
+    log.warning(`stagebind found no policy in the shared role to add to. ${needs} these statements:\n${statements}`);
+  }
 
   const needed = withCustomRole.length > 0 ? statementsOf(withCustomRole) : [];
   if (needed.length === 0) return;

@@ -38,10 +38,11 @@ export interface Serverless {
   service: {
     service: string;
     custom?: { stagebind?: unknown; webpack?: unknown; 'serverless-offline'?: OfflineSettings };
+    plugins?: string[] | { modules?: string[] };
     /** Serverless 4. */
     build?: unknown;
     functions?: Record<string, ServerlessFunction>;
-    layers?: Record<string, { package?: Packaging; artifactAlreadyUploaded?: boolean }>;
+    layers?: Record<string, { package?: Packaging }>;
     package: Packaging & { artifactDirectoryName?: string };
     provider: {
       runtime?: string;
@@ -53,8 +54,6 @@ export interface Serverless {
       logRetentionInDays?: number;
       iam?: { role?: { permissionsBoundary?: unknown; path?: string; tags?: object } };
       rolePermissionsBoundary?: unknown;
-      /** Nothing has changed since the last deploy. */
-      shouldNotDeploy?: boolean;
       compiledCloudFormationTemplate: {
         Resources: Record<string, Resource>;
         Outputs: Record<string, { Value: unknown }>;
@@ -70,26 +69,12 @@ export interface Serverless {
   getProvider(name: 'aws'): AwsProvider;
 }
 
-/** Credentials as version 2 of the AWS SDK has them. */
-interface SdkV2Credentials {
-  accessKeyId?: string;
-  secretAccessKey?: string;
-  sessionToken?: string;
-  getPromise?(): Promise<void>;
-}
-
-type FoundCredentials = SdkV2Credentials & { credentials?: SdkV2Credentials };
-
 export interface AwsProvider {
   getStage(): string;
   getRegion(): string;
   /** A function's runtime, or else the provider's, or else the framework's default. */
   getRuntime(own: string | undefined): string;
   getCustomExecutionRole(definition: ServerlessFunction): unknown;
-  /** osls 4. */
-  getAwsSdkV3Config?(): Promise<object>;
-  /** Serverless 3 and 4, and osls 3. */
-  getCredentials?(): FoundCredentials | Promise<FoundCredentials>;
   naming: {
     getRoleLogicalId(): string;
     getLambdaLogicalId(name: string): string;

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { stackIn } from '../support/cdk.js';
-import { folder, node, run, temporaryFolder, writeFiles } from '../support/fixtures.js';
+import { folder, localSsm, node, run, temporaryFolder, writeFiles } from '../support/fixtures.js';
 import { bin, INSTALL, pack, succeed } from './installing.js';
 
 let tarball;
@@ -45,6 +45,18 @@ test.each(['npm', 'pnpm'])('with %s, a project with no zod and no tsconfig.json'
   await bin(dir, 'stagebind', 'build');
   const schemaInLayer = readFileSync(join(dir, '.stagebind/dev/layer/nodejs/node_modules/app-config/index.cjs'));
   expect(schemaInLayer.length).toBeLessThan(150_000);
+});
+
+test("a project's overrides of the SDK do not reach the layer", async () => {
+  const clients = ['ssm', 'secrets-manager', 's3', 'sts'].map((name) => [`@aws-sdk/client-${name}`, '3.758.0']);
+  const manifest = { name: 'mine', private: true, overrides: Object.fromEntries(clients) };
+  const dir = await project('npm', [], { 'package.json': JSON.stringify(manifest) });
+  expect(readFileSync(join(dir, 'node_modules/@aws-sdk/client-ssm/package.json'), 'utf8')).toContain('"3.758.0"');
+  await bin(dir, 'stagebind', 'build');
+  await localSsm({ parameters: { '/config/mine/dev/app/name': 'SSM' } });
+  const script = "require('app-config').app.get().then(({ name }) => console.log(name))";
+  const inLambda = { cwd: join(dir, '.stagebind/dev/layer/nodejs'), env: { AWS_LAMBDA_FUNCTION_NAME: 'f' } };
+  expect((await node(['--eval', script], inLambda)).output).toBe('SSM\n');
 });
 
 test('with pnpm, a project that emits declarations from a rootDir', async () => {

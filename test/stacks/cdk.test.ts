@@ -236,6 +236,13 @@ test('settings come from stagebind.yml, and a prop that commands would not know 
   expect(warningsOf(stack)).toContain('region: is us-east-2 in this stack, but commands such as push take eu-west-1');
 });
 
+test('a CDK that no longer shows the properties of a resource fails the synth', () => {
+  const { config, fn, app } = start();
+  config.attach(fn);
+  fn.node.defaultChild._toCloudFormation = () => ({ resources: {} });
+  expect(() => app.synth()).toThrow('aws-cdk-lib: does not show the properties of shop/Fn');
+});
+
 test('a function that bundles stagebind and was not attached draws a warning', () => {
   const { stack } = start();
   const code = Code.fromAsset(folder({ 'index.js': readFileSync(join(ROOT, 'dist/cjs/lib/runtime/shared.js')) }));
@@ -258,7 +265,11 @@ describe("a function's code", () => {
 
   test('may not hold a config that would hide the layer', () => {
     const { app } = zipping(['local.env'], { 'dist/node_modules/stagebind/index.cjs': '' });
-    expect(() => app.synth()).toThrow('would hide the layer');
+    expect(() => app.synth()).toThrow('would be served in place of the layer');
+  });
+
+  test.each(['config/local.env~', 'prod.env.bak'])('draws a warning for the copy %s', (name) => {
+    expect(warningsOf(zipping(['local.env'], { [name]: 'A=b' }).stack)).toContain(`${name}: goes into the code`);
   });
 
   test("draws warnings for a .env file and for another stage's file", () => {

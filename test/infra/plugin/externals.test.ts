@@ -6,9 +6,14 @@ import { Host } from '../../../infra/plugin/host.js';
 function mark(service, plugins = []) {
   const aws = { getStage: () => 'dev', getRegion: () => 'us-east-1' };
   const functions = { a: { handler: 'a.run' }, b: { handler: 'b.run' } };
-  markExternals(
-    new Host({ service: { provider: {}, functions, ...service }, pluginManager: { plugins }, getProvider: () => aws }),
-  );
+  const serverless = {
+    service: { provider: {}, functions, ...service },
+    pluginManager: { plugins },
+    getProvider: () => aws,
+  };
+  const warned = [];
+  markExternals(new Host(serverless, {}, { warning: (text) => warned.push(text) }));
+  return warned;
 }
 
 test("Serverless 4's build section gets the layer's modules after its own", () => {
@@ -30,4 +35,12 @@ test('stagebind stays in the bundles when some function has no layer', () => {
   const build = { esbuild: {} };
   mark({ build, custom: { stagebind: { functions: ['a'], module: '@acme/config' } } });
   expect(build.esbuild.external).toEqual(['@acme/config']);
+});
+
+test.each([
+  [{ plugins: ['serverless-esbuild'] }, 'serverless-esbuild'],
+  [{ plugins: { modules: ['serverless-webpack'] } }, 'serverless-webpack'],
+  [{ build: { esbuild: { configFile: 'esbuild.js' } } }, 'build.esbuild'],
+])('a bundler that can no longer be reached draws a warning: %j', (service, name) => {
+  expect(mark(service)).toEqual([expect.stringContaining(`${name}: has changed`)]);
 });

@@ -9,6 +9,8 @@ test.each([
   ['outside Lambda leaves SSM out', {}, 'default'],
   ['under serverless-offline does too', { AWS_LAMBDA_FUNCTION_NAME: 'f', IS_OFFLINE: 'true' }, 'default'],
   ['in Lambda is ignored', { AWS_LAMBDA_FUNCTION_NAME: 'f' }, 'ssm'],
+  ['is ignored there with IS_OFFLINE=false too', { AWS_LAMBDA_FUNCTION_NAME: 'f', IS_OFFLINE: 'false' }, 'ssm'],
+  ['and with IS_LOCAL=0', { AWS_LAMBDA_FUNCTION_NAME: 'f', IS_LOCAL: '0' }, 'ssm'],
 ])('STAGEBIND_OFFLINE %s', async (_, variables, host) => {
   await localSsm({ parameters: { '/p/app/host': 'ssm' } });
   for (const [name, value] of Object.entries({ STAGEBIND_OFFLINE: 'true', ...variables })) vi.stubEnv(name, value);

@@ -71,6 +71,24 @@ describe('refresh()', () => {
     expect(ssm.requests).toHaveLength(2);
   });
 
+  test('nor for an earlier refresh that is still under way', async () => {
+    let value = 1;
+    let finish = () => {};
+    const load = () => {
+      const values = { 'b.n': value };
+      return value > 1 ? values : new Promise((resolve) => (finish = () => resolve(values)));
+    };
+    const source = { name: 'slow', load: vi.fn(load) };
+    const { b, advance } = await twoConfigs({ ssm: false, sources: [source] });
+    const earlier = b.refresh();
+    await vi.waitFor(() => expect(source.load).toHaveBeenCalled());
+    value = 2;
+    const later = b.refresh();
+    advance(1000);
+    finish();
+    expect([(await earlier).n, (await later).n]).toEqual([1, 2]);
+  });
+
   test('in an outage it gives the last good config with a warning, or fails if there is none', async () => {
     const { ssm, a, warnings, advance } = await twoConfigs();
     ssm.inject({ kind: 'denied' });

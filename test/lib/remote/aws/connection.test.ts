@@ -1,6 +1,8 @@
 import { SSMClient } from '@aws-sdk/client-ssm';
 import { expect, test, vi } from 'vitest';
-import { load, localSsm } from '../../../support/fixtures.js';
+import * as z from 'zod';
+import { configure, defineConfig } from '../../../../lib/index.js';
+import { configError, folder, load, localSsm } from '../../../support/fixtures.js';
 import { scopeOf, usedSdk } from '../both-transports.js';
 
 test('a client that is given is the one used', async () => {
@@ -28,4 +30,14 @@ test('the SDK takes over by itself', async () => {
   vi.stubEnv('AWS_REGION', 'cn-north-1');
   await load({}, { ssm: { paths: ['/p'], transport: 'lean' } });
   expect(ssm.requests.map(usedSdk)).toEqual([true]);
+});
+
+test('an unexpected error of the SDK is not retried, is not blamed on the network, and is the cause', async () => {
+  const thrown = new TypeError('x is not a function');
+  const client = { send: vi.fn().mockRejectedValue(thrown) };
+  configure({ dir: folder(), ssm: { paths: ['/p'], client } });
+  const error = await configError(defineConfig('app', z.object({})).get());
+  expect(error.message).toMatch(/the SDK threw TypeError: x is not a function\n.*fit together$/);
+  expect(error.cause).toBe(thrown);
+  expect(client.send).toHaveBeenCalledOnce();
 });

@@ -4,8 +4,7 @@ import { fail } from '../../lib/errors/config-error.js';
 import { consumersOf, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import { awsIdentityOf } from './aws-identity.js';
-import type { DeploymentFlags } from './flags.js';
-import type { ProjectFile } from './project-file.js';
+import type { DeploymentFlags, ProjectFile } from './project-file.js';
 import { findServerlessFile } from './serverless-file.js';
 import { readServerlessService } from './serverless-service.js';
 import { Unresolved } from './serverless-variables.js';
@@ -60,7 +59,7 @@ function chosenFile(root: string, config: string): string {
 }
 
 function settingsWithFlags({ settings }: ProjectFile, { dir, profiles, ssmPath }: DeploymentFlags): object {
-  // An empty object stands for a key that only CloudFormation or AWS knows.
+  // A key that only CloudFormation or AWS knows becomes an empty object, which the settings accept as they do `{ Ref }`.
   const keyOf = (key: unknown): unknown => {
     if (Array.isArray(key)) return key.map(keyOf);
     return key instanceof Unresolved ? {} : key;

@@ -1,8 +1,11 @@
+// The adapter for osls and the Serverless Framework. It relies on three things that neither of them promises:
+// the module lib/configuration/read.js, the layout of what `print` writes, and the layout of an error report.
 import { type SpawnSyncReturns, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import type { DeploymentFlags } from './flags.js';
+import { isPlainObject } from '../../lib/formats/object.js';
+import type { DeploymentFlags } from './project-file.js';
 
 /** An installed osls or Serverless Framework. */
 export interface Framework {
@@ -12,16 +15,25 @@ export interface Framework {
   readonly bin: string;
 }
 
-/** The framework ran, and refused the file. The message is its own. */
+/** One serverless file, and the flags that the framework is to read it with. */
+export interface ServiceFile {
+  readonly root: string;
+  readonly name: string;
+  readonly flags: DeploymentFlags;
+}
+
+/** The framework gave no configuration. The message says why, in the framework's words if it ran. */
 export class FrameworkError extends Error {}
 
 const PACKAGES = ['osls', 'serverless'];
+const READER = 'lib/configuration/read.js';
 
 // The result goes to a descriptor of its own, since the user's script may print.
 const READ_SCRIPT = `
 const [reader, file] = process.argv.splice(2, 2);
-require(reader)(file).then(
-  (data) => { require('node:fs').writeFileSync(3, JSON.stringify(data)); process.exit(0); },
+const read = require(reader);
+Promise.resolve(typeof read === 'function' ? read(file) : null).then(
+  (data) => { require('node:fs').writeFileSync(3, JSON.stringify(data ?? null)); process.exit(0); },
   (error) => { console.error(error.message); process.exit(1); },
 );`;
 
@@ -44,28 +56,62 @@ function foldersAbove(folder: string): string[] {
   return parent === folder ? [folder] : [folder, ...foldersAbove(parent)];
 }
 
-/** What a serverless.ts or .js exports, with its variables left as they are. Serverless 4 has no way to give that. */
-export function exportedBy(framework: Framework, root: string, file: string, flags: DeploymentFlags): unknown {
-  const reader = join(framework.folder, 'lib/configuration/read.js');
-  if (!existsSync(reader)) return undefined;
-  // Scripts often look for --stage in process.argv, so it is laid out as the framework's is.
-  const args = ['--eval', READ_SCRIPT, '--', framework.bin, reader, file, 'print', ...argumentsOf(file, flags)];
-  return JSON.parse(runNode(args, root).output[3] ?? '');
+/** Serverless 4 is a rewrite, where osls continues Serverless 3. */
+export const isServerless4 = (framework: Framework | undefined): boolean =>
+  framework?.name === 'serverless' && framework.major >= 4;
+
+/**
+ * What a serverless.ts or .js exports. The framework's own reader leaves the variables as they are, and so needs no
+ * AWS. Without that reader, as in Serverless 4, the only way is to have them all resolved.
+ */
+export function runScript(
+  framework: Framework,
+  file: ServiceFile,
+  warn: (message: string) => void,
+): Record<string, unknown> {
+  const reader = join(framework.folder, READER);
+  if (existsSync(reader)) {
+    // Scripts often look for --stage in process.argv, so it is laid out as the framework's is.
+    const args = ['--eval', READ_SCRIPT, '--', framework.bin, reader, file.name, 'print', ...argumentsOf(file)];
+    const exported = parseJson(runNode(args, file.root).output[3] ?? '');
+    if (isService(exported)) return exported;
+  }
+  if (!isServerless4(framework)) {
+    warn(
+      `${framework.name}'s ${READER} gave no service for ${file.name}, so it is read with ` +
+        `\`${framework.name} print\`. That resolves every variable, and may ask AWS even in an offline run.`,
+    );
+  }
+  return printService(framework, file);
 }
 
 /** The file with every variable resolved. This runs the project's plugins, and may ask AWS. */
-export function resolvedBy(framework: Framework, root: string, file: string, flags: DeploymentFlags): unknown {
-  const { stdout } = runNode([framework.bin, 'print', '--format', 'json', ...argumentsOf(file, flags)], root);
-  // Plugins may print before and after it.
-  const [json] = /^\{$.*?^\}$/ms.exec(stdout.slice(stdout.lastIndexOf('\n{\n') + 1)) ?? [];
-  if (!json) throw new FrameworkError('it printed no configuration');
-  return JSON.parse(json);
+export function printService(framework: Framework, file: ServiceFile): Record<string, unknown> {
+  const { stdout } = runNode([framework.bin, 'print', '--format', 'json', ...argumentsOf(file)], file.root);
+  // Plugins may print too, even JSON. Their output must not pass for a service that has no settings.
+  const objects = stdout.match(/^\{$.*?^\}$/gms) ?? [];
+  const services = objects.map(parseJson).filter(isService);
+  if (services.length === 1 && services[0]) return services[0];
+  throw new FrameworkError(
+    `expected one service in the output of \`${framework.name} print --format json\`, but found ${services.length}`,
+  );
 }
 
-function argumentsOf(file: string, { stage, region, awsProfile, param = {}, config }: DeploymentFlags): string[] {
-  const flags = Object.entries({ stage, region, 'aws-profile': awsProfile, config: config && file });
+const isService = (value: unknown): value is Record<string, unknown> => isPlainObject(value) && 'service' in value;
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function argumentsOf({ name: file, flags }: ServiceFile): string[] {
+  const { stage, region, awsProfile, param = {}, config } = flags;
+  const options = Object.entries({ stage, region, 'aws-profile': awsProfile, config: config && file });
   return [
-    ...flags.flatMap(([name, value]) => (value ? [`--${name}`, value] : [])),
+    ...options.flatMap(([name, value]) => (value ? [`--${name}`, value] : [])),
     ...Object.entries(param).map(([name, value]) => `--param=${name}=${value}`),
   ];
 }
@@ -82,7 +128,7 @@ function runNode(args: string[], cwd: string): SpawnSyncReturns<string> {
   throw new FrameworkError(causeIn(`${result.stdout}\n${result.stderr}`) || String(result.error ?? 'it was stopped'));
 }
 
-/** The framework prints its version and links, then `Error:`, then the cause. */
+/** The framework prints its version and links, then `Error:`, then the cause. Any other report is shown from its start. */
 function causeIn(output: string): string {
   const lines = stripVTControlCharacters(output).split('\n');
   const cause = lines.slice(lines.indexOf('Error:') + 1).filter((line) => line.trim() !== '' && !/^\s+at /.test(line));

@@ -1,5 +1,19 @@
 import type { DeclaredVariables, FunctionDefinition } from '../deployment/deployment.js';
 
+/** The flags that say which deployment is meant. Each wins over the project's file. */
+export interface DeploymentFlags {
+  readonly config?: string | undefined;
+  readonly stage?: string | undefined;
+  readonly dir?: string | undefined;
+  readonly service?: string | undefined;
+  readonly region?: string | undefined;
+  readonly awsProfile?: string | undefined;
+  readonly param?: Readonly<Record<string, string>> | undefined;
+  readonly ssmPath?: readonly string[] | undefined;
+  readonly profiles?: readonly string[] | undefined;
+  readonly offline?: boolean | undefined;
+}
+
 /** What a project's file says of one stage, before the flags are applied. */
 export interface ProjectFile {
   /** The file's name, if the project has one. */

@@ -20,7 +20,7 @@ export function parseServerlessFile(root: string, name: string): { document: Doc
   const lineCounter = new LineCounter();
   // CloudFormation's short forms: !Ref, !GetAtt and the rest.
   const customTags = [...new Set(text.match(/![A-Z]\w+/g))].flatMap((tag) => {
-    const resolve = () => new Unresolved(tag, 'nobody');
+    const resolve = (argument: unknown) => new Unresolved(`${tag} ${argument}`, 'nobody');
     return [{ tag, resolve }, ...(['seq', 'map'] as const).map((collection) => ({ tag, collection, resolve }))];
   });
   const document = parseDocument(text, {

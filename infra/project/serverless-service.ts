@@ -1,12 +1,49 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import dotenv from 'dotenv';
 import { fail } from '../../lib/errors/config-error.js';
 import { isPlainObject } from '../../lib/formats/object.js';
-import type { DeploymentFlags } from './flags.js';
-import { exportedBy, type Framework, FrameworkError, findFramework, resolvedBy } from './framework.js';
-import type { ProjectFile } from './project-file.js';
-import { dotenvVariables } from './serverless-dotenv.js';
+import type { DeclaredVariables, FunctionDefinition } from '../deployment/deployment.js';
+import {
+  type Framework,
+  FrameworkError,
+  findFramework,
+  isServerless4,
+  printService,
+  runScript,
+  type ServiceFile,
+} from './framework.js';
+import type { DeploymentFlags, ProjectFile } from './project-file.js';
 import { isScript, readServerlessData } from './serverless-file.js';
-import { type ServiceParts, serviceParts } from './serverless-parts.js';
-import { DEFAULT_REGION, ServerlessVariables, Unresolved, unresolvedIn } from './serverless-variables.js';
+import {
+  DEFAULT_REGION,
+  DEFAULT_STAGE,
+  ServerlessVariables,
+  Unresolved,
+  unresolvedIn,
+  type VariableSources,
+} from './serverless-variables.js';
+
+/** The parts of a serverless file that concern stagebind. Any value in them may be `Unresolved`. */
+interface ServiceParts {
+  /** What this run cannot do without, by its path in the file. */
+  readonly required: Readonly<Record<string, unknown>>;
+  readonly region: unknown;
+  readonly awsProfile: unknown;
+  readonly runtime: unknown;
+  readonly settings: Record<string, unknown>;
+  readonly environment: DeclaredVariables;
+  readonly functions: Record<string, FunctionDefinition>;
+}
+
+const CHOOSES_CREDENTIALS = /^AWS_(.+_)?(PROFILE|ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN)$/;
+
+const FLAG_FOR_PATH: Readonly<Record<string, string>> = {
+  service: '--service',
+  'provider.stage': '--stage',
+  'provider.region': '--region',
+  'provider.profile': '--aws-profile',
+};
 
 /**
  * Reads a serverless file as the framework does. The framework itself is asked only for what cannot be worked out
@@ -14,45 +51,42 @@ import { DEFAULT_REGION, ServerlessVariables, Unresolved, unresolvedIn } from '.
  */
 export function readServerlessService(
   root: string,
-  file: string,
+  name: string,
   flags: DeploymentFlags,
   warn: (message: string) => void,
 ): ProjectFile {
-  return new ServiceReader(root, file, flags, warn).read();
+  return new ServiceReader({ root, name, flags }, warn).read();
 }
 
 class ServiceReader {
-  readonly #root: string;
-  readonly #file: string;
-  readonly #flags: DeploymentFlags;
+  readonly #file: ServiceFile;
   readonly #warn: (message: string) => void;
   readonly #framework: Framework | undefined;
 
-  constructor(root: string, file: string, flags: DeploymentFlags, warn: (message: string) => void) {
-    this.#root = root;
+  constructor(file: ServiceFile, warn: (message: string) => void) {
     this.#file = file;
-    this.#flags = flags;
     this.#warn = warn;
-    this.#framework = findFramework(root);
+    this.#framework = findFramework(file.root);
   }
 
   read(): ProjectFile {
-    const document = isScript(this.#file) ? this.#runScript() : readServerlessData(this.#root, this.#file);
-    if (!isPlainObject(document)) fail({ code: 'syntax', name: this.#file, message: 'does not describe a service' });
+    const { root, name, flags } = this.#file;
+    const document = isScript(name) ? this.#runScript() : readServerlessData(root, name);
+    if (!isPlainObject(document)) fail({ code: 'syntax', name, message: 'does not describe a service' });
 
     // The stage chooses the .env file, so it is found without one.
     const beforeDotenv = this.#variables(document, process.env);
-    const stage = String(beforeDotenv.stage());
-    const dotenv = dotenvVariables(this.#root, stage, beforeDotenv.at('useDotenv'), this.#framework);
-    const variables = this.#variables(document, { ...dotenv, ...process.env });
+    const variables = this.#variables(document, this.#shell(beforeDotenv.stage(), beforeDotenv.at('useDotenv')));
 
-    const parts = this.#complete(serviceParts(variables, this.#flags), variables);
-    const plainDotenv = Object.entries(dotenv).filter(([, value]) => typeof value === 'string');
+    const parts = this.#complete(serviceParts(variables, flags), variables);
+    const stage = String(parts.required['provider.stage']);
+    const shell = Object.entries(this.#shell(stage, parts.required.useDotenv));
+    if (!flags.offline && !flags.awsProfile) rejectUnknownCredentials(shell);
     return {
-      name: this.#file,
+      name,
       service: textOf(parts.required.service),
-      stage: String(parts.required['provider.stage']),
-      region: textOf(parts.region),
+      stage,
+      region: textOf(parts.region) || undefined,
       defaultRegion: parts.region instanceof Unresolved ? undefined : DEFAULT_REGION,
       awsProfile: textOf(parts.awsProfile),
       runtime: textOf(parts.runtime),
@@ -60,61 +94,85 @@ class ServiceReader {
       settingsName: 'custom.stagebind',
       environment: parts.environment,
       functions: parts.functions,
-      shell: { ...Object.fromEntries(plainDotenv), ...process.env } as ProjectFile['shell'],
+      shell: Object.fromEntries(shell.map(([variable, value]) => [variable, textOf(value)])),
     };
   }
 
-  #variables(document: unknown, env: Record<string, string | Unresolved | undefined>): ServerlessVariables {
-    const { stage, region, awsProfile, config, param = {} } = this.#flags;
+  /** The variables that the framework runs with: the shell's, over those of the .env files that it loads. */
+  #shell(stage: unknown, useDotenv: unknown): VariableSources['env'] {
+    const present = [`.env.${stage}`, '.env'].map((name) => join(this.#file.root, name)).filter(existsSync);
+    // Serverless 4 always loads both files. The others load the first that exists, and only when asked.
+    const loaded = isServerless4(this.#framework) ? present : present.slice(0, useDotenv ? 1 : 0);
+    const entries = loaded.toReversed().flatMap((path) => Object.entries(dotenv.parse(readFileSync(path))));
+    // The framework expands `$NAME` in these files.
+    const asValue = (name: string, text: string) =>
+      text.includes('$') ? new Unresolved(`\${env:${name}}`, 'framework') : text;
+    return { ...Object.fromEntries(entries.map(([name, text]) => [name, asValue(name, text)])), ...process.env };
+  }
+
+  #variables(document: unknown, env: VariableSources['env']): ServerlessVariables {
+    const { stage, region, awsProfile, config, param = {} } = this.#file.flags;
     return new ServerlessVariables(document, {
       options: { stage, region, config, 'aws-profile': awsProfile },
       params: param,
       env,
-      readFile: (path) => readServerlessData(this.#root, path),
+      isServerless4: this.#framework && isServerless4(this.#framework),
+      readFile: (path) => readServerlessData(this.#file.root, path),
     });
   }
 
   #runScript(): unknown {
     try {
-      const framework = this.#installedFramework();
-      const place = [this.#root, this.#file, this.#flags] as const;
-      return exportedBy(framework, ...place) ?? resolvedBy(framework, ...place);
+      return runScript(this.#installedFramework(), this.#file, this.#warn);
     } catch (error) {
-      return fail({ code: 'option', name: this.#file, message: 'cannot be read', hints: this.#reasons(error) });
+      return fail({ code: 'option', name: this.#file.name, message: 'cannot be read', hints: reasonsOf(error) });
     }
   }
 
-  /** Fills in from the framework what is unresolved. A setting that stays so is an error. */
+  /** Asks the framework for what is unresolved. If it cannot tell, a required value is an error and any other a warning. */
   #complete(parts: ServiceParts, variables: ServerlessVariables): ServiceParts {
-    const [name, missing] =
-      Object.entries(parts.required).flatMap(([path, value]) =>
-        unresolvedIn(value).map((unresolved) => [path, unresolved] as const),
-      )[0] ?? [];
-    const wanted = unresolvedIn([parts.settings, parts.environment, parts.functions]).find(
-      ({ resolver }) => resolver === 'framework',
-    );
-    if (!missing && !wanted) return parts;
+    for (const [path, value] of Object.entries(parts.required)) {
+      const [missing] = unresolvedIn(value);
+      if (!missing) continue;
+      if (missing.resolver === 'nobody') return this.#reject(path, missing, ['nothing sets it']);
+      try {
+        return this.#askFramework(parts, variables);
+      } catch (error) {
+        return this.#reject(path, missing, reasonsOf(error));
+      }
+    }
+
+    const optional = unresolvedIn([parts.settings, parts.environment, parts.functions]);
+    const wanted = optional.find(({ resolver }) => resolver === 'framework');
+    if (!wanted) return parts;
     try {
-      if (missing?.resolver === 'nobody') throw new FrameworkError('nothing sets it');
       return this.#askFramework(parts, variables);
     } catch (error) {
-      const reasons = this.#reasons(error);
-      if (name === undefined || !missing) {
-        this.#warn(`${wanted?.source} cannot be resolved, so it counts as set, to an unknown value: ${reasons[0]}`);
-        return parts;
-      }
-      const flag = FLAGS[name];
-      const hints = flag ? [...reasons, `pass ${flag}`] : reasons;
-      return fail({ code: 'option', name, message: `${missing.source} cannot be resolved`, origin: this.#file, hints });
+      const [reason] = reasonsOf(error);
+      this.#warn(`${wanted.source} cannot be resolved, so it counts as set, to an unknown value: ${reason}`);
+      return parts;
     }
+  }
+
+  #reject(path: string, { source }: Unresolved, reasons: string[]): never {
+    const flag = FLAG_FOR_PATH[path];
+    const hints = flag ? [...reasons, `pass ${flag}`] : reasons;
+    return fail({
+      code: 'option',
+      name: path,
+      message: `${source} cannot be resolved`,
+      origin: this.#file.name,
+      hints,
+    });
   }
 
   #askFramework(before: ServiceParts, variables: ServerlessVariables): ServiceParts {
-    const fromAws = unresolvedIn(variables.at('')).find(({ resolver }) => resolver === 'aws');
-    if (this.#flags.offline && fromAws)
+    const { flags } = this.#file;
+    const fromAws = flags.offline && unresolvedIn(variables.at('')).find(({ mayAskAws }) => mayAskAws);
+    if (fromAws)
       throw new FrameworkError(`the framework would have to ask AWS for ${fromAws.source}, and this run is offline`);
-    const document = resolvedBy(this.#installedFramework(), this.#root, this.#file, this.#flags);
-    const after = serviceParts({ at: (path) => valueAt(document, path) }, this.#flags);
+    const document = printService(this.#installedFramework(), this.#file);
+    const after = serviceParts({ at: (path) => valueAt(document, path) }, flags);
     // The framework prints its default region as if the file had named it.
     return before.region === undefined ? { ...after, region: undefined } : after;
   }
@@ -123,22 +181,76 @@ class ServiceReader {
     if (this.#framework) return this.#framework;
     throw new FrameworkError('that takes osls or serverless, and neither is installed here');
   }
+}
 
-  #reasons(error: unknown): string[] {
-    if (error instanceof FrameworkError) return error.message.split('\n').map((line) => line.trim());
-    throw error;
+/** To pass over such a variable would choose other credentials than a deploy does. */
+function rejectUnknownCredentials(shell: [string, unknown][]): void {
+  for (const [name, value] of shell) {
+    if (!(value instanceof Unresolved && CHOOSES_CREDENTIALS.test(name))) continue;
+    const message = 'has a $ in its value in a .env file, which only the framework can expand';
+    fail({ code: 'option', name, message, hints: ['write the value out, set it in the shell, or pass --aws-profile'] });
   }
 }
 
-const FLAGS: Readonly<Record<string, string>> = {
-  service: '--service',
-  'provider.stage': '--stage',
-  'provider.region': '--region',
-  'provider.profile': '--aws-profile',
-};
+function serviceParts(file: { at(path: string): unknown }, flags: DeploymentFlags): ServiceParts {
+  const custom = file.at('custom.stagebind');
+  const settings = { ...recordOf(custom) };
+  if (flags.dir !== undefined) settings.dir = flags.dir;
+  if (flags.profiles) settings.profiles = flags.profiles;
+  if (flags.ssmPath) settings.ssm = { ...recordOf(settings.ssm), paths: flags.ssmPath };
+  // Only `push` needs the key, and it asks for --kms-key when only CloudFormation knows it.
+  const { kmsKey: _, ...requiredSettings } = settings;
+
+  const region = file.at('provider.region');
+  const awsProfile = file.at('provider.profile');
+  const environment = file.at('provider.environment');
+  // `functions` may be a list of maps, each from a file of its own.
+  const functionMaps = [file.at('functions')].flat();
+  const definitions = Object.entries<unknown>(Object.assign({}, ...functionMaps.map(recordOf)));
+  // The value of a variable may stay unknown, but not which functions and variables there are.
+  const functionStructure = [...functionMaps, ...definitions.flatMap(([, each]) => [each, Object(each).environment])];
+
+  const required = {
+    service: flags.service ?? file.at('service.name') ?? file.at('service'),
+    useDotenv: file.at('useDotenv'),
+    'provider.stage': flags.stage ?? file.at('provider.stage') ?? DEFAULT_STAGE,
+    'provider.region': flags.offline || flags.region ? undefined : region,
+    'provider.profile': flags.offline || flags.awsProfile ? undefined : awsProfile,
+    'provider.environment': environment instanceof Unresolved ? environment : undefined,
+    'custom.stagebind': custom instanceof Unresolved ? custom : requiredSettings,
+    functions: functionStructure.filter((part) => part instanceof Unresolved),
+  };
+  return {
+    required,
+    region,
+    awsProfile,
+    runtime: file.at('provider.runtime'),
+    settings,
+    environment: recordOf(environment),
+    functions: Object.fromEntries(definitions.map(([name, definition]) => [name, functionOf(recordOf(definition))])),
+  };
+}
+
+function functionOf({ image, runtime, environment, stagebind }: Record<string, unknown>): FunctionDefinition {
+  return {
+    image,
+    runtime: typeof runtime === 'string' ? runtime : undefined,
+    environment: recordOf(environment),
+    stagebind: recordOf(stagebind),
+  };
+}
+
+function reasonsOf(error: unknown): string[] {
+  if (error instanceof FrameworkError) return error.message.split('\n').map((line) => line.trim());
+  throw error;
+}
 
 function valueAt(document: unknown, path: string): unknown {
   return path.split('.').reduce((value, key) => Object(value)[key] ?? undefined, document);
+}
+
+function recordOf(value: unknown): Record<string, unknown> {
+  return isPlainObject(value) ? value : {};
 }
 
 function textOf(value: unknown): string | undefined {

@@ -1,10 +1,10 @@
-import { type Placeholder, parseTemplate } from '../../lib/chain/template.js';
+import { parseTemplate } from '../../lib/chain/template.js';
 import { isPlainObject } from '../../lib/formats/object.js';
 
-/** Who could work a value out: the framework by running code, the framework by asking AWS, or nobody before a deploy. */
+/** Who could work a value out: the framework alone, the framework by asking AWS, or nobody before a deploy. */
 export type Resolver = 'framework' | 'aws' | 'nobody';
 
-/** Stands for a value of serverless.yml that is not known here. */
+/** A value of serverless.yml that is not known here. */
 export class Unresolved {
   /** As it was written. */
   readonly source: string;
@@ -13,6 +13,11 @@ export class Unresolved {
   constructor(source: string, resolver: Resolver) {
     this.source = source;
     this.resolver = resolver;
+  }
+
+  /** Also true if AWS is only a fallback, since the framework may get that far. */
+  get mayAskAws(): boolean {
+    return this.source.split(/(?:\$\{|,)\s*/).some((alternative) => ASKS_AWS.test(alternative));
   }
 }
 
@@ -27,20 +32,29 @@ export interface VariableSources {
   readonly options: Readonly<Record<string, string | undefined>>;
   readonly params: Readonly<Record<string, string>>;
   readonly env: Readonly<Record<string, string | Unresolved | undefined>>;
+  /** Absent if no framework is installed. */
+  readonly isServerless4: boolean | undefined;
   readFile(path: string): unknown;
 }
 
+export const DEFAULT_STAGE = 'dev';
 export const DEFAULT_REGION = 'us-east-1';
 
-const DEEPEST = 50;
 const ASKS_AWS = /^(ssm|cf|s3)[:(]|^aws:accountId/;
-// The framework leaves CloudFormation's `${AWS::Region}` and `${Bucket.Arn}` as they are.
-const FOR_CLOUDFORMATION = /^AWS::|^[\w.!-]+$/;
+const STARTS_WITH_SOURCE = /^[a-z][a-zA-Z\d.-]*[:(]/;
+const PLAIN_REFERENCE = /^(self|opt|env|param):([^\s'"{}(),:$]+)$/;
+const FILE_REFERENCE = /^file\(([^'"{}(),$]+\.(?:ya?ml|json))\)(?::([^\s'"{}(),:$]*))?$/;
 
-/** Resolves the Serverless variables that need no code and no AWS: `self`, `opt`, `env`, `param`, `file`, `sls:stage`. */
+/**
+ * Resolves the plain spellings of `self`, `opt`, `env`, `param`, `file`, `sls:stage` and `aws:region`, which every
+ * framework reads alike. Anything else is left `Unresolved`. test/e2e/serverless-variables.test.ts compares the
+ * results with those of osls.
+ */
 export class ServerlessVariables {
   readonly #document: unknown;
   readonly #sources: VariableSources;
+  /** The variables that are being resolved. To meet one of them again is to go in a circle. */
+  readonly #pending = new Set<string>();
 
   constructor(document: unknown, sources: VariableSources) {
     this.#document = document;
@@ -48,93 +62,135 @@ export class ServerlessVariables {
   }
 
   /** The resolved value at a dotted path of the file. */
-  at(path: string, depth = 0, root = this.#document): unknown {
+  at(path: string, root = this.#document): unknown {
+    return this.#resolve(this.#writtenAt(path ? path.split('.') : [], root));
+  }
+
+  stage(): unknown {
+    return this.#sources.options.stage ?? this.at('provider.stage') ?? DEFAULT_STAGE;
+  }
+
+  #region(): unknown {
+    return this.#sources.options.region || this.at('provider.region') || DEFAULT_REGION;
+  }
+
+  /** Resolves the variables on the way to a value, and leaves those in it. */
+  #writtenAt(keys: readonly string[], root = this.#document): unknown {
     let value = root;
-    for (const key of path ? path.split('.') : []) {
-      if (typeof value === 'string') value = this.#resolve(value, depth + 1);
+    for (const key of keys) {
+      if (typeof value === 'string') value = this.#resolve(value);
       if (value instanceof Unresolved) return value;
       value = Object.hasOwn(Object(value), key) ? Object(value)[key] : undefined;
     }
-    return this.#resolve(value, depth + 1);
+    return value;
   }
 
-  stage(depth = 0): unknown {
-    return this.#sources.options.stage ?? this.at('provider.stage', depth) ?? 'dev';
-  }
-
-  #resolve(value: unknown, depth: number): unknown {
-    if (depth > DEEPEST) return new Unresolved('a variable that refers to itself', 'framework');
-    if (Array.isArray(value)) return value.map((item) => this.#resolve(item, depth + 1));
+  #resolve(value: unknown): unknown {
+    if (Array.isArray(value)) return value.map((item) => this.#resolve(item));
     if (isPlainObject(value))
-      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.#resolve(item, depth + 1)]));
-    if (typeof value !== 'string' || !value.includes('${')) return value;
-    const parts = parseTemplate(value).map((part) =>
-      typeof part === 'string' ? part : this.#variable(part, depth + 1),
-    );
-    return parts.length === 1 ? parts[0] : (parts.find((part) => part instanceof Unresolved) ?? parts.join(''));
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.#resolve(item)]));
+    return typeof value === 'string' && value.includes('${') ? this.#interpolate(value) : value;
+  }
+
+  #interpolate(text: string): unknown {
+    const parts = parseTemplate(text);
+    // The framework has rules of its own for `\${`, `$${` and a `${` that is never closed.
+    const hasOddOpening = text.includes('$${') || parts.some((part) => typeof part === 'string' && part.includes('${'));
+    if (hasOddOpening) return new Unresolved(text, 'framework');
+
+    const values = parts.map((part) => (typeof part === 'string' ? part : this.#variable(part.source)));
+    if (values.length === 1) return values[0];
+    const unresolved = values.filter((value) => value instanceof Unresolved);
+    if (unresolved.length > 0) return unresolved.find(({ mayAskAws }) => mayAskAws) ?? unresolved[0];
+    const areScalars = values.every((value) => value !== undefined && typeof value !== 'object');
+    return areScalars ? values.join('') : new Unresolved(text, 'framework');
+  }
+
+  #variable(source: string): unknown {
+    const body = source.slice(2, -1);
+    // The framework leaves alone what names no source, such as CloudFormation's `${AWS::Region}` and `${Bucket.Arn}`.
+    if (!STARTS_WITH_SOURCE.test(body)) return body.includes('${') ? new Unresolved(source, 'framework') : source;
+    const alternatives = splitAlternatives(body);
+    if (!alternatives || this.#pending.has(source)) return new Unresolved(source, 'framework');
+    this.#pending.add(source);
+    const value = this.#firstWithValue(alternatives, source);
+    this.#pending.delete(source);
+    return value;
   }
 
   /** `${a, b, 'c'}` is the first of its alternatives that has a value. */
-  #variable({ source }: Placeholder, depth: number): unknown {
-    const body = source.slice(2, -1);
-    if (FOR_CLOUDFORMATION.test(body)) return source;
-    for (const written of splitAlternatives(body)) {
-      if (written === 'null') return undefined;
-      const value = this.#alternative(written, depth);
-      if (value !== undefined && value !== null) return value;
-    }
-    return new Unresolved(source, 'nobody');
-  }
-
-  #alternative(written: string, depth: number): unknown {
+  #firstWithValue([written, ...fallbacks]: readonly string[], source: string): unknown {
+    if (written === undefined) return new Unresolved(source, 'nobody');
     if (ASKS_AWS.test(written)) return new Unresolved(`\${${written}}`, 'aws');
-    if (/^(true|false|-?\d+(\.\d+)?)$/.test(written)) return JSON.parse(written);
-    if (/^(['"]).*\1$/s.test(written)) return this.#resolve(written.slice(1, -1), depth);
-    const text = this.#resolve(written, depth);
-    const isNestedVariable = written.startsWith('${');
-    if (isNestedVariable || text instanceof Unresolved) return text;
-    return this.#lookUp(String(text), depth);
+    if (!STARTS_WITH_SOURCE.test(written))
+      return fallbacks.length === 0 ? this.#literal(written, source) : new Unresolved(source, 'framework');
+
+    const reference = this.#resolve(written.replace(/^(\w+:) +/, '$1'));
+    if (typeof reference !== 'string') return reference;
+    const value = this.#lookUp(reference, source) ?? this.#firstWithValue(fallbacks, source);
+    // Some variables are resolved before the framework fills in `provider`, and some after. Only it knows which, so
+    // a value is certain only if it is the same either way.
+    const filledIn = this.#filledIn(reference);
+    const isCertain = filledIn === undefined || filledIn instanceof Unresolved || filledIn === value;
+    return isCertain ? value : new Unresolved(source, 'framework');
   }
 
-  #lookUp(text: string, depth: number): unknown {
-    const { options, env, readFile } = this.#sources;
-    if (text === 'sls:stage') return this.stage(depth);
-    if (text === 'aws:region') return options.region ?? this.at('provider.region', depth) ?? DEFAULT_REGION;
-    const [, file, member = ''] = /^file\((.+\.(?:ya?ml|json))\)(?::(.*))?$/.exec(text) ?? [];
-    if (file) return this.at(member, depth, readFile(file) ?? null);
-    const [, source, address = ''] = /^(\w+):\s*(.*)$/s.exec(text) ?? [];
-    if (source === 'self') return this.#self(address, depth);
-    if (source === 'opt') return options[address];
-    if (source === 'env') return env[address];
-    if (source === 'param') return this.#param(address, depth);
-    return new Unresolved(`\${${text}}`, 'framework');
+  #literal(written: string, source: string): unknown {
+    if (/^('[^']*'|"[^"\\]*")$/.test(written)) return this.#resolve(written.slice(1, -1));
+    if (/^-?\d+(\.\d+)?$/.test(written)) return Number(written);
+    if (written === 'true' || written === 'false') return written === 'true';
+    return written === 'null' ? undefined : new Unresolved(source, 'framework');
   }
 
-  #self(address: string, depth: number): unknown {
-    const value = this.at(address, depth);
-    if (value !== undefined) return value;
-    // The framework fills these two in by itself.
-    if (address === 'provider.stage') return this.stage(depth);
-    return address === 'provider.region' ? this.#lookUp('aws:region', depth) : undefined;
+  #lookUp(reference: string, source: string): unknown {
+    const { options, params, env, readFile } = this.#sources;
+    const unknown = new Unresolved(source, 'framework');
+    // The framework resolves the variables in a value from outside the file, too.
+    const ifPlain = (value: unknown) => (typeof value === 'string' && value.includes('${') ? unknown : value);
+
+    if (reference === 'sls:stage') return this.stage();
+    if (reference === 'aws:region') return this.#region();
+    const [, file, member = ''] = FILE_REFERENCE.exec(reference) ?? [];
+    if (file) return this.at(member, readFile(file) ?? null);
+    const [, kind, address = ''] = PLAIN_REFERENCE.exec(reference) ?? [];
+    if (kind === 'self' && address !== 'provider') return this.at(address);
+    if (kind === 'opt' && address !== 'param') return ifPlain(options[address]);
+    if (kind === 'env') return ifPlain(env[address]);
+    if (kind !== 'param') return unknown;
+    if (Object.hasOwn(params, address)) return ifPlain(params[address]?.trimEnd() || unknown);
+    return this.#paramOfFile(address, unknown);
   }
 
-  #param(name: string, depth: number): unknown {
-    const { params } = this.#sources;
-    if (Object.hasOwn(params, name)) return params[name];
-    const paths = [this.stage(depth), 'default'].flatMap((stage) => [
-      `stages.${stage}.params.${name}`,
-      `params.${stage}.${name}`,
-    ]);
-    return paths.map((path) => this.at(path, depth)).find((value) => value !== undefined && value !== null);
+  /** What the framework writes into `provider` while it starts; nothing for any other reference. */
+  #filledIn(reference: string): unknown {
+    if (reference === 'self:provider.region') return this.#region();
+    if (reference !== 'self:provider.stage') return undefined;
+    // osls and Serverless 3 write the default there, whatever --stage says.
+    return this.at('provider.stage') ?? (this.#sources.isServerless4 ? this.stage() : DEFAULT_STAGE);
+  }
+
+  #paramOfFile(name: string, unknown: Unresolved): unknown {
+    const stage = this.stage();
+    if (stage instanceof Unresolved) return stage;
+    const find = (keysOf: (section: string) => string[]) =>
+      this.#writtenAt(keysOf(String(stage))) ?? this.#writtenAt(keysOf('default')) ?? undefined;
+    const inParams = find((section) => ['params', section, name]);
+    const inStages = find((section) => ['stages', section, 'params', name]);
+    // Only Serverless 4 reads `stages`.
+    if (inStages !== undefined && (inParams !== undefined || this.#sources.isServerless4 === false)) return unknown;
+    const written = inParams ?? inStages;
+    // Whether a parameter that resolves to null gives way to the default one depends on when it is resolved.
+    return written === undefined ? undefined : (this.#resolve(written) ?? unknown);
   }
 }
 
-/** Splits at the commas that are outside quotes and nested variables. */
-function splitAlternatives(body: string): string[] {
+/** Splits at the commas that are outside quotes and nested variables; nothing if a quote is not closed. */
+function splitAlternatives(body: string): string[] | undefined {
   const alternatives: string[] = [];
   let current = '';
   let depth = 0;
   for (const token of body.match(/'[^']*'|"[^"]*"|./gs) ?? []) {
+    if (token === "'" || token === '"') return undefined;
     if (token === '{') depth++;
     if (token === '}') depth--;
     if (token === ',' && depth === 0) {

@@ -2,8 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
 import { isPlainObject } from '../../lib/formats/object.js';
-import type { DeploymentFlags } from './flags.js';
-import type { ProjectFile } from './project-file.js';
+import type { DeploymentFlags, ProjectFile } from './project-file.js';
 import { readServerlessData } from './serverless-file.js';
 
 export function findSettingsFile(root: string): string | undefined {

@@ -8,7 +8,7 @@ import { describePlace, placeOf } from '../deployment/place.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import { buildLocalLayer, errorOf, type LocalLayer } from '../local-run/local-layer.js';
 import { watchLayer } from '../local-run/watch.js';
-import { awsIdentityOf, identityVariables } from '../project/aws-identity.js';
+import { awsIdentityOf, awsVariablesOf } from '../project/aws-identity.js';
 import type { Host } from './host.js';
 import { forgetHandlers, useLayerHere } from './in-process.js';
 
@@ -66,7 +66,7 @@ async function reachAwsAsDeployer(host: Host, { stage }: LocalLayer): Promise<vo
   const { stage: name, region } = stage.deployment;
   const choices = { stage: name, awsProfile: host.serverless.service.provider.profile, shell: process.env };
   const identity = awsIdentityOf(choices, host.options['aws-profile']);
-  for (const [variable, value] of Object.entries(identityVariables(identity))) {
+  for (const [variable, value] of Object.entries(await awsVariablesOf(identity))) {
     if (value === undefined) delete process.env[variable];
     else process.env[variable] = value;
   }

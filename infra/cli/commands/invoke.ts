@@ -7,7 +7,7 @@ import { moduleName, splitVariables } from '../../deployment/deployment.js';
 import { localVariables } from '../../deployment/stage.js';
 import { unpackForNow } from '../../layer/layer-files.js';
 import { packageRoot } from '../../package-files.js';
-import { identityVariables } from '../../project/aws-identity.js';
+import { awsVariablesOf } from '../../project/aws-identity.js';
 import type { Context, Exit } from '../context.js';
 import type { Invocation, Reply } from '../invoke-child.js';
 import { printJson } from '../output.js';
@@ -24,7 +24,7 @@ export async function invoke(context: Context, event: ConfigRequest): Exit {
     ...localVariables(deployment),
     ...splitVariables(own).known,
     ...process.env,
-    ...identityVariables(deployment.identity ?? {}),
+    ...(await awsVariablesOf(deployment.identity ?? {})),
     STAGEBIND_LAYER: resolve(modules, '../..'),
     ...(deployment.region && { AWS_REGION: deployment.region }),
   };

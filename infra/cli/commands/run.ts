@@ -6,7 +6,7 @@ import { Child, onSignals } from '../../local-run/child.js';
 import { installLocally, type LocalLayer } from '../../local-run/local-layer.js';
 import type { LocalOptions } from '../../local-run/local-stage.js';
 import { watchLayer } from '../../local-run/watch.js';
-import { identityVariables } from '../../project/aws-identity.js';
+import { awsVariablesOf } from '../../project/aws-identity.js';
 import type { Context, Exit } from '../context.js';
 import { say, sayError } from '../output.js';
 
@@ -19,7 +19,8 @@ export async function run(context: Context, command: readonly string[], { watch 
   // A missing value is left to `get()`, since the command may not use that config.
   if (layer.invalid.length > 0) throw new ConfigError(layer.invalid, deployment.stage);
 
-  const start = ({ folder }: LocalLayer) => new Child(command, variablesFor(deployment, folder, options.offline), say);
+  const aws = options.offline ? { STAGEBIND_OFFLINE: 'true' } : await awsVariablesOf(deployment.identity ?? {});
+  const start = ({ folder }: LocalLayer) => new Child(command, variablesFor(deployment, folder, aws), say);
   return watch ? runWatching(layer, options, start) : runOnce(start(layer));
 }
 
@@ -55,13 +56,13 @@ function runWatching(first: LocalLayer, options: LocalOptions, start: (layer: Lo
   }).finally(() => clearInterval(keepAlive));
 }
 
-function variablesFor(deployment: Deployment, layer: string, offline: boolean): NodeJS.ProcessEnv {
-  const { environment, identity = {}, region, root } = deployment;
+function variablesFor(deployment: Deployment, layer: string, aws: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const { environment, region, root } = deployment;
   const searchPath = (...folders: (string | undefined)[]) => folders.filter(Boolean).join(delimiter);
   return {
     ...splitVariables(environment).known,
     ...process.env,
-    ...(offline ? { STAGEBIND_OFFLINE: 'true' } : identityVariables(identity)),
+    ...aws,
     ...(region && { AWS_REGION: region }),
     STAGEBIND_LAYER: layer,
     NODE_PATH: searchPath(join(layer, LAYER_MODULES), process.env.NODE_PATH),

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { awsIdentityOf, clientConfigOf } from '../../../infra/project/aws-identity.js';
+import { awsIdentityOf, awsVariablesOf, clientConfigOf } from '../../../infra/project/aws-identity.js';
 import { configError, folder } from '../../support/fixtures.js';
 
 test('credentials are chosen in the order in which the framework chooses them', () => {
@@ -27,11 +27,30 @@ test('credentials are chosen in the order in which the framework chooses them', 
   ]);
 });
 
-test('a profile must be in one of the two files', async () => {
-  const dir = folder({ credentials: '[keys]\n', config: '[profile sso] # note\n[profile "two words"]\n' });
+function awsFiles() {
+  const dir = folder({
+    credentials: '[keys]\naws_access_key_id = x\n',
+    config: '[profile sso] # note\nregion = x\n[profile "quoted"]\nregion = x\n[no-prefix]\nregion = x\n',
+  });
   vi.stubEnv('AWS_SHARED_CREDENTIALS_FILE', join(dir, 'credentials'));
   vi.stubEnv('AWS_CONFIG_FILE', join(dir, 'config'));
-  for (const profile of ['keys', 'sso', 'two words'])
+}
+
+test('a profile must be one that the SDK finds in its two files', async () => {
+  awsFiles();
+  for (const profile of ['keys', 'sso', 'quoted'])
     expect(await clientConfigOf('r', { profile })).toMatchObject({ profile });
-  expect((await configError(clientConfigOf('r', { profile: 'ss' }))).message).toContain('is not an AWS profile');
+  for (const profile of ['ss', 'no-prefix', 'constructor'])
+    expect((await configError(clientConfigOf('r', { profile }))).message).toContain('is not an AWS profile');
+});
+
+test.each([
+  ['sso', undefined, 'sso'],
+  ['absent', undefined, undefined],
+  ['sso', 'keys', 'keys'],
+])('AWS_DEFAULT_PROFILE=%s, with the profile %s in the file, gives the profile %s', async (name, awsProfile, used) => {
+  awsFiles();
+  const identity = awsIdentityOf({ stage: 'dev', awsProfile, shell: { AWS_DEFAULT_PROFILE: name } }, undefined);
+  expect((await clientConfigOf('r', identity)).profile).toBe(used);
+  expect((await awsVariablesOf(identity)).AWS_PROFILE).toBe(used);
 });

@@ -28,8 +28,8 @@ function filesNear(root: string, depth = 1): string[] {
   return readdirSync(root, { withFileTypes: true }).flatMap((entry) => {
     const path = join(root, entry.name);
     if (entry.isFile()) return path;
-    const mayHoldTool = entry.isDirectory() && depth > 0 && !/^(\.|node_modules$)/.test(entry.name);
-    return mayHoldTool ? filesNear(path, depth - 1) : [];
+    const isSearched = entry.isDirectory() && depth > 0 && !/^(\.|node_modules$)/.test(entry.name);
+    return isSearched ? filesNear(path, depth - 1) : [];
   });
 }
 
@@ -51,12 +51,15 @@ export function serviceNameOf(root: string): string | undefined {
   return candidate.length > 1 ? candidate : undefined;
 }
 
-/** `zod/v4` is zod 4 in both zod 3.25 and zod 4. */
+/**
+ * Where a new schema imports zod from. `zod/v4` gives zod 4 from both zod 3.25 and zod 4. If only stagebind can see
+ * zod, as under pnpm, the schema takes it through stagebind.
+ */
 export function zodImportOf(root: string): string {
   return isInstalled('stagebind', root) && !isInstalled('zod', root) && hasPeerZod() ? 'stagebind/zod' : 'zod/v4';
 }
 
-/** Yarn installs no peers. */
+/** Whether stagebind itself can find zod. It may not, because Yarn does not install peer dependencies. */
 export const hasPeerZod = (): boolean => isInstalled('zod', packageRoot());
 
 /** As TypeScript sees it. `require.resolve` would also search NODE_PATH, to which pnpm adds its hidden packages. */

@@ -1,4 +1,4 @@
-/** Beside files that the user already has, nothing can be required. */
+/** Without `hasValues` every field is optional, because the config files that the user already has will not set them. */
 export const schema = (
   hasValues: boolean,
   zod: string,

@@ -1,10 +1,13 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
-import { parseJsonc } from './jsonc.js';
+import { basename, dirname, join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { applyEdits, modify, type ParseError, parse } from 'jsonc-parser';
+import { type Changes, newlineOf, slashed } from './changes.js';
+import { packageJsonOf } from './project.js';
 
 /** The compiler options that `init` must know of, after `extends`. Folders are absolute. */
-export interface CompilerOptions {
+interface CompilerOptions {
   readonly baseUrl?: string;
   readonly rootDir?: string;
   readonly paths?: Readonly<Record<string, readonly string[]>>;
@@ -14,12 +17,76 @@ export interface CompilerOptions {
   readonly verbatimModuleSyntax?: boolean;
 }
 
-/** In a tsconfig, this stands for the folder of the last file that extends it. */
-export const CONFIG_DIR = '${configDir}';
+interface Tsconfig {
+  readonly extends?: unknown;
+  readonly compilerOptions?: Record<string, unknown>;
+}
+
+/** In a tsconfig, this means the folder of the project's own tsconfig, even in a file that it extends. */
+const CONFIG_DIR = '${configDir}';
+
+const STARTER_OPTIONS = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: true, noEmit: true };
+
+/** Points TypeScript, and the bundlers that follow its `paths`, from the layer's module to the schema. */
+export function setUpTypes(changes: Changes, module: string, schema: string): void {
+  const { root } = changes;
+  const file = tsconfigIn(root);
+  if (!file) {
+    changes.create('tsconfig.json', `${JSON.stringify(newTsconfig(root, module, schema), null, 2)}\n`);
+    return;
+  }
+  const options = compilerOptionsOf(file);
+  const target = [relativeImport(options?.baseUrl ?? root, schema)];
+  const change = (text: string) => {
+    if (!options) return undefined;
+    if (options.paths?.[module]) return text;
+    return options.paths && options.pathsFile === file
+      ? withValue(text, ['compilerOptions', 'paths', module], target)
+      : withValue(text, ['compilerOptions', 'paths'], { [module]: target, ...inheritedPaths(options, root) });
+  };
+  const entry = `${JSON.stringify(module)}: ${JSON.stringify(target)}`;
+  changes.edit(file, change, `Add ${entry} to compilerOptions.paths in ${basename(file)}.`);
+  if (options?.rootDir && isOutside(options.rootDir, schema))
+    changes.todo.push(`Move ${slashed(root, schema)} into the rootDir of ${basename(file)}, or widen rootDir.`);
+}
+
+function newTsconfig(root: string, module: string, schema: string): object {
+  const above = tsconfigAbove(root);
+  const inherited = above && compilerOptionsOf(above);
+  if (!above || !inherited)
+    return { compilerOptions: { ...STARTER_OPTIONS, paths: { [module]: [relativeImport(root, schema)] } } };
+  const paths = { [module]: [relativeImport(inherited.baseUrl ?? root, schema)], ...inheritedPaths(inherited, root) };
+  return { extends: relativeImport(root, above), compilerOptions: { paths }, include: ['**/*'] };
+}
+
+/** A file's own `paths` replace those that it inherits, so these must be repeated, as seen from its folder. */
+function inheritedPaths({ paths, pathsFile, baseUrl }: CompilerOptions, root: string): Record<string, string[]> {
+  const rebase = (target: string) =>
+    baseUrl || target.startsWith(CONFIG_DIR) ? target : relativeImport(root, resolve(dirname(pathsFile ?? ''), target));
+  return Object.fromEntries(Object.entries(paths ?? {}).map(([name, targets]) => [name, targets.map(rebase)]));
+}
+
+/** A relative path that starts with ./ or ../ */
+function relativeImport(from: string, to: string): string {
+  const path = slashed(from, to);
+  return path.startsWith('../') ? path : `./${path}`;
+}
+
+/** Where a new schema must go for the project's compiler to accept it. */
+export function placeForSchema(root: string, configDir: string, module: string): string {
+  const file = tsconfigIn(root);
+  const { rootDir, module: format = '', verbatimModuleSyntax } = (file && compilerOptionsOf(file)) || {};
+  const stem = rootDir && isOutside(rootDir, configDir) ? join(rootDir, basename(module)) : join(configDir, 'schema');
+  // With these options, a .ts file in a CommonJS package may not use `import` and `export`.
+  const forbidsImports = verbatimModuleSyntax && /^node/i.test(format) && packageJsonOf(root).type !== 'module';
+  return stem + (forbidsImports ? '.mts' : '.ts');
+}
+
+const isOutside = (folder: string, path: string) => /^\.\.(\/|$)/.test(slashed(folder, path));
 
 /** Nothing if the file, or one that it extends, cannot be read. */
-export function compilerOptionsOf(file: string, extenders: readonly string[] = []): CompilerOptions | undefined {
-  const data = extenders.includes(file) ? undefined : parseJsonc(readFileSync(file, 'utf8'))?.toJS();
+function compilerOptionsOf(file: string, extenders: readonly string[] = []): CompilerOptions | undefined {
+  const data = extenders.includes(file) ? undefined : parseTsconfig(readFileSync(file, 'utf8'));
   if (!data) return undefined;
   const inherited = [data.extends ?? []].flat().map((name) => {
     const base = findExtended(String(name), file);
@@ -29,8 +96,10 @@ export function compilerOptionsOf(file: string, extenders: readonly string[] = [
 
   const own = { ...data.compilerOptions };
   const projectDir = dirname(extenders[0] ?? file);
-  for (const key of ['baseUrl', 'rootDir'])
-    if (typeof own[key] === 'string') own[key] = resolve(dirname(file), own[key].replace(CONFIG_DIR, projectDir));
+  for (const key of ['baseUrl', 'rootDir']) {
+    const folder = own[key];
+    if (typeof folder === 'string') own[key] = resolve(dirname(file), folder.replace(CONFIG_DIR, projectDir));
+  }
   if ('paths' in own) own.pathsFile = file;
   return Object.assign({}, ...inherited, own);
 }
@@ -48,14 +117,39 @@ function findExtended(name: string, extender: string): string | undefined {
 }
 
 /** The tsconfig.json or jsconfig.json in a folder. */
-export function tsconfigIn(dir: string): string | undefined {
+function tsconfigIn(dir: string): string | undefined {
   return ['tsconfig.json', 'jsconfig.json']
     .map((name) => join(dir, name))
     .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
 }
 
 /** The one that governs a folder without its own, as in a monorepo. The search ends at the repository's root. */
-export function tsconfigAbove(dir: string): string | undefined {
+function tsconfigAbove(dir: string): string | undefined {
   if (existsSync(join(dir, '.git')) || dirname(dir) === dir) return undefined;
   return tsconfigIn(dirname(dir)) ?? tsconfigAbove(dirname(dir));
+}
+
+/** Nothing unless the text is an object in JSON, with or without comments and trailing commas. */
+function parseTsconfig(text: string): Tsconfig | undefined {
+  const errors: ParseError[] = [];
+  const data = parse(text.replace(/^\ufeff/, ''), errors, { allowTrailingComma: true });
+  return errors.length === 0 && isObject(data) && isObject(data.compilerOptions ?? {}) ? data : undefined;
+}
+
+const isObject = (value: unknown) => typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** The text with `value` set at `path`; nothing if that cannot be done. Only the line that gains it is reformatted. */
+function withValue(text: string, path: string[], value: unknown): string | undefined {
+  const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';
+  const formattingOptions = { insertSpaces: indent[0] === ' ', tabSize: indent.length, eol: newlineOf(text) };
+  try {
+    // Put last, the new key would come between another one and the comment at the end of its line.
+    const edited = applyEdits(text, modify(text, path, value, { formattingOptions, getInsertionIndex: () => 0 }));
+    // If a key is there twice, the first is edited, and TypeScript reads the last.
+    const readBack = path.reduce<unknown>((parent, key) => Object(parent)[key], parseTsconfig(edited));
+    return isDeepStrictEqual(readBack, value) ? edited : undefined;
+  } catch {
+    // Something on the path is not an object.
+    return undefined;
+  }
 }

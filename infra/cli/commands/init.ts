@@ -5,11 +5,10 @@ import { configDir, type Deployment, moduleName } from '../../deployment/deploym
 import { findSchema } from '../../deployment/schema-module.js';
 import { Changes, slashed } from '../../init/changes.js';
 import { ignoreInGit } from '../../init/gitignore.js';
-import { PLUGIN, withPlugin } from '../../init/plugin-entry.js';
 import { hasPeerZod, otherToolOf, samRegionsOf, serviceNameOf, zodImportOf } from '../../init/project.js';
 import * as starter from '../../init/starter-files.js';
-import { placeForSchema, setUpTypes } from '../../init/types.js';
-import { withSetting } from '../../init/yaml-setting.js';
+import { placeForSchema, setUpTypes } from '../../init/tsconfig.js';
+import { PLUGIN, withPlugin, withSetting } from '../../init/yaml-edits.js';
 import { findDeployment } from '../../project/find-deployment.js';
 import { findServerlessFile, isScript, parseServerlessFile } from '../../project/serverless-file.js';
 import { findSettingsFile, isSettingsFile } from '../../project/settings-file.js';
@@ -61,7 +60,7 @@ export async function init({ flags }: Context): Exit {
   return 0;
 }
 
-/** Only the framework can run a serverless.ts, and it may not be installed yet. */
+/** The project before any change. A serverless.ts may be unreadable, since the framework may not be installed yet. */
 function deploymentAtStart({ root, todo }: Changes, flags: Flags): Deployment {
   // `--config stagebind.yml` asks for that file, so it need not exist yet.
   const isNew = flags.config && isSettingsFile(flags.config) && !existsSync(resolve(root, flags.config));

@@ -3,11 +3,11 @@ import type { Parameter } from '../aws/parameter-path.js';
 import type { Stage } from '../deployment/stage.js';
 import { applyPlan, type Outcome } from '../parameters/apply.js';
 import { withoutLocks } from '../parameters/lock-record.js';
-import { InvalidResult, type Plan, planPush } from '../parameters/plan.js';
+import { InvalidResultError, type Plan, planPush } from '../parameters/plan.js';
 import { Readers } from '../parameters/reading/readers.js';
 import { type Request, restoreRequest } from '../parameters/request.js';
+import { Queue } from '../parameters/writing/lock.js';
 import { PathStore } from '../parameters/writing/path-store.js';
-import { Queue } from '../parameters/writing/queue.js';
 import { confirm } from './confirm.js';
 import type { Context, Exit } from './context.js';
 import { publishAfterPush } from './mirror-access.js';
@@ -57,7 +57,7 @@ export async function changeStage(
   const store = new PathStore(path, ssm);
   const listing = await new Queue(store, { onProgress: say }).quietListing();
   const parameters = withoutLocks(path, listing);
-  const plan = await planFor(parameters).catch(explainRefusal);
+  const plan = await planFor(parameters).catch(sayNothingWasWritten);
   const keyId = keyFor(plan, stage, flags);
 
   const hasWork = plan.steps.length > 0;
@@ -88,8 +88,8 @@ export async function changeStage(
   return flags.dryRun ? 0 : publishAfterPush(context, stage);
 }
 
-function explainRefusal(error: unknown): never {
-  say(`Nothing was written${error instanceof InvalidResult ? ', because the config would be invalid' : ''}.`);
+function sayNothingWasWritten(error: unknown): never {
+  say(`Nothing was written${error instanceof InvalidResultError ? ', because the config would be invalid' : ''}.`);
   throw error;
 }
 

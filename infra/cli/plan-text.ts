@@ -46,7 +46,7 @@ export function describePlan(plan: Plan, path: string): string {
     `Plan for ${path}`,
     table(rows),
     `${count(changes.length, 'change')}, ${plan.unchanged} unchanged`,
-    ...plan.covers.map((name) => `While its items are rewritten, ${name} holds the whole new list.`),
+    ...plan.interimLists.map((name) => `While its items are rewritten, ${name} holds the whole new list.`),
     ...plan.risks.map((risk) => `warning: ${renderIssue(risk).trimStart()}`),
   ].join('\n');
 }

@@ -1,5 +1,5 @@
 import { SSM_REFERENCE } from '../../lib/remote/secrets-manager/fetch.js';
-import { ADVANCED_BYTES, nameFault, STANDARD_BYTES, valueFault } from '../parameters/rules.js';
+import { ADVANCED_BYTES, STANDARD_BYTES, whyInvalidName, whyInvalidValue } from '../parameters/rules.js';
 import { ACCOUNT, type Input, invalid, REGION, ServiceError, textOf } from './protocol.js';
 import { Secrets } from './secrets.js';
 
@@ -57,7 +57,7 @@ export class Store {
 
   put(input: Input): { Version: number; Tier: string } {
     const [Name, Value] = [textOf(input, 'Name'), textOf(input, 'Value')];
-    const fault = nameFault(Name);
+    const fault = whyInvalidName(Name);
     if (fault) throw new ServiceError(fault.type, `Parameter name ${fault.message}`);
     const existing = this.parameters.get(Name);
     if (existing && !input.Overwrite)
@@ -69,7 +69,7 @@ export class Store {
     const upgrades =
       input.Tier === 'Advanced' || (input.Tier === 'Intelligent-Tiering' && Buffer.byteLength(Value) > STANDARD_BYTES);
     const Tier = upgrades ? 'Advanced' : (existing?.Tier ?? 'Standard');
-    const problem = valueFault(Value, Tier === 'Advanced' ? ADVANCED_BYTES : STANDARD_BYTES);
+    const problem = whyInvalidValue(Value, Tier === 'Advanced' ? ADVANCED_BYTES : STANDARD_BYTES);
     if (problem) invalid(`Parameter value ${problem}`);
     const Version = (existing?.Version ?? 0) + 1;
     this.parameters.set(Name, {

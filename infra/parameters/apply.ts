@@ -2,10 +2,8 @@ import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { withoutLocks } from './lock-record.js';
 import type { Plan } from './plan.js';
-import { Conflict, PushFailure } from './writing/failure.js';
-import type { Lock } from './writing/lock.js';
-import type { PathStore } from './writing/path-store.js';
-import { Queue, type Watcher } from './writing/queue.js';
+import { type Lock, Queue, type Watcher } from './writing/lock.js';
+import { ConflictError, type PathStore, PushError } from './writing/path-store.js';
 import { Writer } from './writing/writer.js';
 
 export interface Outcome {
@@ -34,11 +32,11 @@ export async function applyPlan(approved: Plan, store: PathStore, options: Apply
     if (!isSameState(stored, plan.after)) await checkStillInPlace(stored, options);
   } catch (error) {
     await (writer?.mayHaveWritten ? lock?.markStopped() : lock?.withdraw());
-    const failure = asFailure(error, store.path, options);
+    const failure = asPushError(error, store.path, options);
     return {
       written: writer?.written ?? [],
       deleted: writer?.deleted ?? [],
-      failure: { parameter: failure.parameter, cause: failure.message, conflict: failure instanceof Conflict },
+      failure: { parameter: failure.parameter, cause: failure.message, conflict: failure instanceof ConflictError },
     };
   }
   if (!(await lock.finish()))
@@ -58,33 +56,33 @@ async function planAgain(approved: Plan, current: readonly Parameter[], { replan
   const plan = await replan(current).catch(asConflict('someone else changed the path after the plan was made'));
   const shown = new Set(approved.edits.map(({ fingerprint }) => fingerprint));
   const unseen = plan.edits.find(({ fingerprint }) => !shown.has(fingerprint));
-  if (unseen) throw new Conflict(unseen.name, 'someone else changed it after the plan was made');
+  if (unseen) throw new ConflictError(unseen.name, 'someone else changed it after the plan was made');
   const damaged = plan.discarded.find(
     (parameter) => !approved.discarded.some((old) => isSameState([old], [parameter])),
   );
-  if (damaged) throw new Conflict(damaged.Name, 'someone else changed it after the plan was made');
+  if (damaged) throw new ConflictError(damaged.Name, 'someone else changed it after the plan was made');
   const [risk] = approved.risks.length === 0 ? plan.risks : [];
-  if (risk) throw new Conflict(risk.name, `after someone else's change, it ${risk.message}`);
+  if (risk) throw new ConflictError(risk.name, `after someone else's change, it ${risk.message}`);
   return plan;
 }
 
 /** The console takes no lock, and an edit there may have shadowed a value or spoiled the config. */
 async function checkStillInPlace(stored: readonly Parameter[], { replan }: ApplyOptions): Promise<void> {
   const { edits } = await replan(stored).catch(asConflict('someone else changed the path during this push'));
-  if (edits[0]) throw new Conflict(edits[0].name, 'someone else changed it during this push');
+  if (edits[0]) throw new ConflictError(edits[0].name, 'someone else changed it during this push');
 }
 
 function asConflict(what: string): (error: unknown) => never {
   return (error) => {
     const [issue] = error instanceof ConfigError ? error.issues : [];
-    throw issue ? new Conflict(issue.name, `${what}, and now: ${issue.message}`) : error;
+    throw issue ? new ConflictError(issue.name, `${what}, and now: ${issue.message}`) : error;
   };
 }
 
-function asFailure(error: unknown, path: string, { signal }: Watcher): PushFailure {
-  if (error instanceof PushFailure) return error;
-  if (signal?.aborted && error === signal.reason) return new PushFailure(path, 'interrupted');
+function asPushError(error: unknown, path: string, { signal }: Watcher): PushError {
+  if (error instanceof PushError) return error;
+  if (signal?.aborted && error === signal.reason) return new PushError(path, 'interrupted');
   // A listing that fails is a ConfigError. Anything else is a bug.
-  if (error instanceof ConfigError) return new PushFailure(path, error.issues[0]?.message ?? error.message);
+  if (error instanceof ConfigError) return new PushError(path, error.issues[0]?.message ?? error.message);
   throw error;
 }

@@ -1,19 +1,17 @@
 import { ConfigError } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { type Edit, editsFor, remaining } from './planning/edits.js';
-import { effectOf } from './planning/effect.js';
+import { droppedKeys, effectOf, hiddenPairs } from './planning/effect.js';
+import { changingLists } from './planning/interim-list.js';
 import { limitIssues } from './planning/limits.js';
-import { changingLists } from './planning/list-cover.js';
+import { packingSteps } from './planning/packing.js';
 import { type Schedule, schedule } from './planning/schedule.js';
-import { deleteStep, stateAfter } from './planning/step.js';
-import { stepsFor } from './planning/steps.js';
-import { droppedKeys, hiddenPairs } from './planning/texts.js';
+import { deleteStep, stateAfter, stepsFor } from './planning/steps.js';
 import { type Warning, warningsFor } from './planning/warnings.js';
 import type { Readers } from './reading/readers.js';
 import { isDamaged, type StoredValue, storedValues } from './reading/stored.js';
 import type { Request } from './request.js';
-import { type Target, targetsOf } from './wanted/targets.js';
-import { refuse } from './wanted/wanted.js';
+import { type Target, targetsOf, throwIfAny } from './wanted/wanted.js';
 
 /** All that a push will do. It holds secrets, so only names from it may be shown. */
 export interface Plan extends Schedule {
@@ -27,10 +25,10 @@ export interface Plan extends Schedule {
 }
 
 /** The config that a push would leave does not bind. */
-export class InvalidResult extends ConfigError {
-  // ConfigError's own `instanceof` is true for all of its kind.
+export class InvalidResultError extends ConfigError {
+  // ConfigError recognises its instances by a brand. Inherited, that would make every ConfigError one of these.
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return Object(value).constructor === InvalidResult;
+    return Object(value).constructor === InvalidResultError;
   }
 }
 
@@ -45,21 +43,26 @@ export async function planPush(request: Request, before: readonly Parameter[], r
   const edits = editsFor(targets, stored, { path, packed, prune });
 
   const packing = { path, parameters: before, advanced };
-  const ownSteps = stepsFor(edits, stored, packing);
-  refuse(limitIssues(ownSteps, packing));
+  const ownSteps = stepsFor(edits, packingSteps(edits, stored, packing));
+  throwIfAny(limitIssues(ownSteps, packing));
 
   const after = stateAfter(readable, ownSteps);
   const warnings = await checkResult({ stored, targets, edits, after }, request, readers);
   const lists = changingLists(targets, edits, ownSteps);
-  const { steps, covers, risks } = await schedule(ownSteps, lists, { before: readable, after, readers, advanced });
+  const { steps, interimLists, risks } = await schedule(ownSteps, lists, {
+    before: readable,
+    after,
+    readers,
+    advanced,
+  });
   return {
     before,
     after,
     edits,
     discarded,
-    // No function can load while a damaged document is there, so none sees what comes before its deletion.
+    // No function can load while a damaged document is there. Deleting it last hides every earlier step from them.
     steps: [...steps, ...discarded.map(({ Name }) => deleteStep(Name))],
-    covers,
+    interimLists,
     risks: discarded.length > 0 ? [] : risks,
     unchanged: targets.length - edits.filter(({ target }) => target).length,
     warnings,
@@ -73,7 +76,7 @@ interface Result {
   readonly after: readonly Parameter[];
 }
 
-/** Throws unless the path will yield what was asked for, keep the rest, and bind. Gives what deserves a warning. */
+/** Throws unless the path will yield what was asked for, keep the rest, and bind. Returns the warnings. */
 async function checkResult(
   { stored, targets, edits, after }: Result,
   { prune }: Request,
@@ -81,11 +84,11 @@ async function checkResult(
 ): Promise<Warning[]> {
   const view = await readers.ownView(after);
   const effect = await effectOf(targets, after, view, readers);
-  refuse(effect.issues);
+  throwIfAny(effect.issues);
   const verdict = await readers.check(after);
-  if (verdict.issues.length > 0) throw new InvalidResult(verdict.issues, readers.stage.deployment.stage);
+  if (verdict.issues.length > 0) throw new InvalidResultError(verdict.issues, readers.stage.deployment.stage);
   const dropped = droppedKeys(prune ? [] : targets, view);
-  refuse([...dropped.issues, ...hiddenPairs(targets, remaining(stored, targets, edits), view)]);
+  throwIfAny([...dropped.issues, ...hiddenPairs(targets, remaining(stored, targets, edits), view)]);
 
   const ofSsm = verdict.warnings.filter(({ origin }) => origin?.startsWith('SSM '));
   return [...ofSsm, ...effect.warnings, ...dropped.warnings, ...warningsFor(edits, stored, view)];

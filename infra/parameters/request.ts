@@ -3,12 +3,11 @@ import type { Property } from '../../lib/formats/property.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { withoutLocks } from './lock-record.js';
 import type { Readers } from './reading/readers.js';
-import { holdsSecret } from './reading/secrets.js';
-import { effectiveValues, type StoredValue, storedValues } from './reading/stored.js';
+import { effectiveValues, holdsSecret, type StoredValue, storedValues } from './reading/stored.js';
 import { isAdvancedSize } from './rules.js';
 import { blankedSecrets, withKeptSecrets } from './wanted/kept-secrets.js';
 import { readValuesFile, valuesOfFile } from './wanted/values-file.js';
-import { alignWithStored, asStored, needsSecureCopy, refuse, type WantedValue } from './wanted/wanted.js';
+import { alignWithStored, asStored, needsSecureCopy, throwIfAny, type WantedValue } from './wanted/wanted.js';
 
 export interface RequestOptions {
   readonly packed?: boolean | undefined;
@@ -40,7 +39,7 @@ export async function fileRequest(file: string, readers: Readers, options: Reque
         ...value,
         secret: value.secret || holdsSecret(property, pushed),
       }));
-      if (!prune) refuse(blankedSecrets(marked, stored));
+      if (!prune) throwIfAny(blankedSecrets(marked, stored));
       const resolve = (text: string) => attempt(() => pushed.resolve(text)) ?? text;
       return withKeptSecrets(marked, stored, { definitions: readers.definitions, prune, resolve });
     },

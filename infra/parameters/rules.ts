@@ -15,7 +15,7 @@ export function mostBytesFor(allowsAdvanced: boolean | undefined, stored?: { rea
 }
 
 /** Why SSM would refuse a name, and the error it would give. */
-export function nameFault(name: string): { type: string; message: string } | undefined {
+export function whyInvalidName(name: string): { type: string; message: string } | undefined {
   const invalid = (message: string) => ({ type: 'ValidationException', message });
   if (!isParameterName(name) || /\/\/|\/$/.test(name))
     return invalid('may hold only letters, digits and _ . - between slashes');
@@ -29,8 +29,9 @@ export function nameFault(name: string): { type: string; message: string } | und
 }
 
 /** Why SSM would refuse a value. */
-export function valueFault(value: string, mostBytes: number): string | undefined {
+export function whyInvalidValue(value: string, mostBytes: number): string | undefined {
   if (value === '') return 'cannot be empty';
-  if (value.includes('}}', value.indexOf('{{') + 1 || value.length)) return 'cannot contain {{…}}';
+  const opening = value.indexOf('{{');
+  if (opening >= 0 && value.includes('}}', opening)) return 'cannot contain {{…}}';
   return Buffer.byteLength(value) > mostBytes ? `is larger than ${mostBytes} bytes` : undefined;
 }

@@ -2,7 +2,7 @@ import { Document, visit } from 'yaml';
 import { printable, printableLines } from '../../../lib/errors/config-error.js';
 import { readPath } from '../../aws/parameter-path.js';
 import { pushState } from '../../parameters/lock-record.js';
-import { pulledDocument } from '../../parameters/pulled.js';
+import { pulledDocument } from '../../parameters/nested-document.js';
 import { Readers } from '../../parameters/reading/readers.js';
 import { storedValues } from '../../parameters/reading/stored.js';
 import type { Context, Exit } from '../context.js';

@@ -3,7 +3,7 @@ import type { Listings, MirrorState } from '../../../lib/remote/mirror/format.js
 import { HISTORY_DAYS } from '../../mirror/bucket-resources.js';
 import { changesBetween, summaryOf } from '../../mirror/changes.js';
 import { readSsmState, type SsmState } from '../../mirror/ssm-state.js';
-import { stagePath } from '../../parameters/stage-path.js';
+import { stagePath } from '../../parameters/reading/readers.js';
 import { restoreParameters } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';
 import { openMirror } from '../mirror-access.js';

@@ -1,9 +1,8 @@
 import { writtenName } from '../../../lib/names/property-name.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import type { Address } from '../reading/address.js';
-import { takesKeys } from '../reading/pieces.js';
+import { type Address, takesKeys } from '../reading/address.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
-import type { Target } from '../wanted/targets.js';
+import type { Target } from '../wanted/wanted.js';
 
 /** What a push does to one name. */
 export interface Edit {
@@ -44,8 +43,9 @@ export function editsFor(targets: readonly Target[], stored: readonly StoredValu
     const [winner] = target.copies;
     // Only a single parameter with a nested name is sure to win over a JSON text that sets the same value.
     const winsAlready = winner !== undefined && !winner.shadowed;
-    const facesText = insideTexts.has(target.id) || insideTexts.has(target.listId ?? '');
-    if (facesText && !(winsAlready && winner.packed)) return asSingle(target, options.path, !winsAlready);
+    const isAlsoSetByText = insideTexts.has(target.id) || insideTexts.has(target.listId ?? '');
+    const winsFromDocument = winsAlready && winner.packed;
+    if (isAlsoSetByText && !winsFromDocument) return asSingle(target, options.path, !winsAlready);
     const joinsPackedList = !winner && !target.restores && packedLists.has(target.listId ?? '');
     const goesPacked = options.packed || winner?.packed || target.restores?.packed || joinsPackedList;
     return goesPacked ? asPacked(target) : asSingle(target, options.path, !winner);
@@ -64,20 +64,28 @@ function asSingle(target: Target, path: string, needsNestedName: boolean): Stora
   const { copies, secure } = target;
   const singles = copies.filter(({ packed }) => !packed);
   const puts = updatesOf(
-    singles.filter((copy) => !isIdleTwin(copy, target)),
+    singles.filter((copy) => !canStayAsItIs(copy, target)),
     target,
   );
   if (needsNestedName && singles.every(({ flat }) => flat)) {
     puts.push({ Name: newName(target, path), Value: target.text, Type: typeOf(target) });
   }
-  // A packed copy may stay beneath a parameter that overrides it, but not as the plain text of a secret.
-  const drops = copies.filter((copy) => copy.packed && (copy === copies[0] || (secure && !copy.secure)));
+  // A packed copy that a parameter overrides already may stay, unless it holds a secret as plain text.
+  const [winner] = copies;
+  const exposesSecret = (copy: StoredValue) => secure && !copy.secure;
+  const drops = copies.filter((copy) => copy.packed && (copy === winner || exposesSecret(copy)));
   return { puts, packs: undefined, drops };
 }
 
-/** A flat name that loses to the value as it is already stored, and that no placeholder reads, may stay as it is. */
-function isIdleTwin({ flat, shadowed, referenced, secure }: StoredValue, target: Target): boolean {
-  return flat && shadowed && !referenced && target.copies[0]?.text === target.text && (secure || !target.secure);
+/**
+ * A path may hold both `db/host` and `DB_HOST`. If the first wins and has the wanted text already, nothing needs the
+ * second to be written, unless a placeholder reads it or it holds a secret as a plain String.
+ */
+function canStayAsItIs(copy: StoredValue, target: Target): boolean {
+  const isUnread = copy.flat && copy.shadowed && !copy.referenced;
+  const winnerIsUpToDate = target.copies[0]?.text === target.text;
+  const exposesSecret = target.secure && !copy.secure;
+  return isUnread && winnerIsUpToDate && !exposesSecret;
 }
 
 function newName({ copies, restores, written, path: nested }: Target, path: string): string {
@@ -89,12 +97,12 @@ function asPacked(target: Target): Storage {
   const { copies, secure } = target;
   const highestPacked = copies.find(({ packed }) => packed);
   const slot = highestPacked?.secure === secure ? highestPacked : undefined;
-  // Beside a nested name, a flat one stays for the placeholders that read it, which would not find the other.
-  const flatTwins = copies[0]?.flat
+  // `${DB_HOST}` does not find `db.host`. So when that is packed, a flat name that a placeholder reads stays.
+  const flatCopies = copies[0]?.flat
     ? []
     : copies.filter(({ flat, packed, referenced }) => flat && referenced && !packed);
-  const drops = copies.filter((copy) => copy !== slot && !flatTwins.includes(copy));
-  return { puts: updatesOf(flatTwins, target), packs: { slot }, drops };
+  const drops = copies.filter((copy) => copy !== slot && !flatCopies.includes(copy));
+  return { puts: updatesOf(flatCopies, target), packs: { slot }, drops };
 }
 
 function updatesOf(singles: readonly StoredValue[], target: Target): Parameter[] {
@@ -139,7 +147,9 @@ function deletionsFor(targets: readonly Target[], stored: readonly StoredValue[]
   return [...copiesById(stored).values()].flatMap((copies): Edit[] => {
     const [winner] = copies;
     const { id, listId = id } = winner;
-    if (ids.has(id) || !(prune || lists.has(listId) || successors.has(id))) return [];
+    const isReplaced = lists.has(listId) || successors.has(id);
+    const isDeleted = !ids.has(id) && (prune || isReplaced);
+    if (!isDeleted) return [];
     return [
       {
         action: 'delete',
@@ -167,7 +177,7 @@ export function remaining(
   return stored.filter(({ id }) => !touched.has(id));
 }
 
-/** The names, and the lists, that texts with keys set. */
+/** The names that are set inside texts such as `db={"user":"a"}`. A list inside a text counts as one name. */
 function namesInside(values: readonly (Target | StoredValue)[]): Set<string> {
   const namesIn = (text: Target | StoredValue) =>
     text.pieces.map(({ id, listId = id }) => (listId === text.listId ? id : listId));

@@ -1,11 +1,58 @@
-import { PACKED_FOLDER } from '../../../lib/remote/ssm/packed.js';
+import type { Segment } from '../../../lib/names/property-name.js';
+import { PACKED_FOLDER, serializePacked } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
 import { mostBytesFor } from '../rules.js';
 import type { Edit } from './edits.js';
-import { type Entry, fitTogether, PackedDocument } from './packed-document.js';
-import { deleteStep, putStep, type Step } from './step.js';
+import { deleteStep, putStep, type Removal, type Step } from './steps.js';
+
+interface Entry {
+  readonly written: readonly Segment[];
+  readonly text: string;
+  /** Present if the push gives it a new text or a new place. */
+  readonly edit?: Edit | undefined;
+}
+
+const serialize = (entries: readonly Entry[]) => serializePacked(entries.map(({ written, text }) => [written, text]));
+
+export const fitTogether = (entries: readonly Entry[], mostBytes: number): boolean =>
+  Buffer.byteLength(serialize(entries)) <= mostBytes;
+
+/** A packed document as a push is to leave it. */
+class PackedDocument {
+  readonly name: string;
+  readonly secure: boolean;
+  readonly mostBytes: number;
+  entries: Entry[] = [];
+  /** What it held before the push, less the copies that other documents shadow. */
+  readonly original: Entry[] = [];
+  readonly removes: Removal[] = [];
+  /** The documents that take in values which it has no more room for. */
+  readonly receivers = new Set<PackedDocument>();
+  /** Whether values may move into it. That is safe only if its write waits for no other step. */
+  acceptsValues = true;
+  isChanged = false;
+
+  constructor(name: string, secure: boolean, mostBytes: number) {
+    this.name = name;
+    this.secure = secure;
+    this.mostBytes = mostBytes;
+  }
+
+  hasRoomFor(more: readonly Entry[]): boolean {
+    return fitTogether([...this.entries, ...more], this.mostBytes);
+  }
+
+  add(entries: readonly Entry[]): void {
+    this.entries.push(...entries);
+    this.isChanged = true;
+  }
+
+  holding(entries: readonly Entry[]): Parameter {
+    return { Name: this.name, Value: serialize(entries), Type: this.secure ? 'SecureString' : 'String' };
+  }
+}
 
 export interface PackingOptions {
   readonly path: string;
@@ -35,11 +82,11 @@ class Packer {
   pack(edits: readonly Edit[], stored: readonly StoredValue[]): Step[] {
     this.#editInPlace(edits, stored);
     const overfull = this.#documents.filter((document) => !document.hasRoomFor([]));
-    for (const document of overfull) document.isOpen = false;
-    for (const document of overfull) this.#relieve(document);
+    for (const document of overfull) document.acceptsValues = false;
+    for (const document of overfull) this.#shrinkToFit(document);
 
-    const homeless = edits.filter(({ packs }) => packs && !packs.slot);
-    for (const [secure, alike] of groupBy(homeless, ({ target }) => target?.secure))
+    const unplaced = edits.filter(({ packs }) => packs && !packs.slot);
+    for (const [secure, alike] of groupBy(unplaced, ({ target }) => target?.secure))
       this.#placeTogether(alike.map(entryOf), secure);
     return this.#steps();
   }
@@ -58,8 +105,8 @@ class Packer {
         const entry = { written: value.written, text: value.text };
         const [replacement, removal] = [replacing.get(value), dropping.get(value)];
         if (highest.has(value)) document.original.push(entry);
-        if (removal) giveUp(document, value, removal);
-        // A stopped push may leave a second copy, which never shows.
+        if (removal) removeCopy(document, value, removal);
+        // A stopped push may leave a second copy that another document shadows. It is left out of the rewrite.
         else if (!highest.has(value)) document.isChanged = true;
         else if (replacement && replacement.target?.text !== value.text) document.add([entryOf(replacement)]);
         else document.entries.push(entry);
@@ -67,8 +114,8 @@ class Packer {
     }
   }
 
-  /** Values that do not change move out first: nobody can tell which document they are read from. */
-  #relieve(document: PackedDocument): void {
+  /** Moves unchanged values out, which no function can notice. Splits the document if it is still too large. */
+  #shrinkToFit(document: PackedDocument): void {
     const canMove = (entry: Entry) => !entry.edit && fitTogether([entry], mostBytesFor(this.#options.advanced));
     for (const entry of document.entries.filter(canMove).reverse()) {
       if (document.hasRoomFor([])) return;
@@ -86,7 +133,7 @@ class Packer {
       let part = parts.find((each) => each.entries.length === 0 || each.hasRoomFor([entry]));
       if (!part) {
         part = this.#create(document.secure);
-        part.isOpen = false;
+        part.acceptsValues = false;
         parts.push(part);
       }
       part.add([entry]);
@@ -101,7 +148,9 @@ class Packer {
   }
 
   #place(entries: readonly Entry[], secure: boolean): PackedDocument {
-    const roomy = this.#documents.filter((each) => each.isOpen && each.secure === secure && each.hasRoomFor(entries));
+    const roomy = this.#documents.filter(
+      (each) => each.acceptsValues && each.secure === secure && each.hasRoomFor(entries),
+    );
     const document = roomy.find(({ isChanged }) => isChanged) ?? roomy[0] ?? this.#create(secure);
     document.add(entries);
     return document;
@@ -121,7 +170,7 @@ class Packer {
   #steps(): Step[] {
     const splitOff = new Set([...this.#splits.values()].flatMap((parts) => parts.slice(1)));
     const changed = this.#documents.filter((document) => document.isChanged && !splitOff.has(document));
-    const stepsOf = new Map(changed.map((each) => [each, stepsFor(each, this.#splits.get(each) ?? [each])]));
+    const stepsOf = new Map(changed.map((each) => [each, documentSteps(each, this.#splits.get(each) ?? [each])]));
     for (const [{ receivers }, steps] of stepsOf) {
       const handOvers = [...receivers].flatMap((receiver) => stepsOf.get(receiver) ?? []);
       for (const step of steps) for (const handOver of handOvers) step.after.add(handOver);
@@ -130,11 +179,17 @@ class Packer {
   }
 }
 
-function giveUp(document: PackedDocument, copy: StoredValue, edit: Edit): void {
+/**
+ * A document that loses a value's winning copy may have to wait for other steps, and then it must take in no values.
+ * The documents that they came from would wait for it in turn, and the waits could form a cycle.
+ */
+function removeCopy(document: PackedDocument, copy: StoredValue, edit: Edit): void {
   document.removes.push({ edit, copy });
   document.isChanged = true;
-  // It must wait for the value's new place, or for its older copies to go. If others waited for it, none might start.
-  if (copy === edit.winner && (edit.target || edit.drops.length > 1)) document.isOpen = false;
+  if (copy !== edit.winner) return;
+  const waitsForNewCopy = edit.target !== undefined;
+  const waitsForOlderCopiesToGo = edit.drops.length > 1;
+  if (waitsForNewCopy || waitsForOlderCopiesToGo) document.acceptsValues = false;
 }
 
 function entryOf(edit: Edit): Entry {
@@ -147,7 +202,7 @@ function entryOf(edit: Edit): Entry {
  * Among documents, the last name wins. So when a document is split, its last part goes on showing all the old values
  * while the others are written beneath it, and its own write then shows all the new ones.
  */
-function stepsFor(document: PackedDocument, parts: readonly PackedDocument[]): Step[] {
+function documentSteps(document: PackedDocument, parts: readonly PackedDocument[]): Step[] {
   if (document.entries.length === 0) return [deleteStep(document.name, document.removes)];
   const [top = document, ...beneath] = parts.toSorted((a, b) => (a.name < b.name ? 1 : -1));
   const stores = parts.flatMap(({ entries }) => entries.flatMap(({ edit }) => edit ?? []));

@@ -1,14 +1,53 @@
+import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
-import { isInside } from '../reading/address.js';
-import { takesKeys } from '../reading/pieces.js';
+import { isInside, takesKeys } from '../reading/address.js';
 import type { StoredValue } from '../reading/stored.js';
 import type { Edit } from './edits.js';
-import { type PackingOptions, packingSteps } from './packing.js';
-import { deleteStep, putStep, type Step } from './step.js';
 
-/** The requests that carry out the edits, in their usual order, each with those that it must wait for. */
-export function stepsFor(edits: readonly Edit[], stored: readonly StoredValue[], options: PackingOptions): Step[] {
-  const documents = packingSteps(edits, stored, options);
+/** An old copy of a value goes, as part of an edit. */
+export interface Removal {
+  readonly edit: Edit;
+  readonly copy: StoredValue;
+}
+
+/** One request to SSM. */
+export interface Step {
+  readonly name: string;
+  /** Absent for a delete. */
+  readonly put: Parameter | undefined;
+  /** The edits whose new value it stores. */
+  readonly stores: readonly Edit[];
+  readonly removes: readonly Removal[];
+  /** The steps that must come first, or a value would be lost or an older one show. */
+  readonly after: Set<Step>;
+}
+
+export function putStep(put: Parameter, stores: readonly Edit[] = [], removes: readonly Removal[] = []): Step {
+  return { name: put.Name, put, stores, removes, after: new Set() };
+}
+
+export function deleteStep(name: string, removes: readonly Removal[] = []): Step {
+  return { name, put: undefined, stores: [], removes, after: new Set() };
+}
+
+/** What a path holds once these steps are taken. */
+export function stateAfter(before: readonly Parameter[], steps: Iterable<Step>): Parameter[] {
+  const state = new Map(before.map((parameter) => [parameter.Name, parameter]));
+  for (const { name, put } of steps) {
+    if (put) state.set(name, put);
+    else state.delete(name);
+  }
+  return [...state.values()];
+}
+
+/** The edits that a step has a part in. */
+export const editsOf = ({ stores, removes }: Step): Edit[] => [...stores, ...removes.map(({ edit }) => edit)];
+
+/**
+ * The requests that carry out the edits: puts before deletes, each with the steps that it must wait for. `documents`
+ * are the steps for packed documents, to which this adds those for single parameters.
+ */
+export function stepsFor(edits: readonly Edit[], documents: readonly Step[]): Step[] {
   const puts = edits.flatMap((edit) => edit.puts.map((put) => putStep(put, [edit])));
   const deletes = edits.flatMap((edit) =>
     edit.drops.filter(({ packed }) => !packed).map((copy) => deleteStep(copy.parameter.Name, [{ edit, copy }])),
@@ -53,7 +92,7 @@ function isWinningListText({ action, address, winner }: Edit): boolean {
   return (action === 'delete' || action === 'pack') && address.id === address.listId && !winner?.shadowed;
 }
 
-/** Two documents may each replace items of the other. Then the wait that was added first stands. */
+/** Skips a wait that would close a cycle, as when two documents each replace items of the other. */
 function waitFor(step: Step, others: readonly Step[]): void {
   for (const other of others) if (!dependsOn(other, step)) step.after.add(other);
 }

@@ -1,6 +1,6 @@
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { View } from '../reading/readers.js';
 import type { StoredValue } from '../reading/stored.js';
-import type { View } from '../reading/view.js';
 import type { Edit } from './edits.js';
 
 export type Warning = Omit<ConfigIssue, 'code'>;

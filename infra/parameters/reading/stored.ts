@@ -1,15 +1,14 @@
 import { attempt } from '../../../lib/chain/mentions.js';
+import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import type { Property } from '../../../lib/formats/property.js';
-import type { Segment } from '../../../lib/names/property-name.js';
+import { type Segment, writtenName } from '../../../lib/names/property-name.js';
 import { PACKED_FOLDER, PACKED_VERSION, type PackedValue, parsePacked } from '../../../lib/remote/ssm/packed.js';
 import { pathOfParameter } from '../../../lib/remote/ssm/source.js';
+import { variableSources } from '../../../lib/sources/variables.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
-import { type Address, addressOf, idOf } from './address.js';
-import { type Piece, piecesOf, takesKeys } from './pieces.js';
-import type { Readers } from './readers.js';
-import { holdsSecret } from './secrets.js';
-import { referencedIn } from './view.js';
+import { type Address, addressOf, idOf, type Piece, piecesOf, takesKeys } from './address.js';
+import { type Readers, referencedIn } from './readers.js';
 
 /** One value under a stage's path. A name may have several: in two spellings, or both packed and single. */
 export interface StoredValue extends Address {
@@ -82,7 +81,7 @@ export function copiesById(stored: readonly StoredValue[]): Map<string, [StoredV
   return groupBy(winnersFirst, ({ id }) => id);
 }
 
-/** One value for each name, in order of name, without what is left of a list that the path also holds in a form that wins. */
+/** The winning copy of each name, in order of name. Items that another form of their list shadows are left out. */
 export function effectiveValues(stored: readonly StoredValue[]): StoredValue[] {
   const winners = [...copiesById(stored).values()].map(([winner]) => winner);
   const effective = winners.filter(({ shadowed, listId }) => !(shadowed && listId !== undefined));
@@ -103,4 +102,16 @@ const keyOf = ({ origin, path }: Pick<Property, 'origin' | 'path'>) => `${origin
 export function isDamaged(parameter: Parameter, path: string): boolean {
   const isLaterFormat = attempt(() => JSON.parse(parameter.Value).stagebind > PACKED_VERSION);
   return !isLaterFormat && attempt(() => valuesIn(parameter, path)) === undefined;
+}
+
+/** Whether a value of a chain must be kept as a SecureString, and out of what `pull` prints. */
+export function holdsSecret(property: Property, { secrecy }: Snapshot): boolean {
+  const isEmptyCollection = property.text === '[]' || property.text === '{}';
+  return !isEmptyCollection && (secrecy.isSecretAsWritten(property) || hasCredentialName(property));
+}
+
+/** `AWS_SECRET_ACCESS_KEY` and its kin are secret as variables, and no less so once they are stored. */
+function hasCredentialName({ path }: Property): boolean {
+  const sources = Object.values(variableSources({ [writtenName(path)]: 'any' }, ''));
+  return sources.some(({ properties }) => properties.some(({ secret }: Property) => secret));
 }

@@ -1,6 +1,6 @@
 import { groupBy } from '../group-by.js';
 
-/** An item of a list, as far as telling it from others goes. Names are relative to the item. */
+/** An item of a list, as far as identifying it from others goes. Names are relative to the item. */
 export interface Item {
   /** The values that `pull` shows. */
   readonly visible: ReadonlyMap<string, string>;
@@ -37,8 +37,9 @@ export function matchItems<F extends Item, S extends Item>(
   const candidates = new Map(edited.map((item) => [item, stored.filter((old) => isEditOf(item, old))]));
   const claims = groupBy([...candidates.values()].flat(), (old) => old);
   for (const [item, [old, ...others]] of candidates) {
-    if (!old || others.length > 0 || claims.get(old)?.length !== 1 || !matching.unclaimed.has(old)) continue;
-    if (!borrowsFromAnother(item, old, stored)) pair(item, old, matching);
+    if (!old || !matching.unclaimed.has(old)) continue;
+    const isOneToOne = others.length === 0 && claims.get(old)?.length === 1;
+    if (isOneToOne && !borrowsFromAnother(item, old, stored)) pair(item, old, matching);
   }
   return matching;
 }
@@ -50,7 +51,10 @@ function pair<F, S>(item: F, old: S, { pairs, unclaimed }: Matching<F, S>): void
 
 const looksOf = ({ visible }: Item) => JSON.stringify([...visible].sort());
 
-/** Items that look the same are told apart by the secrets that the file gives, and else by order if none came or went. */
+/**
+ * Pairs items whose visible values are all equal. The secrets that the file gives tell them apart. The rest are paired
+ * in order, but only if the file has as many of them as are stored.
+ */
 function pairLookAlikes<F extends Item, S extends Item>(
   inFile: readonly F[],
   stored: readonly S[],
@@ -69,15 +73,18 @@ function pairLookAlikes<F extends Item, S extends Item>(
   else if (open.length === 0) for (const old of left) matching.unclaimed.delete(old);
 }
 
-/** It has the stored item's id or name. Without those, any text may be what tells whose item it is, so none may change. */
+/**
+ * Whether an item is the stored one, edited. An `id` or a `name` decides that. Without one, any field could be what
+ * identifies the item, so only settings such as a timeout may differ.
+ */
 function isEditOf(item: Item, old: Item): boolean {
   const label = NAMES.find((name) => old.visible.has(name));
   if (label) return item.visible.get(label) === old.visible.get(label);
   const own = ownFieldsOf(old);
-  const telling = own.filter(
+  const identifying = own.filter(
     ([name, text]) => !isSetting(name, text) || !isSetting(name, item.visible.get(name) ?? text),
   );
-  return own.length > 0 && holdsAll(item.visible, telling.length > 0 ? telling : own);
+  return own.length > 0 && holdsAll(item.visible, identifying.length > 0 ? identifying : own);
 }
 
 const isSetting = (name: string, text: string) => SETTING.test(text) && !IDENTIFYING.test(name);

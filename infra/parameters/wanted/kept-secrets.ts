@@ -1,12 +1,10 @@
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import { MASK } from '../../../lib/schemas/secret-value.js';
 import { groupBy } from '../group-by.js';
-import { isItemIndex } from '../reading/address.js';
-import { type Piece, piecesOf } from '../reading/pieces.js';
+import { isItemIndex, type Piece, piecesOf } from '../reading/address.js';
 import { effectiveValues, type StoredValue } from '../reading/stored.js';
-import { fieldOf, type ListValue } from './list-items.js';
-import { type KeepOptions, ListSecrets } from './list-secrets.js';
-import { asStored, needsSecureCopy, refusal, refuse, type WantedValue } from './wanted.js';
+import { fieldOf, type KeepOptions, ListSecrets, type ListValue } from './list-secrets.js';
+import { asStored, issueFor, needsSecureCopy, throwIfAny, type WantedValue } from './wanted.js';
 
 /** Fills in the stored secrets that a file leaves out of a list, or writes as `[secret]`. Throws where it is unclear. */
 export function withKeptSecrets(
@@ -17,7 +15,7 @@ export function withKeptSecrets(
   const storedLists = storedListsOf(stored);
   const fileLists = [...groupBy(fromFile.filter(isInList), ({ listId }) => listId)];
   const matched = fileLists.map(([listId, values]) => new ListSecrets(values, storedLists.get(listId) ?? [], options));
-  refuse([
+  throwIfAny([
     ...matched.flatMap(({ issues }) => issues),
     ...fromFile
       .filter((value) => !isStoredAlready(value, stored))
@@ -28,7 +26,7 @@ export function withKeptSecrets(
   const kept = [...matched.flatMap((list) => list.kept), ...keptByName(fromFile, stored, options)];
   // A kept secret takes the place of its mask.
   const wanted = [...new Map([...written, ...kept].map((value) => [value.id, value])).values()];
-  refuse(wanted.filter(({ text, kept }) => text === MASK && !kept).map(nothingStored));
+  throwIfAny(wanted.filter(({ text, kept }) => text === MASK && !kept).map(nothingStored));
   return wanted;
 }
 
@@ -39,7 +37,7 @@ export function blankedSecrets(fromFile: readonly WantedValue[], stored: readonl
   const erases = (value: WantedValue) => secrets.some(({ id, listId }) => id === value.id || listId === value.id);
   const hint = 'leave it out to keep what is stored; --prune lets it go';
   const culprits = fromFile.filter((value) => isBlank(value) && erases(value));
-  return culprits.map((value) => refusal(value, 'is blank, which would erase a stored secret', hint));
+  return culprits.map((value) => issueFor(value, 'is blank, which would erase a stored secret', hint));
 }
 
 /** A SecureString stays one when its item moves, even where the schema does not call it a secret. */
@@ -79,7 +77,7 @@ function isStoredAlready({ id, text }: WantedValue, stored: readonly StoredValue
 
 function nothingStored(value: WantedValue): ConfigIssue {
   const message = `${MASK} stands for a stored secret, but none is stored here`;
-  return refusal(value, message, 'write the secret, or pull with --reveal');
+  return issueFor(value, message, 'write the secret, or pull with --reveal');
 }
 
 const isInList = ({ path }: Pick<WantedValue, 'path'>) => path.some(isItemIndex);
@@ -125,5 +123,5 @@ function secretsLostInText(
   const hasMask = (value.secret && value.text.includes(MASK)) || pieces.some(({ text }) => text === MASK);
   if (!hasMask && !lists.some(losesSecrets)) return [];
   const hint = 'write the secrets into the text, or write its parts as keys of their own';
-  return [refusal(value, 'is one text, so it cannot keep the stored secrets that it leaves out', hint)];
+  return [issueFor(value, 'is one text, so it cannot keep the stored secrets that it leaves out', hint)];
 }

@@ -1,23 +1,78 @@
 import type { Declaration } from '../../../lib/environment/declarations.js';
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
-import { writtenName } from '../../../lib/names/property-name.js';
+import { type Segment, writtenName } from '../../../lib/names/property-name.js';
 import { MASK } from '../../../lib/schemas/secret-value.js';
+import type { Parameter } from '../../aws/parameter-path.js';
 import { groupBy } from '../group-by.js';
-import { type Address, addressOf, isInside } from '../reading/address.js';
-import { piecesOf } from '../reading/pieces.js';
-import { matchItems } from './item-matching.js';
-import {
-  type Comparison,
-  type FileItem,
-  fieldOf,
-  innermostItemOf,
-  itemsOf,
-  type ListValue,
-  nameIn,
-  nestedListOf,
-  type StoredItem,
-} from './list-items.js';
-import { asStored, needsSecureCopy, refusal, type WantedValue } from './wanted.js';
+import { type Address, addressOf, idOf, isInside, isItemIndex, piecesOf } from '../reading/address.js';
+import { type Item, matchItems } from './item-matching.js';
+import { asStored, issueFor, needsSecureCopy, type WantedValue } from './wanted.js';
+
+/** A value of a stored list. One without a parameter is a piece of a text. */
+export interface ListValue extends Address {
+  readonly text: string;
+  readonly secure: boolean;
+  readonly secret: boolean;
+  readonly parameter?: Parameter;
+}
+
+interface ItemOf<V> extends Item {
+  readonly path: readonly Segment[];
+  readonly values: readonly [V, ...V[]];
+}
+
+type FileItem = ItemOf<WantedValue>;
+type StoredItem = ItemOf<ListValue>;
+
+/** Equal for the same field of any item. */
+export const fieldOf = ({ path }: Address): string => path.filter((segment) => !isItemIndex(segment)).join('.');
+
+/** How to compare the items of a file with stored ones. */
+interface Comparison {
+  readonly secretFields: ReadonlySet<string>;
+  readonly resolve: (text: string) => string;
+}
+
+/** The items of one list, in order. The list's index is the first in the values' paths from `from` on. */
+function itemsOf<V extends WantedValue | ListValue>(
+  values: readonly V[],
+  from: number,
+  { secretFields, resolve }: Comparison,
+): ItemOf<V>[] {
+  const pathOfItem = ({ path }: V) => path.slice(0, indexPosition(path, from) + 1);
+  const items = [...groupBy(values, (value) => idOf(pathOfItem(value))).values()].map((own) => {
+    const path = pathOfItem(own[0]);
+    const visible = new Map<string, string>();
+    const secrets = new Map<string, string>();
+    for (const value of own.filter(saysSomething)) {
+      const into = secretFields.has(fieldOf(value)) ? secrets : visible;
+      into.set(nameIn({ path }, value), isLiteral(value) ? value.text : resolve(value.text));
+    }
+    return { path, values: own, visible, secrets };
+  });
+  return items.sort((a, b) => Number(a.path.at(-1)) - Number(b.path.at(-1)));
+}
+
+const saysSomething = ({ text }: WantedValue | ListValue) => text !== MASK && text !== '{}';
+
+const isLiteral = (value: WantedValue | ListValue) => ('literal' in value ? value.literal : value.secure);
+
+const indexPosition = (path: readonly Segment[], from: number) =>
+  path.findIndex((segment, position) => position >= from && isItemIndex(segment));
+
+/** A value's name within its item. */
+const nameIn = (item: Pick<FileItem, 'path'>, { path }: Address) => idOf(path.slice(item.path.length));
+
+/** The list inside an item that a value is in, if any. */
+function nestedListOf(item: Pick<FileItem, 'path'>, { path }: Address): string | undefined {
+  const end = indexPosition(path, item.path.length);
+  return end < 0 ? undefined : idOf(path.slice(item.path.length, end));
+}
+
+/** The nested item that a value belongs to, or '' for a value of the item itself. */
+function innermostItemOf(item: Pick<FileItem, 'path'>, { path }: Address): string {
+  return idOf(path.slice(item.path.length, path.findLastIndex(isItemIndex) + 1));
+}
 
 export interface KeepOptions {
   readonly definitions: readonly Declaration[];
@@ -90,7 +145,10 @@ export class ListSecrets {
   }
 }
 
-/** A stored item's secrets outside its lists, and its lists of nothing but secrets that the file's item does not name. */
+/**
+ * The secrets that go with a stored item itself: its secret fields, and any nested list that has only secrets and that
+ * the file's item leaves out. Other nested lists are matched item by item.
+ */
 function ownSecrets(old: StoredItem, item: FileItem): ListValue[] {
   const named = new Set(item.values.map((value) => nestedListOf(item, value) ?? nameIn(item, value)));
   const lists = [...groupBy(old.values, (value) => nestedListOf(old, value))];
@@ -103,7 +161,7 @@ const hasMask = ({ values }: FileItem) => values.some(({ text }) => text === MAS
 
 function unclear({ path, values }: FileItem, suspects: readonly StoredItem[]): ConfigIssue {
   const names = suspects.slice(0, 3).map((old) => writtenName(old.path));
-  return refusal(
+  return issueFor(
     { path, origin: values[0].origin },
     `leaves out a secret, and it is not clear whether it is the stored ${names.join(' or ')}`,
     'write its secrets in the file; `pull --reveal` prints the stored ones',

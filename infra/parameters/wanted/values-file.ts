@@ -9,11 +9,9 @@ import { isActive } from '../../../lib/profiles/activation.js';
 import type { Source } from '../../../lib/sources/source.js';
 import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { type Address, addressOf } from '../reading/address.js';
-import { storableText } from '../reading/pieces.js';
-import type { Readers } from '../reading/readers.js';
-import { holdsSecret } from '../reading/secrets.js';
-import { referencedIn, View } from '../reading/view.js';
+import { type Address, addressOf, storableText } from '../reading/address.js';
+import { type Readers, referencedIn, View } from '../reading/readers.js';
+import { holdsSecret } from '../reading/stored.js';
 import type { WantedValue } from './wanted.js';
 
 /** The stage's chain with the file on top. */
@@ -99,7 +97,7 @@ function wantedValue(
     text: reading && takesNullAsText(reading) ? 'null' : storableText(property),
     literal: property.literal === true,
     secret: holdsSecret(property, snapshot),
-    ingredient: snapshot.secrecy.isIngredient(property),
+    feedsSecret: snapshot.secrecy.isIngredient(property),
     fromVariable: variableNames,
     origin: property.origin,
     meant: reading && { value: reading.value },

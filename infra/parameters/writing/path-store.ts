@@ -4,7 +4,23 @@ import { fromSdkError, isDenial, isRetryable } from '../../../lib/remote/aws/err
 import { type Parameter, readPath } from '../../aws/parameter-path.js';
 import type { SsmAccess } from '../../aws/ssm-access.js';
 import { isAdvancedSize } from '../rules.js';
-import { Conflict, PushFailure, Refusal } from './failure.js';
+
+/** Why a push stopped. Its message is in our own words, because SSM's may quote a value. */
+export class PushError extends Error {
+  /** The parameter, or the path, that it stopped at. */
+  readonly parameter: string;
+
+  constructor(parameter: string, message: string) {
+    super(message);
+    this.parameter = parameter;
+  }
+}
+
+/** SSM answered no, so the request is known to have changed nothing. */
+export class RejectedError extends PushError {}
+
+/** Someone else is changing the path, or has changed it. */
+export class ConflictError extends PushError {}
 
 export interface Clock {
   now(): number;
@@ -12,7 +28,7 @@ export interface Clock {
 }
 
 export interface PutOptions {
-  /** Without it, the write is a Conflict if the parameter exists. */
+  /** Without it, the write is a ConflictError if the parameter exists. */
   readonly overwrite: boolean;
   /** The key of a SecureString. Without one, SSM uses AWS's own. */
   readonly keyId?: string | undefined;
@@ -27,7 +43,7 @@ export interface Receipt {
   readonly sentAt: number;
 }
 
-type Fault = ReturnType<typeof fromSdkError>;
+type ErrorDetails = ReturnType<typeof fromSdkError>;
 
 interface Attempt {
   readonly options: { abortSignal: AbortSignal };
@@ -46,7 +62,7 @@ export class PathStore {
   readonly path: string;
   readonly clock: Clock;
   readonly #ssm: Pick<SsmAccess, 'client' | 'liveTransport'>;
-  /** The pause before each write. It finds the account's rate by trial: it doubles on a fault, and shrinks on none. */
+  /** The pause before each write. To find the account's rate, it doubles on an error and shrinks on a success. */
   #gap = 0;
 
   constructor(path: string, ssm: Pick<SsmAccess, 'client' | 'liveTransport'>, clock: Clock = { now: Date.now, sleep }) {
@@ -69,7 +85,7 @@ export class PathStore {
       const receipt = { unanswered: attempt.unanswered, sentAt: this.clock.now() };
       try {
         const { Version = 1 } = await send(isAdvancedSize(Value) ? 'Advanced' : undefined, attempt).catch((error) => {
-          // A listing does not give the tier, so only this refusal shows that a small parameter is an advanced one.
+          // A listing does not give the tier, so only this error shows that a small parameter is an advanced one.
           if (isDowngrade(fromSdkError(error))) return send('Advanced', attempt);
           throw error;
         });
@@ -104,13 +120,13 @@ export class PathStore {
         this.#gap *= 0.85;
         return result;
       } catch (error) {
-        const fault = fromSdkError(error);
-        if (!isClearRefusal(fault)) unanswered++;
-        const triesAgain = isRetryable(fault) && attempt < MOST_ATTEMPTS && unanswered < MOST_UNANSWERED;
+        const details = fromSdkError(error);
+        if (!isRejection(details)) unanswered++;
+        const triesAgain = isRetryable(details) && attempt < MOST_ATTEMPTS && unanswered < MOST_UNANSWERED;
         if (!triesAgain) {
           // What follows is tidying up, which should not keep anyone waiting.
           this.#gap = 0;
-          throw failureOf(fault, action, name, unanswered);
+          throw pushErrorOf(details, action, name, unanswered);
         }
         this.#gap = Math.min(LONGEST_GAP, Math.max(SHORTEST_GAP, this.#gap * 2));
       }
@@ -118,23 +134,45 @@ export class PathStore {
   }
 }
 
-const isClearRefusal = ({ status = 0 }: Fault) => status >= 400 && status < 500;
+const isRejection = ({ status = 0 }: ErrorDetails) => status >= 400 && status < 500;
 
-const isDowngrade = ({ code, detail = '' }: Fault) =>
+const isDowngrade = ({ code, detail = '' }: ErrorDetails) =>
   code === 'ValidationException' && /uses the advanced-parameter tier/i.test(detail);
 
-function failureOf(fault: Fault, action: string, name: string, unanswered: number): PushFailure {
-  if (fault.code === 'ParameterAlreadyExists') return new Conflict(name, 'someone else created it during this push');
-  const advice = adviceFor(fault, action);
-  const message = advice ? `${fault.code}; ${advice}` : fault.code;
-  return unanswered > 0 ? new PushFailure(name, message) : new Refusal(name, message);
+function pushErrorOf(details: ErrorDetails, action: string, name: string, unanswered: number): PushError {
+  if (details.code === 'ParameterAlreadyExists')
+    return new ConflictError(name, 'someone else created it during this push');
+  const advice = adviceFor(details, action);
+  const message = advice ? `${details.code}; ${advice}` : details.code;
+  return unanswered > 0 ? new PushError(name, message) : new RejectedError(name, message);
 }
 
-function adviceFor(fault: Fault, action: string): string | undefined {
-  if (fault.code === 'HierarchyTypeMismatchException')
+function adviceFor(details: ErrorDetails, action: string): string | undefined {
+  if (details.code === 'HierarchyTypeMismatchException')
     return 'SSM would not change its type, so it is as it was. With --packed the value moves to a new parameter';
-  if (!isDenial(fault)) return undefined;
-  return /kms/i.test(fault.detail ?? '')
+  if (!isDenial(details)) return undefined;
+  return /kms/i.test(details.detail ?? '')
     ? 'allow kms:Encrypt on the key, and kms:GenerateDataKey for an advanced parameter'
     : `allow ssm:${action}`;
+}
+
+const FIRST_PAUSE = 50;
+const READ_BACK_TIMEOUT = 10_000;
+
+/**
+ * SSM may answer with an earlier state for a moment after a write. This lists until `lagging` finds no parameter in
+ * the listing that is still behind.
+ */
+export async function readBack(
+  list: () => Promise<Parameter[]>,
+  clock: Clock,
+  lagging: (listing: readonly Parameter[]) => string | undefined,
+): Promise<Parameter[]> {
+  for (let pause = FIRST_PAUSE, waited = 0; ; waited += pause, pause *= 2) {
+    const listing = await list();
+    const name = lagging(listing);
+    if (name === undefined) return listing;
+    if (waited >= READ_BACK_TIMEOUT) throw new PushError(name, 'SSM accepted the change, but it does not read back');
+    await clock.sleep(pause);
+  }
 }

@@ -1,10 +1,7 @@
 import type { Parameter } from '../../aws/parameter-path.js';
-import type { Step } from '../planning/step.js';
-import { Conflict, Refusal } from './failure.js';
-import type { Lock } from './lock.js';
-import type { PathStore } from './path-store.js';
-import type { Watcher } from './queue.js';
-import { readBack } from './read-back.js';
+import type { Step } from '../planning/steps.js';
+import type { Lock, Watcher } from './lock.js';
+import { ConflictError, type PathStore, RejectedError, readBack } from './path-store.js';
 
 interface WriterOptions extends Watcher {
   readonly keyId?: string | undefined;
@@ -22,7 +19,8 @@ export class Writer {
   readonly #expected: Map<string, Parameter>;
   /** The steps that have been taken, but not read back yet. */
   readonly #unconfirmed = new Set<Step>();
-  #unrefused = 0;
+  /** How many steps were sent, less those that SSM rejected. */
+  #possibleWrites = 0;
 
   /** `current` is a listing made under the lock. */
   constructor(
@@ -41,14 +39,14 @@ export class Writer {
 
   /** A write whose reply was lost counts too. */
   get mayHaveWritten(): boolean {
-    return this.#unrefused > 0;
+    return this.#possibleWrites > 0;
   }
 
   /** Gives the listing in which every step was read back. */
   async run(): Promise<Parameter[]> {
     for (const [index, step] of this.#steps.entries()) {
       this.#options.signal?.throwIfAborted();
-      if (this.#restsOnUnconfirmed(step)) await this.#confirm();
+      if (this.#needsReadBackFirst(step)) await this.#confirm();
       await this.#take(step);
       this.#unconfirmed.add(step);
       this.#options.onProgress(`[${index + 1}/${this.#steps.length}] ${step.put ? 'wrote' : 'deleted'} ${step.name}`);
@@ -56,18 +54,18 @@ export class Writer {
     return this.#confirm();
   }
 
-  /** Nothing is given up on the strength of a write that has not been read back. */
-  #restsOnUnconfirmed(step: Step): boolean {
+  /** A delete waits until every earlier put has been read back. A put waits only for the puts that it depends on. */
+  #needsReadBackFirst(step: Step): boolean {
     const puts = [...this.#unconfirmed].filter(({ put }) => put);
     return step.put ? puts.some((earlier) => step.after.has(earlier)) : puts.length > 0;
   }
 
   async #take({ name, put }: Step): Promise<void> {
-    this.#unrefused++;
+    this.#possibleWrites++;
     try {
       await (put ? this.#put(put) : this.#delete(name));
     } catch (error) {
-      if (error instanceof Refusal) this.#unrefused--;
+      if (error instanceof RejectedError) this.#possibleWrites--;
       throw error;
     }
   }
@@ -85,7 +83,7 @@ export class Writer {
     // Each write adds one to the version, so a longer jump shows a write that was not ours.
     if (version > (old?.Version ?? 0) + 1 + unanswered) {
       const where = `theirs is version ${version - 1} in the parameter's history`;
-      throw new Conflict(Name, `this push overwrote a change that someone else had just made; ${where}`);
+      throw new ConflictError(Name, `this push overwrote a change that someone else had just made; ${where}`);
     }
   }
 
@@ -111,7 +109,7 @@ export class Writer {
     const expected = this.#expected.get(name);
     if (found?.Value === expected?.Value && found?.Type === expected?.Type) return true;
     const isLater = expected ? (found?.Version ?? 0) >= (expected.Version ?? 1) : !this.deleted.includes(name);
-    if (isLater) throw new Conflict(name, 'someone else changed it during this push');
+    if (isLater) throw new ConflictError(name, 'someone else changed it during this push');
     return false;
   }
 }

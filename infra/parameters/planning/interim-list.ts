@@ -6,14 +6,15 @@ import { groupBy } from '../group-by.js';
 import { nestedDocument } from '../nested-document.js';
 import { isItemIndex } from '../reading/address.js';
 import type { Readers } from '../reading/readers.js';
-import { mostBytesFor, nameFault, valueFault } from '../rules.js';
-import type { Target } from '../wanted/targets.js';
+import { mostBytesFor, whyInvalidName, whyInvalidValue } from '../rules.js';
+import type { Target } from '../wanted/wanted.js';
 import type { Edit } from './edits.js';
-import { deleteStep, editsOf, putStep, type Step } from './step.js';
+import { deleteStep, editsOf, putStep, type Step } from './steps.js';
 
 /**
- * A list that takes several writes to change. To change it at one, a push first stores a cover: the whole new list as
- * one text under the list's own name, which wins over the items. It then rewrites those, and deletes the cover.
+ * A list that takes several writes to change. So that functions see it change at once, a push first stores an interim
+ * list: the whole new list as one text under the list's own name, which wins over the items. It then rewrites the
+ * items, and deletes the interim list.
  */
 export interface ChangingList {
   readonly id: string;
@@ -21,14 +22,14 @@ export interface ChangingList {
   /** Every value that it is to have. */
   readonly targets: readonly [Target, ...Target[]];
   readonly steps: readonly Step[];
-  /** Without a cover, a stop could lose a secret that the file does not have. */
+  /** Without an interim list, a stop could lose a secret that the file does not have. */
   readonly movesSecrets: boolean;
-  /** Without a cover, an item could for a moment have one item's URL and another's token. */
+  /** Without an interim list, an item could for a moment have one item's URL and another's token. */
   readonly mixesSecrets: boolean;
 }
 
 /** The path before and after a push, and how to read it. */
-export interface Setting {
+export interface PathChange {
   readonly before: readonly Parameter[];
   readonly after: readonly Parameter[];
   readonly readers: Readers;
@@ -56,7 +57,7 @@ export function changingLists(
     const changes = changesOf.get(id) ?? [];
     const touching =
       changes.length > 0 ? steps.filter((step) => editsOf(step).some(({ family }) => family === id)) : [];
-    if (touching.length < 2 || changes.some(removesOwnCover)) return [];
+    if (touching.length < 2 || changes.some(replacesListText)) return [];
     const changesByItem = groupBy(changes, ({ address }) => address.path.find(isItemIndex));
     return {
       id,
@@ -69,9 +70,11 @@ export function changingLists(
   });
 }
 
-/** A list that is stored as one parameter, as after a stopped push, is covered until that is deleted. */
-function removesOwnCover({ address, winner }: Edit): boolean {
-  return address.id === address.listId && winner !== undefined && !winner.packed && !winner.shadowed && !winner.flat;
+/** A list that is stored as one parameter, as after a stopped push, needs no interim list: that one hides the items. */
+function replacesListText({ address, winner }: Edit): boolean {
+  if (!winner || address.id !== address.listId) return false;
+  const isSingleWithNestedName = !winner.packed && !winner.flat;
+  return isSingleWithNestedName && !winner.shadowed;
 }
 
 function mixesOldAndNew(changes: readonly Edit[]): boolean {
@@ -81,9 +84,9 @@ function mixesOldAndNew(changes: readonly Edit[]): boolean {
 }
 
 /** A parameter from which every function binds the list just as it will after the push, if there can be one. */
-export async function coverFor(
+export async function interimListFor(
   list: ChangingList,
-  { before, after, readers, advanced }: Setting,
+  { before, after, readers, advanced }: PathChange,
 ): Promise<Parameter | undefined> {
   const finalViews = (await readers.functionViews(after)).map(({ view }) => view);
   const secure = list.targets.some(isSecret);
@@ -93,18 +96,18 @@ export async function coverFor(
     text: secure ? (finalViews[0]?.readingAt(target.id)?.text ?? target.text) : target.text,
   }));
   const Value = isEmptyList(list.targets[0]) ? EMPTY_LIST : storableJson(nestedDocument(values));
-  if (valueFault(Value, mostBytesFor(advanced))) return undefined;
+  if (whyInvalidValue(Value, mostBytesFor(advanced))) return undefined;
 
   const showsFinalList = async (parameters: readonly Parameter[]) =>
     (await readers.functionViews(parameters)).every(({ view }, index) =>
       isDeepStrictEqual(view.readingAt(list.id)?.value, finalViews[index]?.readingAt(list.id)?.value),
     );
-  for (const Name of coverNames(list, readers.path)) {
-    if (nameFault(Name) || [...before, ...after].some((parameter) => parameter.Name === Name)) continue;
-    const cover = { Name, Value, Type: secure ? 'SecureString' : 'String' };
+  for (const Name of interimNames(list, readers.path)) {
+    if (whyInvalidName(Name) || [...before, ...after].some((parameter) => parameter.Name === Name)) continue;
+    const interim = { Name, Value, Type: secure ? 'SecureString' : 'String' };
     const wins = async (beneath: readonly Parameter[]) =>
-      (await readers.ownView([...beneath, cover])).readingAt(list.id)?.property?.origin === `SSM ${Name}`;
-    if ((await wins(before)) && (await wins(after)) && (await showsFinalList([...after, cover]))) return cover;
+      (await readers.ownView([...beneath, interim])).readingAt(list.id)?.property?.origin === `SSM ${Name}`;
+    if ((await wins(before)) && (await wins(after)) && (await showsFinalList([...after, interim]))) return interim;
   }
   return undefined;
 }
@@ -112,8 +115,8 @@ export async function coverFor(
 /** A secret that someone stored as a String counts too. */
 const isSecret = ({ secure, secret, copies }: Target) => secure || secret || copies.some((copy) => copy.secret);
 
-/** Of two spellings of a name, a cover must have the one that wins. */
-function coverNames({ targets }: ChangingList, path: string): Set<string> {
+/** Of two spellings of a name, an interim list must have the one that wins. */
+function interimNames({ targets }: ChangingList, path: string): Set<string> {
   const listPath = listPathOf(targets[0]);
   const depth = elementsOf(listPath).length;
   const copies = targets.flatMap(({ copies }) => copies).filter(({ flat }) => !flat);
@@ -125,12 +128,12 @@ function coverNames({ targets }: ChangingList, path: string): Set<string> {
   return new Set([listPath, ...storedSpellings].map((segments) => path + segments.join('/')));
 }
 
-/** Adds the steps that store and delete each cover, and makes its list's own steps wait between the two. */
-export function withCovers(steps: readonly Step[], covers: ReadonlyMap<ChangingList, Parameter>): Step[] {
+/** Adds the steps that store and delete each interim list, and makes the steps for its items wait between the two. */
+export function withInterimLists(steps: readonly Step[], interimLists: ReadonlyMap<ChangingList, Parameter>): Step[] {
   const all = [...steps];
-  for (const [list, cover] of covers) {
-    const put = putStep(cover);
-    const remove = deleteStep(cover.Name);
+  for (const [list, interim] of interimLists) {
+    const put = putStep(interim);
+    const remove = deleteStep(interim.Name);
     for (const step of list.steps) {
       step.after.add(put);
       remove.after.add(step);

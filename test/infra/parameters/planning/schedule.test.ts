@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
-import { findOrder } from '../../../../infra/parameters/planning/order.js';
-import { putStep } from '../../../../infra/parameters/planning/step.js';
+import { findOrder } from '../../../../infra/parameters/planning/schedule.js';
+import { putStep } from '../../../../infra/parameters/planning/steps.js';
 import { openSite } from '../support/site.js';
 
 const RANGE = z

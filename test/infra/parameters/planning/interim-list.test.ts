@@ -19,7 +19,7 @@ const [a, b] = [
 test.each(['api-users', 'apiUsers'])('a list stored under %s changes at one write', async (name) => {
   const site = await openSite(SCHEMA, stored(name, ['a', 'b']));
   const { plan } = await site.push({ apiUsers: [b, a] });
-  expect(plan.covers).toEqual([`${PATH}app/${name}`]);
+  expect(plan.interimLists).toEqual([`${PATH}app/${name}`]);
   for (const { apiUsers } of await site.boundAfterEachWrite())
     expect([
       [a, b],
@@ -34,7 +34,7 @@ test('an item with two required fields is added with no invalid state', async ()
   expect((await site.boundAfterEachWrite()).at(-1)).toEqual({ apiUsers: [a, b] });
 });
 
-test('a cover is a SecureString even where the secrets in it were stored as Strings', async () => {
+test('an interim list is a SecureString even where the secrets in it were stored as Strings', async () => {
   const schema = z.object({
     users: z.array(z.object({ url: z.string(), role: z.string(), token: secret().optional() })),
   });
@@ -58,7 +58,7 @@ test('one changed value takes one write', async () => {
   expect(site.writes()).toEqual(['app/api-users/1/token']);
 });
 
-test('a list with placeholders is covered too, and a second run finishes it', async () => {
+test('a list with placeholders gets an interim list too, and a second run finishes it', async () => {
   const site = await openSite(SCHEMA, { ...stored('api-users', ['${host}/a', '${host}/b']), host: 'h' });
   const next = { apiUsers: [{ url: '${host}/b' }, { url: '${host}/a' }] };
   await site.push(next, { onWrite: ({ name, send, die }) => send() && (isLock(name) ? {} : die()) });
@@ -74,7 +74,7 @@ test('a list with placeholders is covered too, and a second run finishes it', as
   expect(site.stored()['app/api-users/0/url']).toBe('${host}/b');
 });
 
-test('a list that is too large for a cover does not move stored secrets, and warns of written ones', async () => {
+test('a list that is too large for an interim list does not move stored secrets, and warns of written ones', async () => {
   const urls = ['a', 'b'].map((letter) => letter.repeat(3000));
   const site = await openSite(SCHEMA, stored('api-users', urls));
   const swapped = urls.map((url) => ({ url })).reverse();
@@ -84,7 +84,7 @@ test('a list that is too large for a cover does not move stored secrets, and war
   expect(risks).toMatchObject([{ name: 'app.api-users', message: expect.stringContaining('takes several writes') }]);
 });
 
-test('a second run finishes a list whose cover hides a field that the item in that place does not have', async () => {
+test('a second run finishes a list whose interim list hides a field that the item in that place does not have', async () => {
   const item = z.object({ url: z.string(), note: z.string().optional(), token: secret() });
   const site = await openSite(z.object({ apiUsers: z.array(item) }), {
     ...stored('api-users', ['a', 'b']),
@@ -106,7 +106,7 @@ test('a packed list whose items lie in several documents is emptied with no inva
   expect((await site.boundAfterEachWrite()).at(-1)).toEqual({ apiUsers: [] });
 });
 
-test('the cover of an emptied list that a stopped push left is deleted only after the items', async () => {
+test('an empty interim list that a stopped push left is deleted only after the items', async () => {
   const site = await openSite(SCHEMA, {});
   await site.push({ apiUsers: [a] }, { packed: true });
   site.reset([...site.parameters, { Name: `${PATH}app/api-users`, Value: '[]', Type: 'String', Version: 1 }]);

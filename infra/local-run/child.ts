@@ -1,6 +1,7 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
+import spawn from 'cross-spawn';
 
 const PASSED_ON: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'];
 const SENT_BY_TERMINAL: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
@@ -16,6 +17,7 @@ export class Child {
   readonly #process: ChildProcess;
 
   constructor([command = '', ...args]: readonly string[], env: NodeJS.ProcessEnv, say: (message: string) => void) {
+    // On Windows, npm installs each tool as a .cmd file, which Node's own spawn does not start.
     this.#process = spawn(command, args, { env, stdio: 'inherit' });
     this.exitCode = new Promise((resolve) => {
       this.#process.on('exit', (code, signal) => resolve(signal ? exitCodeFor(signal) : (code ?? 1)));

@@ -1,6 +1,7 @@
-import { readdirSync, statSync } from 'node:fs';
-import { dirname, extname, join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, extname, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type FSWatcher, watch } from 'chokidar';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { formatOf } from '../../lib/formats/formats.js';
 import { configDir } from '../deployment/deployment.js';
@@ -17,44 +18,118 @@ export interface WatchEvents {
   onError(error: unknown): void;
 }
 
-// Polled, because change events are lost on mounted folders and when an editor replaces a file.
-const POLL_EVERY = 250;
+// Polled, because change events are lost on mounted folders.
+const POLLING = { usePolling: true, interval: 250, atomic: false };
+// Editors and git write several files at a time, which should make one build.
+const DEBOUNCE = 100;
 
 /** Rebuilds the layer whenever a config file or the schema is edited. It never keeps the process alive. */
 export async function watchLayer(first: LocalLayer, options: LocalOptions, events: WatchEvents): Promise<never> {
   const { deployment } = first.stage;
+  const dir = configDir(deployment);
+  const inputs = new Inputs(dir === deployment.root ? undefined : dir, events.onError);
   let current = first;
-  let known = new Set(inputsOf(first));
-  let seen = stateOf(first, known);
+  await inputs.add(pathsOf(first));
   for (;;) {
-    await sleep(POLL_EVERY, undefined, { ref: false });
-    const state = stateOf(current, known);
-    if (!differ(seen, state)) continue;
-    // Noted before the build, so that an edit during it starts another.
-    seen = state;
+    await inputs.nextEdit();
     events.onEdit();
     try {
       const next = await buildLocalLayer(deployment, options);
-      known = new Set([...known, ...inputsOf(next)]);
-      if (addsProblems(current, next)) throw errorOf(next);
+      await inputs.add(pathsOf(next));
+      if (addsIssues(current, next)) throw errorOf(next);
       current = next;
       await events.onLayer(next);
     } catch (error) {
-      known = new Set([...known, ...filesBlamed(error, current)]);
+      await inputs.add(filesBlamed(error, current));
       events.onError(error);
     }
-    seen = new Map([...stateOf(current, known), ...seen]);
   }
 }
 
-/** A problem that was there before, such as a secret that this person lacks, must not block every edit. */
-function addsProblems(before: LocalLayer, after: LocalLayer): boolean {
+/** The files that a build reads or looks for. Their folders are watched, because some of them do not exist yet. */
+class Inputs {
+  readonly #paths = new Set<string>();
+  readonly #watchedFolders = new Set<string>();
+  readonly #configDir: string | undefined;
+  readonly #onError: (error: unknown) => void;
+  #onEdit = () => {};
+  #edited = this.#expectEdit();
+
+  /** Any file in `configDir` that has a config format counts, since a new profile could come to read it. */
+  constructor(configDir: string | undefined, onError: (error: unknown) => void) {
+    this.#configDir = configDir;
+    this.#onError = onError;
+  }
+
+  /** A path also stands for itself with the extension of any config format. */
+  async add(paths: readonly string[]): Promise<void> {
+    for (const path of paths) this.#paths.add(resolve(path));
+    await this.#watchFolders();
+  }
+
+  /** Returns soon if there has been an edit since it last returned, so that one during a build starts another. */
+  async nextEdit(): Promise<void> {
+    await this.#edited;
+    await sleep(DEBOUNCE, undefined, { ref: false });
+    this.#edited = this.#expectEdit();
+    await this.#watchFolders();
+  }
+
+  #expectEdit(): Promise<void> {
+    return new Promise((edited) => {
+      this.#onEdit = edited;
+    });
+  }
+
+  async #watchFolders(): Promise<void> {
+    for (const path of this.#paths) await this.#watch(nearestFolder(path));
+  }
+
+  async #watch(folder: string): Promise<void> {
+    if (this.#watchedFolders.has(folder)) return;
+    this.#watchedFolders.add(folder);
+    const onFile = (path: string) => this.#includes(resolve(folder, path)) && this.#onEdit();
+    const options = { ...POLLING, depth: 0, ignoreInitial: true, ignorePermissionErrors: true, persistent: false };
+    const watcher: FSWatcher = watch(folder, options)
+      .on('all', (_, path) => onFile(path))
+      // When polling, chokidar reports no change for a file that an older one of the same size has replaced.
+      .on('raw', (_, path) => onFile(path))
+      .on('addDir', (path) => this.#leadsToInput(resolve(path)) && this.#onEdit())
+      // chokidar stops watching a folder that is removed, so one that comes back needs a new watcher.
+      .on('unlinkDir', (path) => {
+        if (resolve(path) !== folder) return;
+        this.#watchedFolders.delete(folder);
+        this.#onEdit();
+        void watcher.close();
+      })
+      .on('error', this.#onError);
+    await new Promise<void>((ready) => watcher.once('ready', ready));
+  }
+
+  #includes(path: string): boolean {
+    if (this.#paths.has(path)) return true;
+    const stem = path.slice(0, path.length - extname(path).length);
+    return formatOf(path) !== undefined && (this.#paths.has(stem) || dirname(path) === this.#configDir);
+  }
+
+  #leadsToInput(folder: string): boolean {
+    return [...this.#paths].some((path) => path.startsWith(folder + sep));
+  }
+}
+
+function nearestFolder(path: string): string {
+  const folder = dirname(path);
+  return existsSync(folder) || folder === path ? folder : nearestFolder(folder);
+}
+
+/** An issue that was there before, such as a secret that this person lacks, must not block every edit. */
+function addsIssues(before: LocalLayer, after: LocalLayer): boolean {
   const namesOf = ({ invalid, missing }: LocalLayer) => [...invalid, ...missing].map(({ name }) => name);
   return namesOf(after).some((name) => !namesOf(before).includes(name));
 }
 
-function inputsOf({ stage, schemaPaths }: LocalLayer): string[] {
-  return [...schemaPaths, ...stage.filePaths, localEnvOf(stage.deployment).path];
+function pathsOf({ stage, schemaPaths }: LocalLayer): string[] {
+  return [...schemaPaths, ...stage.filePaths, ...(stage.soughtStems ?? []), localEnvOf(stage.deployment).path];
 }
 
 /** A newly imported file that is broken is known only from the error. Its path may start at either folder. */
@@ -62,37 +137,4 @@ function filesBlamed(error: unknown, { stage: { deployment } }: LocalLayer): str
   const issues = error instanceof ConfigError ? error.issues : [];
   const names = issues.flatMap(({ name, origin = '' }) => [name, origin.replace(/(:\d+)+$/, '')]);
   return names.flatMap((name) => [resolve(deployment.root, name), resolve(configDir(deployment), name)]);
-}
-
-/** Each existing input's time and size, with those of the files that a new profile or an optional import could add. */
-function stateOf({ stage }: LocalLayer, known: ReadonlySet<string>): Map<string, string> {
-  const dir = configDir(stage.deployment);
-  const holdsOnlyConfig = dir !== stage.deployment.root;
-  const inConfigDir = holdsOnlyConfig ? filesIn(dir).filter(formatOf) : [];
-  const sought = (stage.soughtStems ?? []).flatMap((stem) =>
-    filesIn(dirname(stem)).filter((path) => path === stem || (formatOf(path) && path === stem + extname(path))),
-  );
-  const state = new Map<string, string>();
-  for (const path of [...known, ...inConfigDir, ...sought]) {
-    const stats = attempt(() => statSync(path));
-    if (stats?.isFile()) state.set(path, `${stats.mtimeMs} ${stats.size}`);
-  }
-  return state;
-}
-
-function differ(a: ReadonlyMap<string, string>, b: ReadonlyMap<string, string>): boolean {
-  return a.size !== b.size || [...a].some(([path, state]) => b.get(path) !== state);
-}
-
-function filesIn(folder: string): string[] {
-  return attempt(() => readdirSync(folder).map((name) => join(folder, name))) ?? [];
-}
-
-/** A file may be gone for a moment while an editor saves it. */
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,5 +1,5 @@
 // A long run: SEED=7 RUNS=1000 npx vitest run --project e2e test/simulation/push
-// SHRINK=1 looks for the smallest case that fails, and RELEASE=<a built checkout> reads with that release's own code.
+// SHRINK=1 looks for the smallest case that fails.
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';

@@ -5,8 +5,7 @@ import { PutParameterCommand, paginateGetParametersByPath, SSMClient } from '@aw
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import * as z from 'zod';
 import { secret } from '../../lib/index.js';
-import { firstLayer } from '../infra/parameters/support/first-layer.js';
-import { PATH, revealed } from '../infra/parameters/support/site.js';
+import { environmentOf, PATH, revealed } from '../infra/parameters/support/site.js';
 import { cli } from '../support/cli.js';
 import { cliProcess, folder, jsonOf, ROOT, schemaModule, writeFiles } from '../support/fixtures.js';
 import { startMoto } from '../support/moto.js';
@@ -43,8 +42,8 @@ async function listing() {
 }
 
 async function bound() {
-  const layer = await firstLayer(PATH, await listing(), join(dir, 'empty'));
-  return revealed(layer.bind('app', appSchema(z, secret)));
+  const environment = await environmentOf(await listing(), join(dir, 'empty'));
+  return revealed(environment.bind('app', appSchema(z, secret)));
 }
 
 const names = async () => (await listing()).map(({ Name }) => Name.slice(PATH.length)).sort();

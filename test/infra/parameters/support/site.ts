@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { loadStage } from '../../../../infra/deployment/stage.js';
 import { Store } from '../../../../infra/local-ssm/store.js';
@@ -10,10 +11,9 @@ import { storedValues } from '../../../../infra/parameters/reading/stored.js';
 import { fileRequest, restoreRequest } from '../../../../infra/parameters/request.js';
 import { heldHere, Queue } from '../../../../infra/parameters/writing/lock.js';
 import { PathStore } from '../../../../infra/parameters/writing/path-store.js';
-import { defineConfig } from '../../../../lib/index.js';
+import { defineConfig, loadEnvironment } from '../../../../lib/index.js';
 import { definitionsOf } from '../../../../lib/runtime/definition.js';
 import { folder, writeFiles } from '../../../support/fixtures.js';
-import { firstLayer } from './first-layer.js';
 import { Timeline } from './timeline.js';
 
 export const PATH = '/config/shop/dev/';
@@ -32,6 +32,14 @@ export function revealed(value) {
   if (Array.isArray(value)) return value.map(revealed);
   if (typeof value !== 'object' || value === null) return value;
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, revealed(part)]));
+}
+
+/** What a function makes of a listing. Under `npm run test:releases`, the function has a release's code. */
+export function environmentOf(parameters, emptyFolder) {
+  const { TEST_READS_WITH: release } = process.env;
+  const load = release ? createRequire(import.meta.url)(release).loadEnvironment : loadEnvironment;
+  const client = { send: async () => ({ Parameters: parameters }) };
+  return load({ dir: emptyFolder, env: {}, ssm: { paths: [PATH], client } });
 }
 
 /** A stage whose config is `schema` at `prefix`, ready for any number of sites. */
@@ -107,7 +115,7 @@ export class Site {
 
   /** What a deployed function gets. */
   async bound(parameters = this.parameters, schema = this.schema) {
-    return revealed((await firstLayer(PATH, parameters, join(this.root, 'empty'))).bind(this.prefix, schema));
+    return revealed((await environmentOf(parameters, join(this.root, 'empty'))).bind(this.prefix, schema));
   }
 
   /** What functions got after each write. It throws if one of them would have failed. */

@@ -104,7 +104,7 @@ const bundleFunction = (source) => async (dir) => [
 const ARTIFACTS = {
   layer: bundleLayer,
   gate: bundleFunction('infra/cdk/gate-handler.ts'),
-  publisher: bundleFunction('infra/mirror/publisher.ts'),
+  publisher: bundleFunction('infra/mirror/publisher/handler.ts'),
 };
 
 export async function bundleForLambda() {

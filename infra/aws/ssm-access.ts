@@ -1,4 +1,5 @@
 import type { SSMClient, SSMClientConfig } from '@aws-sdk/client-ssm';
+import type { STSClientConfig } from '@aws-sdk/client-sts';
 import { Connection } from '../../lib/remote/aws/connection.js';
 import type { Transport } from '../../lib/remote/aws/transport.js';
 
@@ -30,4 +31,22 @@ function remembering(send: Transport): Transport {
     if (Array.isArray(Parameters) || Parameter || typeof SecretString === 'string') replies.set(key, reply);
     return reply;
   };
+}
+
+// The account is only named, so a network that cannot reach STS must not hold a command up.
+const STS_TIMEOUT = 3000;
+
+/** The account that these credentials belong to, if STS says. */
+export async function accountOf(config: object): Promise<string | undefined> {
+  const { AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_SSM, AWS_ENDPOINT_URL_STS } = process.env;
+  // With SSM alone aimed at an emulator, STS would name a real account that is not being used.
+  if (AWS_ENDPOINT_URL_SSM && !AWS_ENDPOINT_URL && !AWS_ENDPOINT_URL_STS) return undefined;
+  const { GetCallerIdentityCommand, STSClient } = await import('@aws-sdk/client-sts');
+  const client = new STSClient({ ...(config as STSClientConfig), retryStrategy: undefined, maxAttempts: 1 });
+  try {
+    const abortSignal = AbortSignal.timeout(STS_TIMEOUT);
+    return (await client.send(new GetCallerIdentityCommand(), { abortSignal })).Account;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,11 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type ConfigIssue, fail } from '../../lib/errors/config-error.js';
+import { type Diagnostic, fail } from '../../lib/errors/config-error.js';
 import { addressesOf, configDir, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import { findDeployment } from '../project/find-deployment.js';
 import { findSettingsFile, readSettingsFile } from '../project/settings-file.js';
-
-export type Warning = Omit<ConfigIssue, 'code'>;
 
 /** What the construct was given, as plain data. */
 export interface Given {
@@ -20,7 +18,7 @@ export interface Given {
 /** The construct's props, laid over `stagebind.yml`. The shell's region and credentials have no say. */
 export function deploymentOf({ root, stage, region, ...given }: Given): {
   deployment: Deployment;
-  warnings: Warning[];
+  warnings: Diagnostic[];
 } {
   const config = findSettingsFile(root);
   const read = (service?: string) =>
@@ -49,7 +47,7 @@ export function deploymentOf({ root, stage, region, ...given }: Given): {
 }
 
 /** Commands know only the file, so `push` would write, and `check` would look, somewhere else. */
-function disagreements(deployment: Deployment, ofCommands: Deployment): Warning[] {
+function disagreements(deployment: Deployment, ofCommands: Deployment): Diagnostic[] {
   const placeOf = (each: Deployment): Record<string, unknown> => {
     const { paths, envPrefix } = addressesOf(each, {});
     const { schema, profiles } = each.settings;

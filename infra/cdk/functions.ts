@@ -1,12 +1,14 @@
+import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { AssetStaging, type CfnResource, Stack, Stage } from 'aws-cdk-lib';
+import { Annotations, Aspects, AssetStaging, type CfnResource, Stack, Stage } from 'aws-cdk-lib';
 import { Function as LambdaFunction, type LayerVersion, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
-import type { Construct } from 'constructs';
+import type { Construct, IConstruct } from 'constructs';
 import { fail } from '../../lib/errors/config-error.js';
-import type { DeclaredVariables } from '../deployment/deployment.js';
-import { demandNodeRuntime } from '../deployment/node-runtime.js';
+import { codeInFolder, usesStagebind } from '../check/function-code.js';
+import type { DeclaredVariables, Deployment } from '../deployment/deployment.js';
+import { demandNodeRuntime } from '../deployment/lambda.js';
 import { resolvedProperties } from './cdk-internals.js';
 
 /** Spelled out, since older versions of CDK have no constant for it. */
@@ -60,4 +62,35 @@ export function variablesOf(fn: LambdaFunction): DeclaredVariables {
     .map(([name, value]) => [name, isKnown(value) ? value : {}] as const);
   // CDK's own order changes once a function has a version.
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** A construct's path below its stack. */
+export const nameInStack = (construct: Construct): string =>
+  construct.node.path.slice(Stack.of(construct).node.path.length + 1);
+
+export const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
+
+// After the aspects that change functions (200 and 500), and before those that only look (1000).
+const PRIORITY = 900;
+
+/** Runs `task` once during synth, when the other aspects have been to every function of the stack. */
+export function afterFunctionsAreVisited(stack: Stack, task: () => void): void {
+  // The stack is visited first, and a function's resource after the function.
+  let unvisited: Set<IConstruct> | undefined;
+  const visit = (construct: IConstruct) => {
+    unvisited ??= new Set([stack, ...functionsIn(stack).map(resourceOf)]);
+    if (unvisited.delete(construct) && unvisited.size === 0) task();
+  };
+  Aspects.of(stack).add({ visit }, { priority: PRIORITY });
+}
+
+/** A function that bundles the schema deploys well without attach(), and then runs on the schema's defaults. */
+export function warnOfUnattached(stack: Stack, deployment: Deployment): void {
+  for (const fn of functionsIn(stack)) {
+    const { Layers = [], Handler = '' } = propertiesOf(fn);
+    const folder = codeFolderOf(fn);
+    if (Layers.length > 0 || !folder || !usesStagebind(deployment, codeInFolder(folder), Handler)) continue;
+    const message = 'stagebind: this function uses stagebind but has no layer. Pass it to attach().';
+    Annotations.of(fn).addWarningV2('stagebind:unattached', message);
+  }
 }

@@ -3,9 +3,8 @@ import { Code, type ILayerVersion, Function as LambdaFunction } from 'aws-cdk-li
 import type { Construct } from 'constructs';
 import type { Deployment } from '../deployment/deployment.js';
 import { artifactFolder } from '../package-files.js';
-import { NODE_24 } from './functions.js';
+import { hashOf, NODE_24 } from './functions.js';
 import type { GateProperties } from './gate-handler.js';
-import { hashOf } from './names.js';
 
 const TIMEOUT_SECONDS = 120;
 

@@ -3,8 +3,7 @@ import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
 import { Construct } from 'constructs';
 import { withFolder } from './assets.js';
-import { resourceOf, variablesOf } from './functions.js';
-import { hashOf, nameInStack } from './names.js';
+import { hashOf, nameInStack, resourceOf, variablesOf } from './functions.js';
 import type { MirrorPlan, MirrorRequest } from './tasks.js';
 import { asText } from './tokens.js';
 

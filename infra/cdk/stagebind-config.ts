@@ -2,21 +2,23 @@ import { isDeepStrictEqual } from 'node:util';
 import { Annotations, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Code, type FunctionUrl, type Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import { ConfigError, fail, renderIssue } from '../../lib/errors/config-error.js';
+import { ConfigError, type Diagnostic, fail, renderIssue } from '../../lib/errors/config-error.js';
 import type { Consumer } from '../deployment/deployment.js';
-import { afterFunctionsAreVisited } from './aspect.js';
 import { withFolder } from './assets.js';
 import { createConfigFunction } from './config-function.js';
-import type { Warning } from './deployment.js';
-import { checkCanTakeLayer, hasLayer, variablesOf } from './functions.js';
+import {
+  afterFunctionsAreVisited,
+  checkCanTakeLayer,
+  hasLayer,
+  nameInStack,
+  variablesOf,
+  warnOfUnattached,
+} from './functions.js';
 import { createGateFunction } from './gate.js';
-import { givenBy } from './given.js';
-import { nameInStack } from './names.js';
-import type { AttachOptions, StagebindConfigProps } from './props.js';
+import { type AttachOptions, givenBy, type StagebindConfigProps } from './props.js';
 import { publicWaysTo } from './public-access.js';
 import { runTask } from './run-task.js';
 import type { Built } from './tasks.js';
-import { warnOfUnattached } from './unattached.js';
 import { wireUp } from './wiring.js';
 
 /**
@@ -125,7 +127,7 @@ export class StagebindConfig extends Construct {
       this.#validate = () => this.#lookOnceMore(checked);
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
-      // As a validation, so that synth reports the problems of all stages together.
+      // As a validation, so that synth reports the issues of all stages together.
       this.#validate = () => [String(error)];
     }
   }
@@ -158,7 +160,7 @@ export class StagebindConfig extends Construct {
     this.#warn(wireUp(this, { deployment, functions, layer, gateFunction, gatesEveryDeploy }));
   }
 
-  #warn(warnings: readonly Warning[]): void {
+  #warn(warnings: readonly Diagnostic[]): void {
     for (const warning of warnings)
       Annotations.of(this).addWarningV2(`stagebind:${warning.name}`, `stagebind: ${renderIssue(warning).trimStart()}`);
   }

@@ -1,20 +1,20 @@
 // The asynchronous work of the construct. Each task takes and gives plain data, and knows nothing of CDK.
 
-import { ConfigError } from '../../lib/errors/config-error.js';
+import { ConfigError, type Diagnostic } from '../../lib/errors/config-error.js';
 import { type CheckConditions, FILES_ONLY } from '../check/check-stage.js';
 import { codeInFolder, inspectCode } from '../check/function-code.js';
 import { configFilesOf } from '../deployment/config-files.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { locationsRead, type Statement, statementsFor } from '../deployment/grants.js';
-import { layerParameterOf } from '../deployment/layer-parameter.js';
+import { layerParameterOf } from '../deployment/place.js';
 import type { Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import type { LayerFiles } from '../layer/layer-files.js';
 import { prepareStage } from '../layer/prepare-stage.js';
-import { publisherFiles } from '../mirror/publisher-files.js';
-import { mirrorResources } from '../mirror/resources.js';
+import { publisherFiles } from '../mirror/resources/publisher.js';
+import { mirrorResources } from '../mirror/resources/resources.js';
 import { mirrorReaders } from '../mirror/scope.js';
-import { deploymentOf, type Given, type Warning } from './deployment.js';
+import { deploymentOf, type Given } from './deployment.js';
 
 /** Files in base64, by path. */
 export type EncodedFiles = Record<string, string>;
@@ -22,7 +22,7 @@ export type EncodedFiles = Record<string, string>;
 export interface Built {
   readonly deployment: Deployment;
   readonly layer: EncodedFiles;
-  readonly warnings: readonly Warning[];
+  readonly warnings: readonly Diagnostic[];
 }
 
 export interface MirrorRequest {
@@ -57,7 +57,7 @@ export interface Plan {
   readonly statements: Readonly<Record<string, readonly Statement[]>>;
   readonly layerParameter: string | false;
   readonly mirror: MirrorPlan | undefined;
-  readonly warnings: readonly Warning[];
+  readonly warnings: readonly Diagnostic[];
 }
 
 /** Makes the layer, which does not depend on the functions. Its values are judged later, with their variables. */
@@ -83,7 +83,7 @@ async function plan({ deployment, code, mirror }: PlanRequest): Promise<Plan> {
   };
 }
 
-function inspectFolder(deployment: Deployment, code: CodeFolder, ofOtherStages: readonly string[]): Warning[] {
+function inspectFolder(deployment: Deployment, code: CodeFolder, ofOtherStages: readonly string[]): Diagnostic[] {
   return inspectCode(deployment, codeInFolder(code.folder), {
     label: `the code of ${code.functionName}`,
     hasLayer: deployment.consumers.some(({ name }) => name === code.functionName),

@@ -10,7 +10,7 @@ export const withTokens = <T>(data: T): T => JSON.parse(JSON.stringify(data), (_
 /** A CloudFormation function such as `{ Ref }`, as CDK takes it in place of text. */
 export const asText = (value: unknown): string => (typeof value === 'string' ? value : Token.asString(value));
 
-/** A token's stand-in text would be built into the layer as if it were the value. */
+/** A token's encoded text would be built into the layer as if it were the value. */
 export function refuseTokens(settings: Readonly<Record<string, unknown>>): void {
   for (const [name, value] of Object.entries(settings)) {
     if (holdsToken(value))

@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto';
-import { Stack } from 'aws-cdk-lib';
+import { Annotations, Stack } from 'aws-cdk-lib';
+import { type CfnPolicy, Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import type { Construct } from 'constructs';
+import type { Diagnostic } from '../../lib/errors/config-error.js';
 import type { Deployment } from '../deployment/deployment.js';
-import { grant, grantAccess } from './access.js';
-import type { Warning } from './deployment.js';
-import { codeFolderOf, functionsIn, propertiesOf, resourceOf } from './functions.js';
+import type { Statement } from '../deployment/grants.js';
+import { codeFolderOf, functionsIn, nameInStack, propertiesOf, resourceOf } from './functions.js';
 import { createGate } from './gate.js';
 import { Mirror } from './mirror.js';
-import { nameInStack } from './names.js';
 import { runTask } from './run-task.js';
 import type { Plan } from './tasks.js';
-import { withTokens } from './tokens.js';
+import { asText, withTokens } from './tokens.js';
 
 export interface Parts {
   readonly deployment: Deployment;
@@ -24,7 +24,7 @@ export interface Parts {
 }
 
 /** Checks the stage, then adds all that depends on the functions: the mirror, the grants, the gate and the layer's ARN. */
-export function wireUp(scope: Construct, parts: Parts): readonly Warning[] {
+export function wireUp(scope: Construct, parts: Parts): readonly Diagnostic[] {
   const { deployment, functions, layer } = parts;
   const mirror = deployment.settings.mirror ? new Mirror(scope, 'Mirror') : undefined;
   const code = functionsIn(Stack.of(scope)).flatMap((fn) => {
@@ -52,4 +52,43 @@ function addGate(scope: Construct, parts: Parts, plan: Plan): Construct | undefi
   const gate = createGate(scope, gateFunction, deployment, triggers);
   for (const fn of functions) resourceOf(fn).node.addDependency(gate);
   return gate;
+}
+
+const POLICY_ID = 'StagebindAccess';
+
+/** Gives each function's role what the plan says that it needs. */
+export function grantAccess(functions: readonly LambdaFunction[], { statements, mirror }: Plan): void {
+  const needsOf = (name: string) => [
+    ...(statements[name] ?? []),
+    ...(mirror?.readers.includes(name) ? mirror.readerStatements : []),
+  ];
+  for (const role of new Set(functions.map((fn) => fn.role))) {
+    const sharing = functions.filter((fn) => fn.role === role);
+    grant(sharing, sharing.map(nameInStack).flatMap(needsOf));
+  }
+}
+
+/**
+ * Gives functions that share a role one policy, before any of them is deployed. It is not the role's default policy,
+ * because the role may belong to another stack, where the mirror's bucket is unknown.
+ */
+export function grant(functions: readonly LambdaFunction[], statements: readonly Statement[]): void {
+  const [first] = functions;
+  if (!first?.role || statements.length === 0) return;
+  const distinct = [...new Map(statements.map((each) => [JSON.stringify(each), each])).values()];
+  const policy = new Policy(first, POLICY_ID, { statements: distinct.map(toPolicyStatement) });
+  first.role.attachInlinePolicy(policy);
+
+  // A role that CDK may not change ignores a policy without a word.
+  const stack = Stack.of(first);
+  if (stack.resolve((policy.node.defaultChild as CfnPolicy).roles)?.length) {
+    for (const fn of functions) resourceOf(fn).node.addDependency(policy);
+    return;
+  }
+  const needed = JSON.stringify(stack.resolve(policy.document).Statement, null, 2);
+  Annotations.of(first).addWarningV2('stagebind:role', `stagebind cannot change this role. It needs:\n${needed}`);
+}
+
+function toPolicyStatement({ Action, Resource, Condition }: Statement & { Condition?: object }): PolicyStatement {
+  return new PolicyStatement({ actions: Action, resources: Resource.map(asText), conditions: { ...Condition } });
 }

@@ -1,10 +1,11 @@
 import { everyReading, type Reading, someReading } from '../../lib/binding/reading.js';
-import type { Finding } from '../../lib/binding/report.js';
+import type { LocatedIssue } from '../../lib/binding/report.js';
 import { CANNOT_BE_ASYNC, isAsyncError, runSchema } from '../../lib/binding/zod-run.js';
+import { groupBy } from '../../lib/collections/groups.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
-import { type ConfigIssue, fail, issuesOf } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, type Diagnostic, fail, issuesOf } from '../../lib/errors/config-error.js';
 import type { Consumer } from '../deployment/deployment.js';
-import { allLambdaVariables } from '../deployment/lambda-variables.js';
+import { allLambdaVariables } from '../deployment/lambda.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
 import { skippedRefinements } from './skipped-refinements.js';
 import type { CheckWarning, Subject } from './warnings/warning.js';
@@ -13,12 +14,12 @@ import { warningsForFunction, warningsForStage } from './warnings.js';
 export interface Verdict {
   readonly issues: ConfigIssue[];
   readonly warnings: CheckWarning[];
-  /** Faults that were let pass, because a source that was not read may put them right. */
+  /** Issues that were let pass, because a source that was not read may put them right. */
   readonly excused: ConfigIssue[];
 }
 
 export interface CheckConditions extends Conditions {
-  readonly excuses?: (finding: Finding) => boolean;
+  readonly excuses?: (located: LocatedIssue) => boolean;
 }
 
 /** For a build, which has no SSM to ask. */
@@ -38,9 +39,9 @@ export async function checkStage(stage: Stage, conditions: CheckConditions): Pro
     const [consumer] = group;
     try {
       const { all, used } = await readAs(consumer, stage, conditions);
-      for (const finding of used.roots.flatMap((root) => findingsOf(root, used.snapshot))) {
-        if (isExcused(finding, consumer, conditions)) excused.set(finding.issue.name, finding.issue);
-        else issues.add(finding.issue, group);
+      for (const located of used.roots.flatMap((root) => issuesIn(root, used.snapshot))) {
+        if (isExcused(located, consumer, conditions)) excused.set(located.issue.name, located.issue);
+        else issues.add(located.issue, group);
       }
       stageWarnings ??= warningsForStage(all);
       for (const warning of warningsForFunction(used)) functionWarnings.add(warning, group);
@@ -76,15 +77,15 @@ async function readAs(
   return { all, used: { ...all, roots: roots.filter((_, index) => isUsed[index]) } };
 }
 
-function findingsOf(root: Reading, snapshot: Snapshot): Finding[] {
-  const { findings } = snapshot.validate(root);
-  const hasUnknownValues = findings.some(({ open }) => open) || someReading(root, ({ deferred }) => deferred);
+function issuesIn(root: Reading, snapshot: Snapshot): LocatedIssue[] {
+  const { located } = snapshot.validate(root);
+  const hasUnknownValues = located.some(({ open }) => open) || someReading(root, ({ deferred }) => deferred);
   const skipped = hasUnknownValues ? skippedRefinements(root, snapshot.secrecy) : [];
-  return [...findings, ...skipped, ...(findings.every(({ open }) => open) ? asyncOptions(root) : [])];
+  return [...located, ...skipped, ...(located.every(({ open }) => open) ? asyncOptions(root) : [])];
 }
 
 /** When the transform of a union's option returns a promise, zod goes on to the next option without a word. */
-function asyncOptions(root: Reading): Finding[] {
+function asyncOptions(root: Reading): LocatedIssue[] {
   return [...everyReading(root)].flatMap((reading) => {
     const schema = reading.chosen?.shape.schema;
     const outcome = schema && runSchema(schema, reading.value);
@@ -93,39 +94,34 @@ function asyncOptions(root: Reading): Finding[] {
   });
 }
 
-function isExcused(finding: Finding, { environment }: Consumer, { excuses }: CheckConditions): boolean {
+function isExcused(located: LocatedIssue, { environment }: Consumer, { excuses }: CheckConditions): boolean {
   // JSON that only CloudFormation knows may set anything.
   const anythingMayBeSet = typeof environment.STAGEBIND_APPLICATION_JSON === 'object';
-  return excuses?.(finding) || (anythingMayBeSet && finding.open);
+  return excuses?.(located) || (anythingMayBeSet && located.open);
 }
 
-/** Faults, each once, with the functions that have it. */
-class Tally<Fault extends Omit<ConfigIssue, 'code'>> {
-  readonly #entries = new Map<string, { fault: Fault; names: Set<string> }>();
+/** Issues or warnings, each once, with the functions that have it. */
+class Tally<T extends Diagnostic> {
+  readonly #entries = new Map<string, { item: T; names: Set<string> }>();
 
-  add(fault: Fault, consumers: readonly Consumer[]): void {
-    const key = JSON.stringify(fault);
-    const entry = this.#entries.get(key) ?? { fault, names: new Set<string>() };
+  add(item: T, consumers: readonly Consumer[]): void {
+    const key = JSON.stringify(item);
+    const entry = this.#entries.get(key) ?? { item, names: new Set<string>() };
     for (const { name } of consumers) entry.names.add(name);
     this.#entries.set(key, entry);
   }
 
-  /** A fault that only some of the functions have says which. */
-  among(consumers: readonly Consumer[]): Fault[] {
-    return [...this.#entries.values()].map(({ fault, names }) => {
-      if (names.size === consumers.length) return fault;
-      return { ...fault, hints: [...(fault.hints ?? []), `in function ${[...names].join(', ')}`] };
+  /** One that only some of the functions have says which. */
+  among(consumers: readonly Consumer[]): T[] {
+    return [...this.#entries.values()].map(({ item, names }) => {
+      if (names.size === consumers.length) return item;
+      return { ...item, hints: [...(item.hints ?? []), `in function ${[...names].join(', ')}`] };
     });
   }
 }
 
 function groupAlike(consumers: readonly Consumer[]): Iterable<[Consumer, ...Consumer[]]> {
-  const groups = new Map<string, [Consumer, ...Consumer[]]>();
-  for (const consumer of consumers) {
-    const key = JSON.stringify([consumer.environment, consumer.configs]);
-    if (!groups.get(key)?.push(consumer)) groups.set(key, [consumer]);
-  }
-  return groups.values();
+  return groupBy(consumers, ({ environment, configs }) => JSON.stringify([environment, configs])).values();
 }
 
 function unknownConfig(consumer: string, config: string, { definitions }: Stage): never {

@@ -1,12 +1,11 @@
 // Looks into a function's finished code, since patterns can bring any file back and each bundler has rules of its own.
+
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join, posix } from 'node:path';
 import { unzipSync } from 'fflate';
-import { type ConfigIssue, fail } from '../../lib/errors/config-error.js';
+import { type Diagnostic, fail } from '../../lib/errors/config-error.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
-
-type Warning = Omit<ConfigIssue, 'code'>;
 
 /** The files that will be uploaded for a function, by their paths in its zip. */
 export interface FunctionCode {
@@ -57,8 +56,8 @@ export function codeInFolder(folder: string): FunctionCode {
 }
 
 /** Warns of config that does not belong in the code. Throws for one person's secrets, and for what would hide the layer. */
-export function inspectCode(deployment: Deployment, code: FunctionCode, context: CodeContext): Warning[] {
-  const about = (name: string, why: string): Warning => ({
+export function inspectCode(deployment: Deployment, code: FunctionCode, context: CodeContext): Diagnostic[] {
+  const about = (name: string, why: string): Diagnostic => ({
     name,
     message: `goes into ${context.label}, ${why}`,
     hints: [context.howToLeaveOut(name)],

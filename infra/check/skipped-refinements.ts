@@ -3,7 +3,7 @@
 
 import { fieldName } from '../../lib/binding/object-binder.js';
 import { isTransformed, type Reading, someReading } from '../../lib/binding/reading.js';
-import type { Finding } from '../../lib/binding/report.js';
+import type { LocatedIssue } from '../../lib/binding/report.js';
 import type { Secrecy } from '../../lib/binding/secrecy.js';
 import { runSchema } from '../../lib/binding/zod-run.js';
 import { defOf, type Refinement, type RefinementIssue, refinementsOf } from '../../lib/schemas/zod-internals.js';
@@ -14,9 +14,9 @@ interface Part {
   readonly isWhole: boolean;
 }
 
-/** Runs the refinements that zod skipped, and gives the faults of those that read only values that are known. */
-export function skippedRefinements(root: Reading, secrecy: Secrecy): Finding[] {
-  const findings: Finding[] = [];
+/** Runs the refinements that zod skipped, and gives the issues of those that read only values that are known. */
+export function skippedRefinements(root: Reading, secrecy: Secrecy): LocatedIssue[] {
+  const found: LocatedIssue[] = [];
   let hasReadUnknown = false;
 
   const partOf = (reading: Reading): Part | undefined => {
@@ -42,13 +42,13 @@ export function skippedRefinements(root: Reading, secrecy: Secrecy): Finding[] {
     for (const refine of refinementsAt(reading)) {
       hasReadUnknown = false;
       const issues = issuesOf(refine, partial);
-      if (!hasReadUnknown) findings.push(...issues.map((issue) => findingOf(issue, reading, secrecy)));
+      if (!hasReadUnknown) found.push(...issues.map((issue) => locatedIssueOf(issue, reading, secrecy)));
     }
     return isTransformed(reading) ? undefined : { value: partial, isWhole: false };
   };
 
   partOf(root);
-  return findings;
+  return found;
 }
 
 /** Those that come after a transform are left out: they would be given its result. */
@@ -67,7 +67,7 @@ function issuesOf(refine: Refinement, value: unknown): RefinementIssue[] {
   }
 }
 
-function findingOf(issue: RefinementIssue, reading: Reading, secrecy: Secrecy): Finding {
+function locatedIssueOf(issue: RefinementIssue, reading: Reading, secrecy: Secrecy): LocatedIssue {
   const text = issue.message;
   const path = secrecy.hides(reading) ? [] : (issue.path ?? []);
   const name = path.reduce<string>((parent, key) => fieldName(parent, String(key)), reading.name);

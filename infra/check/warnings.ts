@@ -1,13 +1,10 @@
-import { blankSecrets } from './warnings/blank-secret.js';
-import { exposedSecrets } from './warnings/exposed-secret.js';
-import { ignoredFiles } from './warnings/ignored-file.js';
-import { shellDefaults } from './warnings/shell-default.js';
+import { everyReading } from '../../lib/binding/reading.js';
+import { defOf, isKnownType } from '../../lib/schemas/zod-internals.js';
+import { ignoredFiles, unreadFiles } from './warnings/files.js';
+import { shellDefaults, unexpandedPlaceholders } from './warnings/placeholders.js';
+import { blankSecrets, exposedSecrets } from './warnings/secrets.js';
 import { shellVariables } from './warnings/shell-variable.js';
-import { unexpandedPlaceholders } from './warnings/unexpanded-placeholder.js';
-import { unknownTypes } from './warnings/unknown-type.js';
-import { unreadFiles } from './warnings/unread-file.js';
-import { unreadKeys } from './warnings/unread-key.js';
-import { unreadVariables } from './warnings/unread-variable.js';
+import { unreadKeys, unreadVariables } from './warnings/unread-values.js';
 import type { CheckWarning, Subject } from './warnings/warning.js';
 
 export type { CheckWarning };
@@ -30,4 +27,18 @@ export function warningsForStage(subject: Subject): CheckWarning[] {
 /** Those that depend on a function's variables, and on which configs it uses. */
 export function warningsForFunction(subject: Subject): CheckWarning[] {
   return [...blankSecrets(subject), ...shellVariables(subject)];
+}
+
+/** A later zod may add a type. Its values are then bound with no conversion, and a `secret()` inside it is not seen. */
+export function unknownTypes({ roots }: Subject): CheckWarning[] {
+  return roots
+    .flatMap((root) => [...everyReading(root)])
+    .flatMap(({ name, shape }) => (shape.layers ?? []).map((schema) => ({ name, type: defOf(schema).type })))
+    .filter(({ type }) => !isKnownType(type))
+    .map(({ name, type }) => ({
+      code: 'unknown-type',
+      name,
+      message: `has the zod type "${type}", which this version of stagebind does not know`,
+      hints: ['its text may not be converted, and a secret() inside it may not be seen'],
+    }));
 }

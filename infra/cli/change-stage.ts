@@ -8,10 +8,9 @@ import { Readers } from '../parameters/reading/readers.js';
 import { type Request, restoreRequest } from '../parameters/request.js';
 import { Queue } from '../parameters/writing/lock.js';
 import { PathStore } from '../parameters/writing/path-store.js';
-import { confirm } from './confirm.js';
 import type { Context, Exit } from './context.js';
 import { publishAfterPush } from './mirror-access.js';
-import { print, printJson, say, warn } from './output.js';
+import { confirm, print, printJson, say, warn } from './output.js';
 import { changesOf, describeOutcome, describePlan } from './plan-text.js';
 
 export interface ChangeFlags {

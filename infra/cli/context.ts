@@ -1,21 +1,27 @@
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { printable } from '../../lib/errors/config-error.js';
 import type { Values } from '../../lib/formats/object.js';
-import { type Bindings, bindAll } from '../../lib/runtime/bind-all.js';
-import { asksForOffline } from '../../lib/runtime/local-run.js';
+import { type Bindings, bindAll } from '../../lib/runtime/bindings.js';
+import { asksForOffline } from '../../lib/runtime/settings.js';
 import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';
 import { type Configs, findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
-import { type Conditions, loadStage, localVariables, type Stage, snapshotOf } from '../deployment/stage.js';
+import {
+  asLocalRun,
+  type Conditions,
+  type LocalOptions,
+  loadStage,
+  localVariables,
+  type Stage,
+  snapshotOf,
+} from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import { type PreparedStage, type PrepareOptions, prepareStage } from '../layer/prepare-stage.js';
-import { asLocalRun, type LocalOptions } from '../local-run/local-stage.js';
 import { clientConfigOf } from '../project/aws-identity.js';
 import { type DeploymentFlags, findDeployment } from '../project/find-deployment.js';
-import { paint, say, warn } from './output.js';
-import { UsageError } from './usage-error.js';
+import { paint, say, UsageError, warn } from './output.js';
 
 export interface Flags extends DeploymentFlags {
   readonly json?: boolean;

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { say } from './output.js';
-import { runCommand } from './run-command.js';
+import { runCommand } from './program.js';
 
 // The SDK's notice about future versions of itself is no message of ours.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';

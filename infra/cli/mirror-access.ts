@@ -1,15 +1,13 @@
-import { fail, issuesOf } from '../../lib/errors/config-error.js';
+import { type Diagnostic, fail, issuesOf } from '../../lib/errors/config-error.js';
 import { parseMirrorUrl } from '../../lib/remote/mirror/format.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from '../mirror/bucket.js';
 import { deployedMirror, openBucket } from '../mirror/find-mirror.js';
-import type { Publication } from '../mirror/publish.js';
+import type { Publication } from '../mirror/publisher/publish.js';
 import { urlParameter } from '../mirror/scope.js';
-import type { Finding } from '../mirror/status.js';
 import type { Context, Flags } from './context.js';
-import { say, warn } from './output.js';
-import { UsageError } from './usage-error.js';
+import { say, UsageError, warn } from './output.js';
 
 /** The mirror that a command has opened. A rollback ends as a push does, and publishes to it. */
 const opened = new WeakMap<Context, MirrorBucket>();
@@ -63,7 +61,7 @@ export async function publishFromCommand(
   bucket: MirrorBucket,
   quietTime?: number,
 ): Promise<{ publication: Publication; summary: string }> {
-  const { describePublication, publishHere } = await import('../mirror/publish-here.js');
+  const { describePublication, publishHere } = await import('../mirror/publisher/from-command.js');
   const options = { caller: 'command', quietTime, keepsPaths: context.flags.ssmPath !== undefined } as const;
   const publication = await publishHere(stage, bucket, await context.ssm(stage.deployment), options);
   warnOfPlainBucket(publication, bucket);
@@ -96,13 +94,16 @@ export async function publishAfterPush(context: Context, stage: Stage): Promise<
 }
 
 /** For `check`: whether the mirror is behind SSM, and why. */
-export async function mirrorWarnings(context: Context, stage: Stage): Promise<(Finding & { code: 'mirror-behind' })[]> {
+export async function mirrorWarnings(
+  context: Context,
+  stage: Stage,
+): Promise<(Diagnostic & { code: 'mirror-behind' })[]> {
   try {
     const bucket = await bucketIfAny(context, stage);
     if (!bucket) return [];
-    const { mirrorStatus } = await import('../mirror/status.js');
-    const finding = await mirrorStatus(stage, bucket, await context.ssm(stage.deployment));
-    return finding ? [{ ...finding, code: 'mirror-behind' }] : [];
+    const { mirrorStatus } = await import('../mirror/publisher/from-command.js');
+    const warning = await mirrorStatus(stage, bucket, await context.ssm(stage.deployment));
+    return warning ? [{ ...warning, code: 'mirror-behind' }] : [];
   } catch (error) {
     return issuesOf(error).map((issue) => ({
       ...issue,

@@ -1,5 +1,6 @@
+import { createInterface } from 'node:readline/promises';
 import { styleText } from 'node:util';
-import { type ConfigIssue, printable, printableLines, renderIssue } from '../../lib/errors/config-error.js';
+import { type Diagnostic, printable, printableLines, renderIssue } from '../../lib/errors/config-error.js';
 
 type Style = 'red' | 'yellow' | 'green' | 'dim' | 'bold';
 
@@ -22,7 +23,7 @@ export function say(message: string): void {
   process.stderr.write(`${message}\n`);
 }
 
-export function warn(warnings: readonly Omit<ConfigIssue, 'code'>[]): void {
+export function warn(warnings: readonly Diagnostic[]): void {
   for (const warning of warnings)
     say(`${paint('yellow', 'warning:', process.stderr)} ${renderIssue(warning).trimStart()}`);
 }
@@ -47,3 +48,19 @@ export function table(rows: readonly (readonly string[])[], dimLast = false): st
 }
 
 export const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+
+/** Asks on the terminal. Anything but yes is no, the end of input included. */
+export async function confirm(question: string): Promise<boolean> {
+  if (!process.stdin.isTTY)
+    throw new UsageError('Nothing was written: there is no terminal to ask on. Pass --yes, or --dry-run.');
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = new Promise<string>((resolve) => prompt.once('close', () => resolve('')));
+  const answer = await Promise.race([prompt.question(`${question} [y/N] `).catch(() => ''), closed]);
+  prompt.close();
+  return /^y(es)?$/i.test(answer.trim());
+}
+
+/** A wrong command, which exits with 2. */
+export class UsageError extends Error {
+  override readonly name = 'error';
+}

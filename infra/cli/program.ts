@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { ConfigError } from '../../lib/errors/config-error.js';
 import { parseMirrorUrl } from '../../lib/remote/mirror/format.js';
 import { packageRoot } from '../package-files.js';
 import type { Context, Exit, Flags } from './context.js';
+import { printJson, sayError, UsageError } from './output.js';
 
 function parseAssignment(assignment: string, earlier: Record<string, string> = {}): Record<string, string> {
   const split = assignment.indexOf('=');
@@ -146,4 +148,28 @@ export function createProgram(onExit: (code: number) => void): Command {
   for (const each of program.commands.filter((other) => KNOWS_THE_MIRROR.includes(other.name())))
     each.option('--mirror <url>', 'the s3://bucket/key of the mirror (default: the deployed one)', parseMirror);
   return program;
+}
+
+/** Runs one command in this process, and gives its exit code. */
+export async function runCommand(args: readonly string[]): Promise<number> {
+  let exitCode = 0;
+  try {
+    const program = createProgram((code) => {
+      exitCode = code;
+    });
+    await program.parseAsync(args, { from: 'user' });
+    return exitCode;
+  } catch (error) {
+    return report(error, args.includes('--json'));
+  }
+}
+
+function report(thrown: unknown, asJson: boolean): number {
+  // Commander has printed its own message.
+  if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : 2;
+  const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+  sayError(error);
+  if (error instanceof UsageError) return 2;
+  if (asJson) printJson({ ok: false, error: error.message, issues: error instanceof ConfigError ? error.issues : [] });
+  return 1;
 }

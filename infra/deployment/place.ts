@@ -1,7 +1,8 @@
+import { fail } from '../../lib/errors/config-error.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
-import { accountOf } from '../aws/account.js';
-import type { SsmAccess } from '../aws/ssm-access.js';
+import { accountOf, type SsmAccess } from '../aws/ssm-access.js';
 import { type DeclaredVariables, splitVariables } from './deployment.js';
+import { pathsRead } from './grants.js';
 import type { Stage } from './stage.js';
 
 /** Where in AWS a stage's values are. */
@@ -40,4 +41,14 @@ export function pathsOfFunctions(stage: Stage, shell: DeclaredVariables = {}): s
 export function describePlace({ stage, region, account, paths }: Place): string {
   const where = `in ${region ?? 'no region'}, ${account ? `account ${account}` : 'account unknown'}`;
   return `Stage ${stage}: ${paths.length > 0 ? `SSM ${paths.join(', ')}` : 'no SSM path'} ${where}`;
+}
+
+/** The SSM parameter in which the layer's ARN is published, if any. `setting` names the setting in an error. */
+export function layerParameterOf(stage: Stage, setting: string): string | false {
+  const { deployment, manifest } = stage;
+  const name = deployment.settings.layerParameter ?? `/stagebind/${deployment.service}/${deployment.stage}/layer-arn`;
+  const paths = [...(manifest.paths || []), ...pathsRead(stage, deployment.consumers)];
+  const around = name && paths.find((path) => name.startsWith(path));
+  if (around) fail({ code: 'option', name: setting, message: `${name} lies inside the config path ${around}` });
+  return name;
 }

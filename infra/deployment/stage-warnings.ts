@@ -1,9 +1,8 @@
-import type { ConfigIssue } from '../../lib/errors/config-error.js';
+import type { Diagnostic } from '../../lib/errors/config-error.js';
 import type { Deployment } from './deployment.js';
-import { meantStage, profilesOfStage } from './known-stages.js';
-import { profileNames } from './stage-names.js';
+import { meantStage, profileNames, profilesOfStage } from './stage-names.js';
 
-export interface StageWarning extends Omit<ConfigIssue, 'code'> {
+export interface StageWarning extends Diagnostic {
   readonly code: 'unknown-stage' | 'other-stage';
 }
 

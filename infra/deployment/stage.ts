@@ -6,14 +6,14 @@ import { loadFiles } from '../../lib/files/load-files.js';
 import type { Values } from '../../lib/formats/object.js';
 import { MANIFEST_VERSION, type Manifest } from '../../lib/runtime/manifest.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
-import { PLATFORM_VALUES } from '../../lib/sources/platform.js';
 import type { Source } from '../../lib/sources/source.js';
+import { PLATFORM_VALUES } from '../../lib/sources/variables.js';
 import { TOOL_TIMEOUT, type Transport } from '../aws/parameter-path.js';
 import { addressesOf, type DeclaredVariables, type Deployment, splitVariables } from './deployment.js';
-import { profilesOfStage } from './known-stages.js';
-import { lambdaVariables } from './lambda-variables.js';
-import { refuseImportOfLocalEnv } from './local-env.js';
+import { lambdaVariables } from './lambda.js';
+import { localEnvOf, refuseImportOfLocalEnv } from './local-env.js';
 import type { Configs } from './schema-module.js';
+import { profilesOfStage } from './stage-names.js';
 
 /** All that a function of one stage binds from, but for its variables. */
 export interface Stage extends Configs {
@@ -96,4 +96,20 @@ export async function snapshotOf(
   const offline = transport ? {} : { ssm: false as const, sources: [] };
   const timeout = shell?.STAGEBIND_TIMEOUT ? loader.timeout : TOOL_TIMEOUT;
   return new Loader({ ...loader, ssm, ...offline, timeout, transport, deferredVariables: deferred }).load();
+}
+
+export interface LocalOptions {
+  readonly offline: boolean;
+  readonly overrides?: Values | undefined;
+  /** The variables that the program will have, over those that the deployment declares. */
+  readonly shell?: DeclaredVariables | undefined;
+}
+
+/** The stage as a run on this machine sees it. Its manifest must never be deployed. */
+export function asLocalRun(stage: Stage, { offline, overrides, shell = {} }: LocalOptions): Stage {
+  const { deployment } = stage;
+  const names = [deployment, ...deployment.consumers].flatMap(({ environment }) => Object.keys(environment));
+  const declared = [...new Set(names)].filter((name) => shell[name] === undefined);
+  const local = { env: { ...localEnvOf(deployment), declared }, offline, overrides };
+  return { ...stage, manifest: { ...stage.manifest, timeout: TOOL_TIMEOUT, local } };
 }

@@ -27,7 +27,7 @@ export async function tryLayer(
   };
   if (thrown) fail(issueFor('does not load', thrown.message, thrown.stack));
 
-  // Values are missing without SSM, so only two kinds of issue show that the layer is at fault.
+  // Values are missing without SSM, so only two kinds of issue show that the layer itself is wrong.
   const asyncParts = issues.filter(({ message }) => message.includes(CANNOT_BE_ASYNC));
   if (asyncParts.length > 0) throw new ConfigError(asyncParts, deployment.stage);
   const ownPlaces = bundle.usesOfOwnPlace();

@@ -1,10 +1,9 @@
 import { resolve } from 'node:path';
 import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
-import type { Stage } from '../deployment/stage.js';
+import type { LocalOptions, Stage } from '../deployment/stage.js';
 import { unpackForNow } from '../layer/layer-files.js';
 import { type PreparedStage, prepareStage } from '../layer/prepare-stage.js';
-import type { LocalOptions } from './local-stage.js';
 import { linkModule } from './module-link.js';
 
 /** A stage's layer in a temporary folder. A process uses it by having that folder in `STAGEBIND_LAYER`. */

@@ -6,8 +6,8 @@ import { ConfigError } from '../../lib/errors/config-error.js';
 import { formatOf } from '../../lib/formats/formats.js';
 import { configDir } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
+import type { LocalOptions } from '../deployment/stage.js';
 import { buildLocalLayer, errorOf, type LocalLayer } from './local-layer.js';
-import type { LocalOptions } from './local-stage.js';
 
 export interface WatchEvents {
   /** An edit was seen. The last layer stays in use until it has been built. */

@@ -3,10 +3,9 @@ import { createServer, type IncomingHttpHeaders, type IncomingMessage, type Serv
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { asksForCallerIdentity, sendCallerIdentity } from './caller-identity.js';
 import { applyFault, type Fault, Faults } from './faults.js';
 import { getObjectInput, Objects, sendS3Error } from './objects.js';
-import { type Input, JSON_HEADERS, REGION, ServiceError } from './protocol.js';
+import { ACCOUNT, type Input, JSON_HEADERS, REGION, ServiceError, XML_HEADERS } from './protocol.js';
 import type { SecretOptions } from './secrets.js';
 import { type ParameterType, pageOf, Store, type StoredParameter } from './store.js';
 
@@ -165,4 +164,15 @@ function parseInput(body: string): Input {
   } catch {
     throw new ServiceError('SerializationException', 'The body is not JSON');
   }
+}
+
+/** The command line asks STS which account it is in. */
+export function asksForCallerIdentity(body: string): boolean {
+  return /(^|&)Action=GetCallerIdentity(&|$)/.test(body) && !body.startsWith('{');
+}
+
+export function sendCallerIdentity(response: ServerResponse): void {
+  const identity = `<Account>${ACCOUNT}</Account><Arn>arn:aws:iam::${ACCOUNT}:user/local</Arn><UserId>local</UserId>`;
+  const result = `<GetCallerIdentityResult>${identity}</GetCallerIdentityResult>`;
+  response.writeHead(200, XML_HEADERS).end(`<GetCallerIdentityResponse>${result}</GetCallerIdentityResponse>`);
 }

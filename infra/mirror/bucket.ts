@@ -8,7 +8,7 @@ import {
   S3Client,
   type S3ClientConfig,
 } from '@aws-sdk/client-s3';
-import { fail } from '../../lib/errors/config-error.js';
+import { ConfigError, fail } from '../../lib/errors/config-error.js';
 import { fromSdkError } from '../../lib/remote/aws/errors.js';
 import { heartbeatAddress, type MirrorAddress } from '../../lib/remote/mirror/format.js';
 import { isEmulated } from '../../lib/remote/mirror/s3.js';
@@ -93,7 +93,7 @@ export class MirrorBucket {
     }
   }
 
-  /** Writes the hold that goes with the mirror, and drops its earlier versions. */
+  /** Writes the heartbeat that goes with the mirror, and drops its earlier versions. */
   async putHeartbeat(Body: string): Promise<void> {
     const { bucket: Bucket, key: Key } = heartbeatAddress(this.address);
     const command = new PutObjectCommand({ Bucket, Key, Body, ContentType: 'application/json' });
@@ -154,3 +154,34 @@ export class MirrorBucket {
 }
 
 const inTime = () => ({ abortSignal: AbortSignal.timeout(REQUEST_TIMEOUT) });
+
+/** Deletes every version of every object, since CloudFormation deletes only an empty bucket. Gives their number. */
+export async function emptyBucket(bucket: MirrorBucket): Promise<number> {
+  const versions = await versionsIn(bucket);
+  await deleteAll(bucket, versions);
+  return versions.length;
+}
+
+/** For a bucket that has outlived its stack. It deletes only the mirror, and then the bucket if that was all. */
+export async function removeLeftovers(bucket: MirrorBucket): Promise<void> {
+  const versions = await versionsIn(bucket);
+  const ownKeys = [bucket.address.key, heartbeatAddress(bucket.address).key];
+  const own = versions.filter(({ key }) => ownKeys.includes(key));
+  await deleteAll(bucket, own);
+  if (own.length > 0 && own.length === versions.length) await bucket.deleteBucket();
+}
+
+/** Oldest first: deleting the newest first would put earlier states back in use, one after another. */
+async function deleteAll(bucket: MirrorBucket, versions: readonly ObjectVersion[]): Promise<void> {
+  const markers = versions.filter(({ isDeleteMarker }) => isDeleteMarker);
+  const objects = versions.filter(({ isDeleteMarker }) => !isDeleteMarker);
+  for (const version of [...objects.toReversed(), ...markers]) await bucket.delete(version);
+}
+
+function versionsIn(bucket: MirrorBucket): Promise<ObjectVersion[]> {
+  return bucket.versions().catch((error) => {
+    const isGone = error instanceof ConfigError && error.issues[0]?.code === 'import';
+    if (isGone) return [];
+    throw error;
+  });
+}

@@ -1,4 +1,4 @@
-import { ConfigError } from '../../lib/errors/config-error.js';
+import { ConfigError, type Diagnostic } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { type Edit, editsFor, remaining } from './planning/edits.js';
 import { droppedKeys, effectOf, hiddenPairs } from './planning/effect.js';
@@ -7,7 +7,7 @@ import { limitIssues } from './planning/limits.js';
 import { packingSteps } from './planning/packing.js';
 import { type Schedule, schedule } from './planning/schedule.js';
 import { deleteStep, stateAfter, stepsFor } from './planning/steps.js';
-import { type Warning, warningsFor } from './planning/warnings.js';
+import { warningsFor } from './planning/warnings.js';
 import type { Readers } from './reading/readers.js';
 import { isDamaged, type StoredValue, storedValues } from './reading/stored.js';
 import type { Request } from './request.js';
@@ -21,7 +21,7 @@ export interface Plan extends Schedule {
   /** Packed documents that cannot be read, and are deleted. */
   readonly discarded: readonly Parameter[];
   readonly unchanged: number;
-  readonly warnings: readonly Warning[];
+  readonly warnings: readonly Diagnostic[];
 }
 
 /** The config that a push would leave does not bind. */
@@ -81,7 +81,7 @@ async function checkResult(
   { stored, targets, edits, after }: Result,
   { prune }: Request,
   readers: Readers,
-): Promise<Warning[]> {
+): Promise<Diagnostic[]> {
   const view = await readers.ownView(after);
   const effect = await effectOf(targets, after, view, readers);
   throwIfAny(effect.issues);

@@ -1,4 +1,4 @@
-import { attempt } from '../../lib/chain/mentions.js';
+import { attempt } from '../../lib/chain/chain.js';
 import type { Property } from '../../lib/formats/property.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { withoutLocks } from './lock-record.js';

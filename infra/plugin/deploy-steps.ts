@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { type ConfigFiles, configFilesOf } from '../deployment/config-files.js';
-import { demandNodeRuntime } from '../deployment/node-runtime.js';
+import { demandNodeRuntime } from '../deployment/lambda.js';
 import type { Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import { zipLayer } from '../layer/layer-files.js';

@@ -1,4 +1,4 @@
-import { type ConfigIssue, printable, renderIssue } from '../../lib/errors/config-error.js';
+import { type Diagnostic, printable, renderIssue } from '../../lib/errors/config-error.js';
 import { consumersOf, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
 import type { AwsProvider, CliOptions, PluginUtils, Serverless, ServerlessFunction } from './serverless-types.js';
@@ -59,7 +59,7 @@ export class Host {
     this.log.notice(`stagebind: ${printable(message)}`);
   }
 
-  warn(warnings: readonly Omit<ConfigIssue, 'code'>[]): void {
+  warn(warnings: readonly Diagnostic[]): void {
     for (const text of warnings.map(renderIssue)) {
       // `deploy` checks twice: as it packages, and against SSM.
       if (!this.#warned.has(text)) this.log.warning(`stagebind: ${text.trimStart()}`);

@@ -1,6 +1,6 @@
 import { ConfigError, messageOf } from '../../lib/errors/config-error.js';
 import { readLocalEnv } from '../../lib/files/local-env.js';
-import { asksForOffline } from '../../lib/runtime/local-run.js';
+import { asksForOffline } from '../../lib/runtime/settings.js';
 import { connectSsm } from '../aws/ssm-access.js';
 import { splitVariables } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';

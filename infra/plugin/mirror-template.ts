@@ -1,10 +1,10 @@
 import type { Stage } from '../deployment/stage.js';
-import { mirrorAccess, mirrorResources } from '../mirror/resources.js';
+import { mirrorAccess, mirrorResources } from '../mirror/resources/resources.js';
 import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
 import type { Host } from './host.js';
 import { layerId } from './layer-zip.js';
-import { grant } from './roles.js';
 import type { Resource } from './serverless-types.js';
+import { grant } from './template.js';
 
 const id = (name: string) => `StagebindMirror${name}`;
 

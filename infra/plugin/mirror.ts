@@ -6,7 +6,7 @@ import type { Stage } from '../deployment/stage.js';
 import { zipLayer } from '../layer/layer-files.js';
 import type { MirrorBucket } from '../mirror/bucket.js';
 import { deployedMirror, openBucket } from '../mirror/find-mirror.js';
-import { publisherFiles } from '../mirror/publisher-files.js';
+import { publisherFiles } from '../mirror/resources/publisher.js';
 import { packagedStage } from './gate.js';
 import type { Host } from './host.js';
 import { MirrorTemplate } from './mirror-template.js';
@@ -66,7 +66,7 @@ class MirrorSteps {
     return this.#orWarn('the mirror could not be checked from here', async () => {
       const bucket = await this.#deployedBucket();
       if (!bucket) return;
-      const { describePublication, publishHere } = await import('../mirror/publish-here.js');
+      const { describePublication, publishHere } = await import('../mirror/publisher/from-command.js');
       const publication = await publishHere(packagedStage(this.#host), bucket, await this.#connect(), {
         caller: 'deploy',
       });
@@ -92,7 +92,7 @@ class MirrorSteps {
       const bucket = this.#bucketBeforeRemoval;
       // A mirror that can still be found was not this stack's.
       if (!bucket || (await this.#deployedBucket())) return;
-      await (await import('../mirror/empty-bucket.js')).removeLeftovers(bucket);
+      await (await import('../mirror/bucket.js')).removeLeftovers(bucket);
     });
   }
 

@@ -3,7 +3,7 @@ import { join, resolve as resolvePath } from 'node:path';
 import { type Document, LineCounter, parseDocument } from 'yaml';
 import { fail } from '../../lib/errors/config-error.js';
 import { decode } from '../../lib/formats/decode.js';
-import { explainYamlError } from '../../lib/formats/yaml-errors.js';
+import { explainYamlError } from '../../lib/formats/yaml.js';
 import { Unresolved } from './serverless-variables.js';
 
 // In the order in which the framework looks.

@@ -1,9 +1,7 @@
-import { everyReading, type Reading } from '../../lib/binding/reading.js';
+import { boundNames, everyReading, type Reading } from '../../lib/binding/reading.js';
 import { isSecretField } from '../../lib/binding/shape.js';
-import { boundNames } from '../../lib/binding/values-read.js';
 import { type Cursor, valuesAt } from '../../lib/chain/cursor.js';
-import type { Candidate, Explanation } from '../../lib/environment/environment.js';
-import { explain } from '../../lib/environment/explain.js';
+import { type Candidate, type Explanation, explain } from '../../lib/environment/environment.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { childName, isIndex, parseName, relaxed, variableName } from '../../lib/names/property-name.js';
 import { normalizeEnvPrefix } from '../../lib/sources/variables.js';

@@ -1,16 +1,19 @@
 import type { Chain } from '../chain/chain.js';
+import type { PlaceholderError } from '../chain/resolver.js';
+import { solePlaceholder } from '../chain/template.js';
+import type { ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
 import { nearest } from '../names/nearest.js';
 import { isVariableName, parameterName, variableName, writtenName } from '../names/property-name.js';
-import type { Reading } from './reading.js';
+import { type Reading, valuesRead } from './reading.js';
+import type { Secrecy } from './secrecy.js';
 import { isSecretField } from './shape.js';
-import { valuesRead } from './values-read.js';
 
 export interface Addresses {
   /** The SSM path in which a value would be set. */
   readonly ssmPath?: string | undefined;
   readonly envPrefix?: string;
-  /** In a local run without SSM, the file that stands in for it. */
+  /** In a local run without SSM, the file that takes its place. */
   readonly localEnv?: string | undefined;
 }
 
@@ -60,4 +63,33 @@ export class Advisor {
       .map((property) => ({ name: writtenName(property.path), property }));
     return this.#unread;
   }
+}
+
+export function placeholderIssue(
+  { reason, placeholder, holder }: PlaceholderError,
+  name: string,
+  origin: string | undefined,
+  secrecy: Secrecy,
+  advisor: Advisor,
+): ConfigIssue {
+  const key = placeholder.name;
+  const shown = canShow(key, holder, secrecy);
+  const subject = shown ? `the placeholder \${${key}}` : 'a placeholder';
+  const hints = holder.origin === origin ? [] : [`it stands in ${writtenName(holder.path)} (${holder.origin})`];
+  if (reason === 'cycle')
+    return { code: 'placeholder', name, message: `${subject} leads back to itself`, origin, hints };
+  if (reason === 'collection') {
+    return { code: 'shape', name, message: `${subject} names a list or a map, where text is needed`, origin, hints };
+  }
+  hints.push(shown ? advisor.forPlaceholder(key) : 'if the text is meant as it is, write \\${ for ${');
+  return { code: 'placeholder', name, message: `${subject} is not set`, origin, hints };
+}
+
+/** What looks like a placeholder inside a password is a piece of the password. */
+function canShow(key: string, holder: Property, secrecy: Secrecy): boolean {
+  return (
+    !secrecy.isSecret(holder) ||
+    solePlaceholder(holder.text) !== undefined ||
+    (isVariableName(key) && key.includes('_'))
+  );
 }

@@ -42,7 +42,7 @@ export class ChainBinder implements Binder {
       shape.fallback || shape.isPreset || shape.secret ? found.filter(({ isLookAlike }) => !isLookAlike) : found;
     // The option of a union has its parent's name, and is no deeper.
     const depth = parent ? parent.depth + (name === parent.name ? 0 : 1) : 0;
-    const reading: Reading = { name, shape, cursor, depth, value: undefined, isSet: false, problems: [] };
+    const reading: Reading = { name, shape, cursor, depth, value: undefined, isSet: false, issues: [] };
     this.#count(reading);
     const top = shape.nullable || shape.takesText ? topValue(cursor) : undefined;
     if (shape.nullable && (top?.type === 'null' || top?.type === 'blank')) {
@@ -63,7 +63,7 @@ export class ChainBinder implements Binder {
       reading.deferred = true;
     } catch (error) {
       if (!(error instanceof PlaceholderError)) throw error;
-      reading.problems.push({ code: 'placeholder', message: '', origin: property.origin, placeholder: error });
+      reading.issues.push({ code: 'placeholder', message: '', origin: property.origin, placeholder: error });
     }
     return undefined;
   }
@@ -112,7 +112,7 @@ function topValue(cursor: Cursor): Property | undefined {
 
 function settle(reading: Reading): Reading {
   const { shape } = reading;
-  if (reading.problems.length > 0 || reading.deferred) {
+  if (reading.issues.length > 0 || reading.deferred) {
     reading.isSet = true;
     if (!isUsable(reading) || shape.lenient) reading.value = NO_VALUE;
   } else if (!reading.isSet && (shape.optional || shape.nullable)) {
@@ -121,7 +121,7 @@ function settle(reading: Reading): Reading {
   }
   if (shape.lenient) {
     // `catch()` forgives a bad value, but not a placeholder that nothing sets.
-    for (const part of everyReading(reading)) part.problems = part.problems.filter(({ placeholder }) => placeholder);
+    for (const part of everyReading(reading)) part.issues = part.issues.filter(({ placeholder }) => placeholder);
   }
   return reading;
 }

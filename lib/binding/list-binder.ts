@@ -1,6 +1,6 @@
 import { type Cursor, exactChild, hasItems, originOf, type Place } from '../chain/cursor.js';
 import { checkLimit } from '../errors/limits.js';
-import { parseListText } from '../formats/collection-text.js';
+import { parseListText } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
 import { childName, isIndex } from '../names/property-name.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
@@ -20,7 +20,7 @@ export function readList(reading: Reading, shape: ListShape, binder: Binder): vo
     if (index !== position) {
       const message = `leaves a gap: ${childName(reading.name, position)} is not set in the same source`;
       const hints = ['a list comes whole from one source, so set every item there, counting from 0'];
-      reading.problems.push({ code: 'shape', name, message, origin, hints });
+      reading.issues.push({ code: 'shape', name, message, origin, hints });
       return;
     }
     children.set(String(index), binder.read(name, (shape.items?.[index] ?? shape.rest)?.() ?? ANY, cursor, reading));
@@ -76,7 +76,7 @@ function indexesOf(reading: Reading, places: readonly Place[], binder: Binder): 
         if (!binder.claimed.has(item)) indexes.add(Number(item.key));
       } else if (!source.variableNames && /^[-+\s]*\d*\s*$/.test(item.key)) {
         const name = `${reading.name}[${item.key}]`;
-        reading.problems.push({ code: 'shape', name, message: 'is not a list index', origin: originOf(item) });
+        reading.issues.push({ code: 'shape', name, message: 'is not a list index', origin: originOf(item) });
       }
     }
   }

@@ -9,7 +9,7 @@ import { keyedPlaces } from './structure.js';
 
 export function readMap(reading: Reading, shape: MapShape, binder: Binder): void {
   const places = keyedPlaces(reading, forMaps(reading.cursor), binder, 'a map');
-  if (reading.problems.length > 0 || reading.deferred) return;
+  if (reading.issues.length > 0 || reading.deferred) return;
   const entries = readEntries(reading, places, shape.value(), binder);
   reading.isSet ||= entries.size > 0;
   if (!reading.isSet) return;
@@ -69,6 +69,6 @@ function convertKey(text: string, { scalar }: ScalarShape, entry: Reading): unkn
   const key = convert(text, scalar);
   if (key !== undefined) return key;
   const origin = entry.property?.keyOrigin ?? (entry.cursor[0] && originOf(entry.cursor[0].node));
-  entry.problems.push({ code: 'invalid', message: `the key ${whyNot(text, scalar)}`, origin });
+  entry.issues.push({ code: 'invalid', message: `the key ${whyNot(text, scalar)}`, origin });
   return text;
 }

@@ -1,6 +1,6 @@
 import { type Cursor, hasItems, moveTo, type Place } from '../chain/cursor.js';
-import type { Node } from '../chain/tree.js';
-import { exactVariableNode, variableNodes } from '../chain/variable-names.js';
+import { exactVariableNode, type Node, variableNodes } from '../chain/tree.js';
+import { append } from '../collections/groups.js';
 import { isWord, relaxed } from '../names/property-name.js';
 import type { Field, Shape } from './shape.js';
 
@@ -18,25 +18,29 @@ type Found = (key: string, node: Node) => void;
 /** Each key of a map, in the order in which the lowest source has them, with its places highest first. */
 export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place[]> {
   const entries = new Map<string, Place[]>();
-  const collector =
-    (place: Place): Found =>
-    (key, node) => {
-      if (!entries.get(key)?.push(moveTo(place, node))) entries.set(key, [moveTo(place, node)]);
-    };
+  const add = (place: Place, key: string, node: Node) => append(entries, key, moveTo(place, node));
   const lowestFirst = places.toReversed();
-  for (const place of lowestFirst) if (!place.source.variableNames) findKeys(place, search, collector(place));
 
+  for (const place of lowestFirst.filter(({ source }) => !source.variableNames)) {
+    findKeys(place, search, (key, node) => add(place, key, node));
+  }
+
+  // A variable changes an entry that a document has. Only if it matches none does it start an entry of its own.
   const documentKeys = [...entries.keys()];
-  for (const place of lowestFirst) {
-    if (!place.source.variableNames) continue;
-    const found = collector(place);
-    const matched = matchKeys(place.node, documentKeys, search.claimed, found);
-    if (!search.closedToVariables) findKeys(place, search, (key, node) => matched.has(node) || found(key, node));
+  for (const place of lowestFirst.filter(({ source }) => source.variableNames)) {
+    const matched = matchKeys(place.node, documentKeys, search.claimed, (key, node) => add(place, key, node));
+    const addUnmatched: Found = (key, node) => {
+      if (!matched.has(node)) add(place, key, node);
+    };
+    if (!search.closedToVariables) findKeys(place, search, addUnmatched);
+    // `POOLS_READ_ONLY_HOST` is a field of the entry `read-only`, so it must not also be found under `read`.
     if (!takesDottedKeys(search.valueShape)) for (const node of matched) search.claimed.add(node);
   }
+
+  // Documents were searched before variables, whatever their ranks, so each entry's places are put in order again.
   const ranks = new Map(lowestFirst.map(({ source }, index) => [source, index]));
   const rankOf = ({ source }: Place) => ranks.get(source) ?? 0;
-  for (const found of entries.values()) if (found.length > 1) found.reverse().sort((a, b) => rankOf(b) - rankOf(a));
+  for (const found of entries.values()) found.reverse().sort((a, b) => rankOf(b) - rankOf(a));
   return entries;
 }
 
@@ -45,7 +49,7 @@ function matchKeys(variables: Node, keys: readonly string[], claimed: ReadonlySe
   const resembled = new Map<Node, string[]>();
   for (const key of keys) {
     for (const node of variableNodes(variables, key)) {
-      if (!claimed.has(node) && !resembled.get(node)?.push(key)) resembled.set(node, [key]);
+      if (!claimed.has(node)) append(resembled, node, key);
     }
   }
   for (const [node, alike] of resembled) {

@@ -3,19 +3,17 @@ import { hasFlatNames, isFlatName } from '../chain/flat-names.js';
 import { setOwn } from '../formats/object.js';
 import { nearest } from '../names/nearest.js';
 import { childName, isWord, kebabCase, parseName, relaxed } from '../names/property-name.js';
-import { fieldCursor } from './field-cursor.js';
 import { readEntries } from './map-binder.js';
-import type { Binder, Reading } from './reading.js';
+import { type Binder, type Reading, valuesRead } from './reading.js';
 import type { Field, ObjectShape } from './shape.js';
-import { keyedPlaces } from './structure.js';
-import { valuesRead } from './values-read.js';
+import { fieldCursor, keyedPlaces } from './structure.js';
 
 const CONTROL_ROOTS = ['stagebind', 'spring'];
 const MOST_SUGGESTIONS = 50;
 
 export function readObject(reading: Reading, shape: ObjectShape, binder: Binder): void {
   const places = keyedPlaces(reading, reading.cursor, binder, 'an object');
-  if (reading.problems.length > 0 || reading.deferred) return;
+  if (reading.issues.length > 0 || reading.deferred) return;
   const cursors = shape.fields.map((field) => fieldCursor(places, field, shape.fields));
   if (places.some(({ source }) => source.variableNames)) claimLongerNames(places, cursors, binder);
 
@@ -79,12 +77,12 @@ function reportUnknownKeys(
     if (source.variableNames) continue;
     for (const node of parent.children?.values() ?? []) {
       if (!isExtra(node.key)) continue;
-      reading.problems.push({
+      reading.issues.push({
         code: 'unknown-key',
         name: childName(reading.name, node.key),
         message: 'is not a known key',
         origin: node.property?.keyOrigin ?? originOf(node),
-        hints: reading.problems.length < MOST_SUGGESTIONS ? [suggestion(node.key, reading.name, shape.fields)] : [],
+        hints: reading.issues.length < MOST_SUGGESTIONS ? [suggestion(node.key, reading.name, shape.fields)] : [],
       });
     }
   }

@@ -1,17 +1,18 @@
-import type { Cursor, Place } from '../chain/cursor.js';
+import { type Cursor, type Place, valuesAt, valuesUnder } from '../chain/cursor.js';
 import type { PlaceholderError } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
 import type { IssueCode } from '../errors/config-error.js';
 import type { Data } from '../formats/data.js';
 import type { Property } from '../formats/property.js';
+import { childName, isIndex } from '../names/property-name.js';
 import type { Shape } from './shape.js';
 
-/** A fault found while reading. It is worded later, once it is known which values are secret. */
-export interface Problem {
+/** An issue found while reading. It becomes a ConfigIssue later, once it is known which values are secret. */
+export interface RawIssue {
   readonly code: IssueCode;
   readonly message: string;
   readonly origin?: string | undefined;
-  /** The name at fault, where that is not the reading's own. */
+  /** The name that it is about, where that is not the reading's own. */
   readonly name?: string;
   readonly hints?: readonly string[];
   /** The message follows the value's text: `"abc" is not a number`. */
@@ -28,7 +29,7 @@ export interface Reading {
   /** The input for zod. */
   value: unknown;
   isSet: boolean;
-  problems: Problem[];
+  issues: RawIssue[];
   /** Its value is not known before deployment. */
   deferred?: boolean;
   /** The single value that it came from, and that value's resolved text. */
@@ -65,13 +66,13 @@ export function someReading(reading: Reading, test: (reading: Reading) => unknow
   return false;
 }
 
-export function hasProblems(reading: Reading): boolean {
-  return someReading(reading, ({ problems }) => problems.length > 0);
+export function hasIssues(reading: Reading): boolean {
+  return someReading(reading, ({ issues }) => issues.length > 0);
 }
 
 /** Whether zod has a value to check. An unknown key does not keep it from checking the known ones. */
-export function isUsable({ problems, deferred }: Reading): boolean {
-  return !deferred && problems.every(({ code }) => code === 'unknown-key');
+export function isUsable({ issues, deferred }: Reading): boolean {
+  return !deferred && issues.every(({ code }) => code === 'unknown-key');
 }
 
 export function isTransformed({ shape, chosen }: Reading): boolean {
@@ -79,5 +80,44 @@ export function isTransformed({ shape, chosen }: Reading): boolean {
 }
 
 export function wrongShape(reading: Reading, expected: string, found: string, origin: string | undefined): void {
-  reading.problems.push({ code: 'shape', message: `expected ${expected}, found ${found}`, origin });
+  reading.issues.push({ code: 'shape', message: `expected ${expected}, found ${found}`, origin });
+}
+
+/** The values that a reading and its parts took or shadowed, with the texts that they were cut from. */
+export function valuesRead(root: Reading): Set<Property> {
+  const read = new Set<Property>();
+  for (const reading of everyReading(root)) {
+    const { cursor, issues, property } = reading;
+    // A list shadows lower lists whole, and an issue has been reported already.
+    const shadowed = isList(reading) ? cursor.slice(property ? 0 : 1) : [];
+    const whole = issues.some(({ code }) => code !== 'unknown-key') ? cursor : shadowed;
+    for (const value of [...valuesAt(cursor), ...whole.flatMap(({ node }) => valuesUnder(node))]) read.add(value);
+  }
+  for (const { container } of read) if (container) read.add(container);
+  return read;
+}
+
+/**
+ * The name that each value sets, whether it wins or is shadowed. Only a schema can tell that `DB_MAX_SIZE` is
+ * `db.max-size` and not `db.max.size`. A value that is reached through a placeholder keeps its own name, and is left out.
+ */
+export function boundNames(roots: readonly Reading[]): Map<Property, string> {
+  const names = new Map<Property, string>();
+  const note = (property: Property | undefined, name: string) => {
+    if (property && !names.has(property)) names.set(property, name);
+  };
+  for (const reading of roots.flatMap((root) => [...everyReading(root)])) {
+    for (const { node, hops } of reading.cursor) {
+      if (hops > 0) continue;
+      note(node.property, reading.name);
+      for (const item of isList(reading) ? (node.children?.values() ?? []) : []) {
+        if (isIndex(item.key)) note(item.property, childName(reading.name, Number(item.key)));
+      }
+    }
+  }
+  return names;
+}
+
+function isList({ value, children }: Reading): boolean {
+  return children !== undefined && (Array.isArray(value) || value instanceof Set);
 }

@@ -2,14 +2,21 @@ import { originOf } from '../chain/cursor.js';
 import { type ConfigIssue, messageOf } from '../errors/config-error.js';
 import { childName } from '../names/property-name.js';
 import { MASK } from '../schemas/secret-value.js';
-import type { Advisor } from './advisor.js';
-import { placeholderIssue } from './placeholder-issue.js';
-import { isUsable, type Problem, type Reading, someReading } from './reading.js';
+import { type Advisor, placeholderIssue } from './advisor.js';
+import { isUsable, type RawIssue, type Reading, someReading } from './reading.js';
 import type { Secrecy } from './secrecy.js';
-import { CANNOT_BE_ASYNC, isAsyncError, NO_MESSAGE, type Outcome, runSchema, type ZodIssue } from './zod-run.js';
-import { wordIssue } from './zod-wording.js';
+import {
+  CANNOT_BE_ASYNC,
+  isAsyncError,
+  NO_MESSAGE,
+  type Outcome,
+  runSchema,
+  wordIssue,
+  type ZodIssue,
+} from './zod-run.js';
 
-export interface Finding {
+/** An issue, with the part of the config that it was found in. */
+export interface LocatedIssue {
   readonly issue: ConfigIssue;
   readonly reading: Reading;
   /** A source that was not consulted, such as SSM at build time, may still put it right. */
@@ -20,39 +27,45 @@ const LONGEST_QUOTE = 80;
 
 /** Words what went wrong in one bind, keeping secrets out. */
 export class Report {
-  readonly findings: Finding[] = [];
+  readonly located: LocatedIssue[] = [];
   readonly #root: Reading;
   readonly #secrecy: Secrecy;
   readonly #advisor: Advisor;
-  /** Readings whose names come from secret text, and the name that stands in for each. */
-  readonly #standIns = new Map<Reading, string>();
+  /** Readings whose names come from secret text, and the name to show for each. */
+  readonly #maskedNames = new Map<Reading, string>();
   readonly #missing = new Set<Reading>();
-  readonly #faultyParts = new Map<Reading, boolean>();
+  readonly #hasInvalidParts = new Map<Reading, boolean>();
   #scrubber: ((message: string) => string) | undefined;
 
   constructor(root: Reading, outcome: Outcome, secrecy: Secrecy, advisor: Advisor) {
     this.#root = root;
     this.#secrecy = secrecy;
     this.#advisor = advisor;
-    this.#addProblems(root);
+    this.#addRawIssues(root);
     this.#addOutcome(root, outcome);
   }
 
+  get issues(): ConfigIssue[] {
+    return this.located.map(({ issue }) => issue);
+  }
+
   #add(reading: Reading, issue: Omit<ConfigIssue, 'name'> & { name?: string | undefined }, open = false): void {
-    const standIn = this.#standIns.get(reading);
-    const named = standIn ? { ...issue, name: standIn, hints: [] } : { ...issue, name: issue.name ?? reading.name };
-    this.findings.push({ issue: named, reading, open });
+    const maskedName = this.#maskedNames.get(reading);
+    const named = maskedName
+      ? { ...issue, name: maskedName, hints: [] }
+      : { ...issue, name: issue.name ?? reading.name };
+    this.located.push({ issue: named, reading, open });
   }
 
-  #addProblems(reading: Reading, standIn?: string): void {
-    if (standIn) this.#standIns.set(reading, standIn);
-    for (const problem of reading.problems) this.#addProblem(reading, problem);
+  #addRawIssues(reading: Reading, maskedName?: string): void {
+    if (maskedName) this.#maskedNames.set(reading, maskedName);
+    for (const issue of reading.issues) this.#addRawIssue(reading, issue);
     if (!reading.children) return;
-    const below = standIn ?? (this.#secrecy.hides(reading) ? reading.name + MASK : undefined);
-    for (const child of reading.children.values()) this.#addProblems(child, below);
+    const below = maskedName ?? (this.#secrecy.hides(reading) ? reading.name + MASK : undefined);
+    for (const child of reading.children.values()) this.#addRawIssues(child, below);
   }
 
-  #addProblem(reading: Reading, { quotes, placeholder, ...issue }: Problem): void {
+  #addRawIssue(reading: Reading, { quotes, placeholder, ...issue }: RawIssue): void {
     if (placeholder) {
       const worded = placeholderIssue(placeholder, reading.name, issue.origin, this.#secrecy, this.#advisor);
       this.#add(reading, worded, placeholder.reason === 'unset');
@@ -70,9 +83,9 @@ export class Report {
     if (outcome.thrown) this.#addThrown(reading, outcome.thrown.error);
   }
 
-  /** Validates each part alone, for faults that zod reports without a path. Tells whether any part has one. */
+  /** Validates each part alone, for issues that zod reports without a path. Tells whether any part has one. */
   #addParts(reading: Reading): boolean {
-    let found = this.#faultyParts.get(reading);
+    let found = this.#hasInvalidParts.get(reading);
     if (found !== undefined) return found;
     found = false;
     for (const child of reading.children?.values() ?? []) {
@@ -80,7 +93,7 @@ export class Report {
       if (outcome) this.#addOutcome(child, outcome);
       found ||= outcome?.ok === false;
     }
-    this.#faultyParts.set(reading, found);
+    this.#hasInvalidParts.set(reading, found);
     return found;
   }
 

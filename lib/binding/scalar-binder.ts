@@ -21,7 +21,7 @@ export function readScalar(reading: Reading, { scalar, nullable }: ScalarShape, 
   reading.isSet = true;
   reading.value = value === undefined && nullable && text.trim() === 'null' ? null : value;
   if (reading.value === undefined) {
-    reading.problems.push({ code: 'invalid', message: whyNot(text, scalar), origin: property.origin, quotes: true });
+    reading.issues.push({ code: 'invalid', message: whyNot(text, scalar), origin: property.origin, quotes: true });
   }
 }
 

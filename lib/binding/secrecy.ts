@@ -1,17 +1,16 @@
-import type { Chain } from '../chain/chain.js';
+import { attempt, type Chain } from '../chain/chain.js';
 import type { Cursor } from '../chain/cursor.js';
-import { attempt } from '../chain/mentions.js';
 import type { Use } from '../chain/resolver.js';
 import type { Property } from '../formats/property.js';
-import { Ingredients } from './ingredients.js';
 import { maskerOf } from './mask-texts.js';
 import { everyReading, type Reading, someReading } from './reading.js';
 import { secretValuesAt } from './secret-fields.js';
+import { SecretInputs } from './secret-inputs.js';
 import { isSecretField, type Shape } from './shape.js';
 
 /** Knows which values of one chain are secret. Secrecy follows a value through placeholders and parsed text. */
 export class Secrecy {
-  readonly ingredients: Ingredients;
+  readonly inputs: SecretInputs;
   readonly #chain: Chain;
   /** The values of secret fields, and the texts that have a secret field somewhere in them. */
   readonly #whole = new WeakSet<Property>();
@@ -19,7 +18,7 @@ export class Secrecy {
 
   constructor(chain: Chain) {
     this.#chain = chain;
-    this.ingredients = new Ingredients(chain, (value) => this.#whole.has(value) || this.#holders.has(value));
+    this.inputs = new SecretInputs(chain, (value) => this.#whole.has(value) || this.#holders.has(value));
   }
 
   /** Marks all that goes into the secret fields of a shape. */
@@ -27,7 +26,7 @@ export class Secrecy {
     const { whole, holders, templates } = secretValuesAt(cursor, shape, this.#chain);
     for (const value of whole) this.#whole.add(value);
     for (const value of holders) this.#holders.add(value);
-    this.ingredients.addFrom(templates);
+    this.inputs.addFrom(templates);
   }
 
   isSecret(property: Property, seen = new Set<Property>()): boolean {
@@ -40,8 +39,8 @@ export class Secrecy {
   }
 
   /** Whether a value is secret only because a placeholder puts it into the text of a secret field. */
-  isIngredient(property: Property): boolean {
-    return this.ingredients.isSecret(property);
+  isSecretInput(property: Property): boolean {
+    return this.inputs.isSecret(property);
   }
 
   /** Whether all of a text is secret, rather than only the `secret()` fields that it may hold. */
@@ -80,11 +79,11 @@ export class Secrecy {
   }
 
   #hasSecretPart(text: Property): boolean {
-    return this.#holders.has(text) || this.ingredients.hasSecretPart(text);
+    return this.#holders.has(text) || this.inputs.hasSecretPart(text);
   }
 
   #isSecretItself(property: Property): boolean {
-    return property.secret === true || this.#whole.has(property) || this.isIngredient(property);
+    return property.secret === true || this.#whole.has(property) || this.isSecretInput(property);
   }
 }
 

@@ -1,12 +1,11 @@
-import type { Chain } from '../chain/chain.js';
+import { attempt, type Chain } from '../chain/chain.js';
 import { type Cursor, moveTo, type Place, rootOf } from '../chain/cursor.js';
-import { attempt } from '../chain/mentions.js';
 import type { Node } from '../chain/tree.js';
 import { flatten } from '../formats/data.js';
 import { parseInline } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
-import { fieldCursor } from './field-cursor.js';
 import { containsSecret, isSecretField, partsOf, type Shape } from './shape.js';
+import { fieldCursor } from './structure.js';
 
 export interface SecretValues {
   /** The values of secret fields. */

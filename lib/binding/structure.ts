@@ -1,9 +1,12 @@
-import { type Cursor, originOf, type Place } from '../chain/cursor.js';
+import { type Cursor, child, originOf, type Place } from '../chain/cursor.js';
 import { asVariables } from '../chain/flat-names.js';
-import { parseMapText } from '../formats/collection-text.js';
-import { InlineError } from '../formats/inline.js';
+import { exactVariableNode } from '../chain/tree.js';
+import { groupBy } from '../collections/groups.js';
+import { InlineError, parseMapText } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
+import { relaxed, spellingDistance } from '../names/property-name.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
+import type { Field } from './shape.js';
 
 /**
  * The places whose keys merge into an object or map, highest first. Text that holds a map is parsed, and a
@@ -14,7 +17,7 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
   const visit = (place: Place): void => {
     const { node, source } = place;
     // What a higher source has already made a map may be anything further down.
-    const isTop = !places.some((above) => !above.source.variableNames) && reading.problems.length === 0;
+    const isTop = !places.some((above) => !above.source.variableNames) && reading.issues.length === 0;
     if (node.children) {
       const isList = !source.variableNames && node.children.get('0')?.isItem && source.kind !== 'ssm';
       if (!isList || (kind === 'a map' && !node.endsKey)) places.push(place);
@@ -39,7 +42,7 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
     if (data?.kind === 'map') {
       places.push(binder.partsOf(data, property, place, reading));
       if (data.entries.size === 0) markEmpty(reading, property);
-    } else if (isTop && !mayBeUnrelated && reading.problems.length === 0) {
+    } else if (isTop && !mayBeUnrelated && reading.issues.length === 0) {
       wrongShape(reading, kind, data ? 'a list' : 'a single value', property.origin);
     }
   };
@@ -66,7 +69,42 @@ export function parsed<T>(reading: Reading, property: Property, parse: () => T):
     return parse();
   } catch (error) {
     if (!(error instanceof InlineError)) throw error;
-    reading.problems.push({ code: 'invalid', message: error.asFault(), origin: property.origin });
+    reading.issues.push({ code: 'invalid', message: error.asIssueMessage(), origin: property.origin });
     return undefined;
   }
+}
+
+/** The keys of an object's fields, by the form in which all their spellings are equal. */
+type Spellings = ReadonlyMap<string, readonly string[]>;
+
+const spellingsByFields = new WeakMap<readonly Field[], Spellings>();
+
+/** Where the sources hold a field. What is spelled more like one of its `siblings` is left to that one. */
+export function fieldCursor(places: Cursor, { key }: Field, siblings: readonly Field[] = []): Cursor {
+  if (key.includes('.')) {
+    const nested = (place: Place) => key.split('.').reduce<Cursor>((at, step) => child(at, step), [place]);
+    return places.flatMap((place) => [...child([place], key), ...nested(place)]);
+  }
+  const spellings = spellingsOf(siblings);
+  // The flat name `db_host` is no part of `db` where there is a field `dbHost`.
+  const found = child(places, key, (flatName) => spellings.has(relaxed(flatName)));
+  const alike = spellings.get(relaxed(key)) ?? [];
+  if (alike.length < 2) return found;
+
+  const distance = ({ node, source }: Place, name: string): number => {
+    if (!source.variableNames) return spellingDistance(node.key, name);
+    return places.some((parent) => exactVariableNode(parent.node, name) === node) ? 0 : 1;
+  };
+  return found.filter((place) => alike.every((other) => distance(place, key) <= distance(place, other)));
+}
+
+function spellingsOf(fields: readonly Field[]): Spellings {
+  const spellings =
+    spellingsByFields.get(fields) ??
+    groupBy(
+      fields.map(({ key }) => key),
+      relaxed,
+    );
+  spellingsByFields.set(fields, spellings);
+  return spellings;
 }

@@ -1,18 +1,9 @@
 import { type Cursor, valuesAt } from '../chain/cursor.js';
 import { describeScalar } from './conversions.js';
-import { fieldCursor } from './field-cursor.js';
 import { fieldName } from './object-binder.js';
-import {
-  type Binder,
-  everyReading,
-  hasProblems,
-  isTransformed,
-  isUsable,
-  type Reading,
-  someReading,
-} from './reading.js';
+import { type Binder, everyReading, hasIssues, isTransformed, isUsable, type Reading, someReading } from './reading.js';
 import type { Field, Shape, UnionShape } from './shape.js';
-import { keyedPlaces } from './structure.js';
+import { fieldCursor, keyedPlaces } from './structure.js';
 import { runSchema } from './zod-run.js';
 
 export function readUnion(reading: Reading, shape: UnionShape, binder: Binder): void {
@@ -28,7 +19,7 @@ function firstThatFits(reading: Reading, { options }: UnionShape, binder: Binder
   const attempts: Reading[] = [];
   for (const option of preferred(options, reading.cursor)) {
     const attempt = binder.read(reading.name, option, reading.cursor, reading);
-    if (attempt.isSet && !hasProblems(attempt) && fits(attempt)) return attempt;
+    if (attempt.isSet && !hasIssues(attempt) && fits(attempt)) return attempt;
     attempts.push(attempt);
   }
   const unset = attempts.filter((attempt) => !attempt.isSet);
@@ -37,16 +28,16 @@ function firstThatFits(reading: Reading, { options }: UnionShape, binder: Binder
   return set.length === 0 ? withDefaults() : closestMiss(set, options, withDefaults);
 }
 
-/** Nothing fits, so the fault is reported for the option that came closest. */
+/** Nothing fits, so the issue is reported for the option that came closest. */
 function closestMiss(set: readonly Reading[], options: readonly Shape[], withDefaults: () => Reading | undefined) {
   const sizeOf = (attempt: Reading) => [...everyReading(attempt)].filter((part) => part.isSet && isUsable(part)).length;
   const closest = set.filter(isUsable).sort((a, b) => sizeOf(b) - sizeOf(a))[0];
   if (closest) return closest;
-  const unreadable = set.find(({ problems }) => problems.some(({ placeholder }) => placeholder));
-  const unconverted = set.find(({ problems }) => problems[0]?.quotes);
+  const unreadable = set.find(({ issues }) => issues.some(({ placeholder }) => placeholder));
+  const unconverted = set.find(({ issues }) => issues[0]?.quotes);
   if (unreadable) return unreadable;
   if (!unconverted) return withDefaults() ?? set[0];
-  unconverted.problems = [
+  unconverted.issues = [
     {
       code: 'invalid',
       message: `is not ${describeOptions(options)}`,
@@ -101,7 +92,7 @@ function describeOptions(options: readonly Shape[]): string {
 }
 
 function byDiscriminator(reading: Reading, { options }: UnionShape, key: string, binder: Binder): Reading | undefined {
-  const probe: Reading = { ...reading, problems: [] };
+  const probe: Reading = { ...reading, issues: [] };
   const places = keyedPlaces(probe, reading.cursor, binder, 'an object');
   if (!isUsable(probe)) return probe;
   const name = fieldName(reading.name, key);
@@ -124,9 +115,7 @@ function byDiscriminator(reading: Reading, { options }: UnionShape, key: string,
   const tag = tags[0]?.tag;
   if (!tag) return undefined;
   const expected = describeOptions(tags.map((each) => each.tag.shape));
-  tag.problems = tag.problems.map((problem) =>
-    problem.quotes ? { ...problem, message: `is not ${expected}` } : problem,
-  );
+  tag.issues = tag.issues.map((issue) => (issue.quotes ? { ...issue, message: `is not ${expected}` } : issue));
   const isSet = tag.isSet || places.some(({ source }) => !source.variableNames);
   return { ...probe, value: {}, isSet, children: new Map([[key, tag]]) };
 }

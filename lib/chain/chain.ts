@@ -1,11 +1,11 @@
 import type { Property } from '../formats/property.js';
 import { isIndex, isVariableName, parseName, relaxed } from '../names/property-name.js';
-import { drawRandom } from '../sources/random.js';
-import type { Source } from '../sources/source.js';
+import { drawRandom, type Source } from '../sources/source.js';
 import { type Cursor, descend, exactChild, moveTo, type Place, rootOf, rootsWithPrefix, valuesAt } from './cursor.js';
 import { hasFlatNames, isFlatName } from './flat-names.js';
 import { InnerValues } from './inner-values.js';
 import { Resolver } from './resolver.js';
+import { parseTemplate } from './template.js';
 import { Node } from './tree.js';
 
 /** The `random.*` values drawn so far. Kept across refreshes, so that they stay the same. */
@@ -107,4 +107,30 @@ function leaf(property: Property): Node {
   const node = new Node('');
   node.property = property;
   return node;
+}
+
+/**
+ * Every value that the placeholders of `property` could put into its text: those that win, those that are shadowed,
+ * and those named in a default. Unlike resolving, this goes on past a placeholder that is not set.
+ */
+export function mentionedValues(property: Property, chain: Chain): Property[] {
+  const inText = (text: string): Property[] =>
+    parseTemplate(text).flatMap((part) => {
+      if (typeof part === 'string') return [];
+      const values = attempt(() => {
+        const name = chain.resolver.resolve({ path: [], text: part.name, origin: property.origin }).text;
+        return valuesAt(chain.findForPlaceholder(name));
+      });
+      return [...(values ?? []), ...(attempt(() => inText(part.fallback ?? '')) ?? [])];
+    });
+  return property.literal ? [] : inText(property.text);
+}
+
+/** For questions about a value that may be invalid. Binding it reports the issue. */
+export function attempt<T>(task: () => T): T | undefined {
+  try {
+    return task();
+  } catch {
+    return undefined;
+  }
 }

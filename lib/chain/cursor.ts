@@ -2,8 +2,7 @@ import type { Property } from '../formats/property.js';
 import { type Element, isIndex, relaxed, spellingDistance } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
 import { asVariables, flatTrees, hasFlatChildren, hasFlatNames } from './flat-names.js';
-import { type Node, treeOf } from './tree.js';
-import { fieldVariableNodes } from './variable-names.js';
+import { fieldVariableNodes, type Node, treeOf } from './tree.js';
 
 /** Where one source holds a name. */
 export interface Place {

@@ -1,7 +1,6 @@
 import { checkLimit } from '../errors/limits.js';
-import { parseListText } from '../formats/collection-text.js';
 import { type Data, flatten } from '../formats/data.js';
-import { InlineError, parseInline } from '../formats/inline.js';
+import { InlineError, parseInline, parseListText } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
 import { writtenName } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
@@ -117,7 +116,7 @@ export class InnerValues {
     } catch (error) {
       if (!(error instanceof InlineError)) throw error;
       if (!STARTS_JSON_OBJECT.test(text) || place.node.children) return [];
-      return [opaque(place, { path, origin, container, text: '(not valid JSON)', fault: error.asFault() })];
+      return [opaque(place, { path, origin, container, text: '(not valid JSON)', parseError: error.asIssueMessage() })];
     }
   }
 }

@@ -62,8 +62,8 @@ export class Resolver {
   }
 
   resolve(property: Property, depth = 0): Resolved {
-    const { fault, path, origin } = property;
-    if (fault) fail({ code: 'invalid', name: writtenName(path), message: fault, origin });
+    const { parseError, path, origin } = property;
+    if (parseError) fail({ code: 'invalid', name: writtenName(path), message: parseError, origin });
     if (property.literal || !property.text.includes('${')) {
       return { text: property.text, uses: [], deferred: property.deferred === true, depth: 0 };
     }

@@ -1,7 +1,9 @@
+import { descend, rootOf, valuesAt } from '../chain/cursor.js';
+import { parseJson } from '../formats/json.js';
 import { flattenObject, type Values } from '../formats/object.js';
+import { parseName } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
 import { normalizeEnvPrefix, variableSources } from '../sources/variables.js';
-import { applicationJson } from './application-json.js';
 import type { EnvironmentOptions } from './options.js';
 
 export interface LocalOptions extends Pick<EnvironmentOptions, 'env' | 'envPrefix' | 'overrides' | 'defaults'> {
@@ -30,4 +32,16 @@ export function localSources({
     above: [...overriding, ...applicationJson([...overriding, chosen]), chosen, credentials],
     below: [...inCode(defaults, 'defaults'), platform],
   };
+}
+
+const NAMES = ['stagebind.application.json', 'spring.application.json'].map(parseName);
+
+/** The JSON in `STAGEBIND_APPLICATION_JSON` or `SPRING_APPLICATION_JSON`, from the first source that has it. */
+export function applicationJson(sources: readonly Source[]): Source[] {
+  const holder = sources.flatMap((source) => NAMES.flatMap((name) => valuesAt(descend([rootOf(source)], name))))[0];
+  if (!holder || holder.deferred) return [];
+  const document = parseJson(holder.text, holder.origin, () => holder.origin);
+  // As in Spring Boot, null sets nothing here.
+  const properties = document.filter(({ type }) => type !== 'null').map((property) => ({ ...property, literal: true }));
+  return [{ kind: 'variables', properties }];
 }

@@ -1,17 +1,15 @@
-import { type Addresses, Advisor } from '../binding/advisor.js';
+import { type Addresses, Advisor, placeholderIssue } from '../binding/advisor.js';
 import { ChainBinder } from '../binding/binder.js';
+import { deepFreeze } from '../binding/bound-values.js';
 import { overlay, shapeOfObject } from '../binding/existing-object.js';
-import { deepFreeze } from '../binding/freeze.js';
-import { placeholderIssue } from '../binding/placeholder-issue.js';
-import { hasProblems, type Reading } from '../binding/reading.js';
-import { type Finding, Report } from '../binding/report.js';
+import { hasIssues, type Reading } from '../binding/reading.js';
+import { type LocatedIssue, Report } from '../binding/report.js';
 import { Secrecy } from '../binding/secrecy.js';
 import type { Shape } from '../binding/shape.js';
 import { shapeOf } from '../binding/shape-of.js';
 import { type Outcome, runSchema } from '../binding/zod-run.js';
-import type { Chain } from '../chain/chain.js';
+import { attempt, type Chain } from '../chain/chain.js';
 import { type Cursor, rootOf, valuesAt } from '../chain/cursor.js';
-import { attempt } from '../chain/mentions.js';
 import { PlaceholderError } from '../chain/resolver.js';
 import { ConfigError, type ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
@@ -19,8 +17,7 @@ import { canonicalName } from '../names/property-name.js';
 import type { Bound } from '../schemas/schema.js';
 import type { Schema } from '../schemas/zod-internals.js';
 import { type Declaration, declarations } from './declarations.js';
-import type { Environment, Explanation } from './environment.js';
-import { explain } from './explain.js';
+import { type Environment, type Explanation, explain } from './environment.js';
 
 export interface SnapshotContext extends Addresses {
   readonly profiles: readonly string[];
@@ -31,7 +28,8 @@ export interface SnapshotContext extends Addresses {
 
 export interface Validation {
   readonly value: unknown;
-  readonly findings: readonly Finding[];
+  readonly issues: readonly ConfigIssue[];
+  readonly located: readonly LocatedIssue[];
 }
 
 /** The Environment, plus the two halves of binding that the runtime and the tools call apart. */
@@ -65,10 +63,10 @@ export class Snapshot implements Environment {
       this.#secrecy.declare(this.#chain.find(prefix), shapeOf(schema));
     }
     this.#declarationsSeen = declarations().length;
-    // Reading every config again is worth it only to learn which ingredients of a secret are plain.
-    if (!this.#secrecy.ingredients.isEmpty) {
+    // Reading every config again is worth it only to learn which inputs of a secret are plain.
+    if (!this.#secrecy.inputs.isEmpty) {
       for (const declaration of declarations().slice(this.#declarationsRead)) {
-        attempt(() => this.#secrecy.ingredients.noteFields(this.read(declaration)));
+        attempt(() => this.#secrecy.inputs.noteFields(this.read(declaration)));
       }
       this.#declarationsRead = declarations().length;
     }
@@ -120,7 +118,7 @@ export class Snapshot implements Environment {
       depth: 0,
       value,
       isSet: true,
-      problems: [],
+      issues: [],
     });
   }
 
@@ -141,8 +139,9 @@ export class Snapshot implements Environment {
   validate(reading: Reading): Validation {
     const { schema } = reading.shape;
     const outcome: Outcome = schema ? runSchema(schema, reading.value) : { ok: true, value: reading.value };
-    if (outcome.ok && !hasProblems(reading)) return { value: outcome.value, findings: [] };
-    return { value: undefined, findings: new Report(reading, outcome, this.secrecy, this.#advisor()).findings };
+    if (outcome.ok && !hasIssues(reading)) return { value: outcome.value, issues: [], located: [] };
+    const { issues, located } = new Report(reading, outcome, this.secrecy, this.#advisor());
+    return { value: undefined, issues, located };
   }
 
   error(issues: readonly ConfigIssue[]): ConfigError {
@@ -154,7 +153,7 @@ export class Snapshot implements Environment {
 
   #readFields(prefix: string, shape: Shape): Reading {
     const reading = this.#readAt(canonicalName(prefix), shape, this.#chain.find(prefix));
-    this.#secrecy.ingredients.noteFields(reading);
+    this.#secrecy.inputs.noteFields(reading);
     return reading;
   }
 
@@ -164,8 +163,8 @@ export class Snapshot implements Environment {
   }
 
   #validOrThrow(reading: Reading): unknown {
-    const { value, findings } = this.validate(reading);
-    if (findings.length > 0) throw this.error(findings.map(({ issue }) => issue));
+    const { value, issues } = this.validate(reading);
+    if (issues.length > 0) throw this.error(issues);
     return value;
   }
 

@@ -13,10 +13,10 @@ export type IssueCode =
   | 'option'
   | 'expression';
 
-/** One problem, as data. No field of it ever holds a secret. */
+/** One thing that is wrong, as data. No field of it ever holds a secret. */
 export interface ConfigIssue {
   readonly code: IssueCode;
-  /** The property, file, SSM path or option at fault. */
+  /** The property, file, SSM path or option that it is about. */
   readonly name: string;
   readonly message: string;
   /** Where the value came from: `application.yml:4:14`, `SSM /config/…` or `variable APP_PORT`. */
@@ -25,10 +25,13 @@ export interface ConfigIssue {
   readonly hints?: readonly string[];
 }
 
+/** What is wrong, where, and what to do about it. A warning of the tools has this form, and so does an issue. */
+export type Diagnostic = Omit<ConfigIssue, 'code'>;
+
 const BRAND = Symbol.for('stagebind.ConfigError');
 
 /**
- * Every problem that one load or bind found.
+ * Every issue that one load or bind found.
  *
  * @example
  * try { await database.get(); } catch (error) { if (error instanceof ConfigError) report(error.issues); }
@@ -65,7 +68,7 @@ export function issuesOf(error: unknown): readonly ConfigIssue[] {
   throw error;
 }
 
-export function renderIssue({ name, message, origin, hints = [] }: Omit<ConfigIssue, 'code'>): string {
+export function renderIssue({ name, message, origin, hints = [] }: Diagnostic): string {
   const details = origin ? [`at ${origin}`, ...hints] : hints;
   return [`  ${name || '(root)'}: ${message}`, ...details.map((line) => `    ${line}`)].map(printable).join('\n');
 }

@@ -1,7 +1,18 @@
 import { isPlainObject } from '../formats/object.js';
-import { refuse } from './expression-error.js';
 import { type Method, position, STRING_METHODS, slice, text } from './string-methods.js';
-import { amountOf, equal, fromHost, Host, isNumeric, Real, show, toHost, typeName, type Value } from './values.js';
+import {
+  amountOf,
+  equal,
+  fromHost,
+  Host,
+  isNumeric,
+  Real,
+  refuse,
+  show,
+  toHost,
+  typeName,
+  type Value,
+} from './values.js';
 
 type Dictionary = Map<string, Value>;
 

@@ -1,9 +1,7 @@
 import { parseTemplate } from '../chain/template.js';
 import { checkLimit } from '../errors/limits.js';
-import { refuse } from './expression-error.js';
-import type { Expression, Step } from './syntax.js';
-import { type Token, tokenize } from './tokens.js';
-import { numberFrom } from './values.js';
+import { type Expression, type Step, type Token, tokenize } from './syntax.js';
+import { numberFrom, refuse } from './values.js';
 
 const WORD_OPERATORS: Record<string, string> = {
   or: '||',

@@ -1,6 +1,5 @@
 import { checkLimit } from '../errors/limits.js';
-import { refuse } from './expression-error.js';
-import { bounded, toText, typeName, type Value } from './values.js';
+import { bounded, refuse, toText, typeName, type Value } from './values.js';
 
 /** A method, with the least and the most arguments it takes. */
 export type Method<T> = readonly [least: number, most: number, run: (self: T, ...args: Value[]) => Value];

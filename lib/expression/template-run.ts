@@ -6,9 +6,8 @@ import { checkLimit } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
 import { UNTYPED } from '../schemas/zod-internals.js';
 import { Evaluator, type PlaceholderReader } from './evaluator.js';
-import { refuse } from './expression-error.js';
 import { parseExpression } from './parser.js';
-import { bounded, fromHost, literalFrom, toText, type Value } from './values.js';
+import { bounded, fromHost, literalFrom, refuse, toText, type Value } from './values.js';
 
 /** Evaluates one template. The template is code; what its placeholders bring in is only ever data. */
 export class TemplateRun implements PlaceholderReader {

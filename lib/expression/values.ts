@@ -2,7 +2,13 @@ import { checkLimit } from '../errors/limits.js';
 import type { Data } from '../formats/data.js';
 import { InlineError, parseInline } from '../formats/inline.js';
 import { isPlainObject } from '../formats/object.js';
-import { refuse } from './expression-error.js';
+
+/** Its message never holds a value, which may be secret. */
+export class ExpressionError extends Error {}
+
+export function refuse(message: string): never {
+  throw new ExpressionError(message);
+}
 
 /** A floating-point number. A plain number is an integer, so that `7 / 2` is 3 and `7 / 2.0` is 3.5, as in Java. */
 export class Real {

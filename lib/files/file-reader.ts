@@ -5,7 +5,7 @@ import { checkLimit } from '../errors/limits.js';
 import { decode } from '../formats/decode.js';
 import { type Format, parseDocuments } from '../formats/formats.js';
 import type { Source } from '../sources/source.js';
-import type { FileLocation } from './location.js';
+import type { FileLocation } from './imports.js';
 
 export interface FileRef {
   readonly path: string;

@@ -8,8 +8,7 @@ import type { RemoteLocation } from '../remote/remote-source.js';
 import type { Source } from '../sources/source.js';
 import { FileReader, type FileRef, kindOf } from './file-reader.js';
 import type { FileSet } from './file-set.js';
-import { importsIn } from './imports.js';
-import type { Location } from './location.js';
+import { importsIn, type Location } from './imports.js';
 
 export interface FileRequest {
   readonly dir?: string | undefined;

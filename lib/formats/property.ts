@@ -18,8 +18,8 @@ export interface Property {
   readonly revision?: string | undefined;
   /** Set, but to a value that only CloudFormation or Lambda will know. */
   readonly deferred?: boolean;
-  /** Why reading it fails. It stands for a name inside JSON that is not valid. */
-  readonly fault?: string;
+  /** Set for a name inside JSON that is not valid: reading the name fails with this message. */
+  readonly parseError?: string;
   /** The value that this one was cut from, when one text holds a whole collection. */
   readonly container?: Property;
 }

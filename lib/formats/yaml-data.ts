@@ -2,7 +2,6 @@ import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar, type YAM
 import { fail } from '../errors/config-error.js';
 import { Budget, bareScalar, type Data, type DataEntry, type Locator } from './data.js';
 import { rejectPem } from './pem.js';
-import { hasMisplacedSpace, NO_BREAK_MESSAGE, NO_BREAK_SPACE, ZERO_WIDTH_SPACE } from './yaml-spaces.js';
 
 const STANDARD_TAG = /^(!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp|binary|merge))$/;
 
@@ -92,4 +91,23 @@ export function toData(root: ParsedNode | null, file: string, text: string, loca
 function endsWithoutBreak({ type, range }: Scalar.Parsed, text: string): boolean {
   const isBlock = type === 'BLOCK_LITERAL' || type === 'BLOCK_FOLDED';
   return isBlock && range[1] === text.length && text.slice(text.lastIndexOf('\n') + 1).trim() !== '';
+}
+
+// Web pages and chat programs turn spaces into no-break spaces. They look the same, but YAML reads them as text.
+const SPACE = '[\\xa0\\u2007\\u202f]';
+
+export const NO_BREAK_SPACE = new RegExp(SPACE);
+export const ZERO_WIDTH_SPACE = /[\u200b\u2060]/;
+export const NO_BREAK_MESSAGE =
+  'a no-break space stands where YAML needs an ordinary one; retype it, or quote the text';
+
+const AS_PADDING_OR_BEFORE_COMMENT = new RegExp(`^${SPACE}|${SPACE}$|${SPACE}#(?!\\d)`);
+const AFTER_DASH_OR_KEY = new RegExp(`^[ \\t]*(-|[^\\s:]+:)${SPACE}`, 'm');
+
+/** Whether unquoted text, as it is written, has a no-break space that was meant as syntax. Between words it is text. */
+export function hasMisplacedSpace(written: string, mayBeKey: boolean): boolean {
+  if (AS_PADDING_OR_BEFORE_COMMENT.test(written)) return true;
+  const firstBreak = written.indexOf('\n');
+  const laterLines = firstBreak < 0 ? '' : written.slice(firstBreak + 1);
+  return AFTER_DASH_OR_KEY.test(mayBeKey ? written : laterLines);
 }

@@ -1,6 +1,6 @@
 import { Advisor } from '../binding/advisor.js';
 import { ChainBinder } from '../binding/binder.js';
-import { hasProblems, type Reading } from '../binding/reading.js';
+import { hasIssues, type Reading } from '../binding/reading.js';
 import { Report } from '../binding/report.js';
 import { Secrecy } from '../binding/secrecy.js';
 import { type Shape, TEXT } from '../binding/shape.js';
@@ -46,9 +46,9 @@ export function controlGroups(sources: readonly Source[], chain: Chain): Map<str
 
 function read(cursor: Cursor, key: string, shape: Shape, chain: Chain): Reading {
   const reading = new ChainBinder(chain).read(key, shape, cursor);
-  if (!hasProblems(reading)) return reading;
-  const { findings } = new Report(reading, { ok: true, value: undefined }, new Secrecy(chain), new Advisor(chain, {}));
-  throw new ConfigError(findings.map(({ issue }) => issue));
+  if (!hasIssues(reading)) return reading;
+  const { issues } = new Report(reading, { ok: true, value: undefined }, new Secrecy(chain), new Advisor(chain, {}));
+  throw new ConfigError(issues);
 }
 
 function itemsOf({ children }: Reading): Setting[] {

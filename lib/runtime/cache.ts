@@ -2,9 +2,8 @@ import type { Declaration } from '../environment/declarations.js';
 import { Loader } from '../environment/loader.js';
 import type { Snapshot } from '../environment/snapshot.js';
 import { issuesOf } from '../errors/config-error.js';
-import type { Bindings } from './bind-all.js';
-import { Backoff, jittered, Pause } from './pause.js';
-import { type ChangeHandler, ServedConfigs } from './served-configs.js';
+import { type Bindings, type ChangeHandler, ServedConfigs } from './bindings.js';
+import { Backoff, jittered, Pause } from './pacing.js';
 import type { Settings, Warning } from './settings.js';
 
 /** One snapshot, and the configs in use bound from it. */
@@ -28,14 +27,14 @@ export class Cache {
   #state: State | undefined;
   #loading: Promise<State> | undefined;
 
-  /** While this holds the state is served as it is: for its TTL, or for a while after a refresh has failed. */
+  /** During this pause the state is served as it is: for its TTL, or for a while after a refresh has failed. */
   readonly #fresh = new Pause();
   readonly #staleBackoff: Backoff;
 
   /** Calls fail in two ways: the last load threw and left nothing to serve, or their config does not bind. */
   #loadError: unknown;
   readonly #invalid = new Set<Declaration>();
-  /** A call that failed is tried again at once. If that fails too, further ones do not load while this holds. */
+  /** A call that failed is tried again at once. If that fails too, further ones do not load during this pause. */
   readonly #retryPause = new Pause();
   readonly #retryBackoff = new Backoff(FIRST_WAIT_WHILE_FAILING);
 
@@ -48,7 +47,7 @@ export class Cache {
 
   /** The config, if it can be served without loading or binding. */
   ready(config: Declaration): Promise<unknown> | undefined {
-    return this.#fresh.holds ? this.#state?.bindings.get(config)?.promise : undefined;
+    return this.#fresh.isActive ? this.#state?.bindings.get(config)?.promise : undefined;
   }
 
   /** A state in which all these configs are bound. */
@@ -80,17 +79,17 @@ export class Cache {
     try {
       this.#settings.logger.warn({ level: 'WARN', stage: this.#loader.stage, ...warning });
     } catch {
-      // A broken logger must not turn a survivable fault into a failed invocation.
+      // A broken logger must not turn a warning into a failed invocation.
     }
   }
 
   #stateFor(configs: readonly Declaration[]): State | Promise<State> {
     const state = this.#state;
     const wantsInvalid = configs.some((config) => this.#invalid.has(config));
-    if (state && this.#fresh.holds && !wantsInvalid) return state;
+    if (state && this.#fresh.isActive && !wantsInvalid) return state;
     if (this.#loading) return this.#loading;
     if (!this.#loadError && !wantsInvalid) return this.#load(configs);
-    return this.#retryPause.holds ? this.#lastOutcome() : this.#retry(configs);
+    return this.#retryPause.isActive ? this.#lastOutcome() : this.#retry(configs);
   }
 
   #lastOutcome(): State {

@@ -1,8 +1,7 @@
 import type { Environment } from '../environment/environment.js';
 import { Loader, type LoadWarning } from '../environment/loader.js';
 import { checkOptions, ENVIRONMENT_OPTIONS, type EnvironmentOptions } from '../environment/options.js';
-import { forLocalRun } from './local-run.js';
-import { CONSOLE, routeOf, withLayer } from './settings.js';
+import { CONSOLE, forLocalRun, routeOf, withLayer } from './settings.js';
 import { sharedRuntime } from './shared.js';
 
 /**

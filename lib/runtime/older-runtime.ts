@@ -1,5 +1,5 @@
 import type { Declaration } from '../environment/declarations.js';
-import { RefreshGate } from './refresh-gate.js';
+import { RefreshGate } from './pacing.js';
 import type { Runtime } from './runtime.js';
 
 const gate = new RefreshGate();

@@ -1,11 +1,10 @@
 import type { Declaration } from '../environment/declarations.js';
 import { messageOf } from '../errors/config-error.js';
-import type { Binding } from './bind-all.js';
+import type { Binding } from './bindings.js';
 import { Cache, type State } from './cache.js';
-import { forLocalRun } from './local-run.js';
 import type { Manifest } from './manifest.js';
-import { RefreshGate } from './refresh-gate.js';
-import { checkRuntimeOptions, type RuntimeOptions, settingsOf } from './settings.js';
+import { RefreshGate } from './pacing.js';
+import { checkRuntimeOptions, forLocalRun, type RuntimeOptions, settingsOf } from './settings.js';
 
 export type Listener<T = unknown> = (next: T, previous: T) => unknown;
 

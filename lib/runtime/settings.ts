@@ -15,7 +15,7 @@ import {
 import { type ConfigIssue, fail } from '../errors/config-error.js';
 import type { SsmOptions } from '../remote/remote-reader.js';
 import type { Variables } from '../sources/variables.js';
-import { isLambda } from './find-layer.js';
+import { isLambda, isOn } from './find-layer.js';
 import type { Manifest } from './manifest.js';
 
 export interface Warning {
@@ -112,7 +112,7 @@ function isServer(): boolean {
   return Boolean(ECS_CONTAINER_METADATA_URI_V4 || KUBERNETES_SERVICE_HOST) || NODE_ENV === 'production';
 }
 
-/** A layer's files stand in for a folder that nobody named. */
+/** Without a `dir`, the files are the layer's. */
 export function withLayer(options: EnvironmentOptions, layer: Manifest | undefined): LoaderOptions {
   if (options.dir !== undefined) return options;
   if (!layer) return { ...options, expectsLayer: isLambda() || isServer() };
@@ -126,5 +126,18 @@ export function withLayer(options: EnvironmentOptions, layer: Manifest | undefin
     files: layer.files,
     envPrefix: options.envPrefix ?? layer.envPrefix,
     localEnv: layer.local?.env,
+  };
+}
+
+export const asksForOffline = ({ STAGEBIND_OFFLINE }: Variables): boolean => isOn(STAGEBIND_OFFLINE);
+
+/** The options as a local run changes them. A deployed function never goes offline: it would serve the files alone. */
+export function forLocalRun<T extends EnvironmentOptions>(options: T, layer: Manifest | undefined): T {
+  const { offline, overrides } = layer?.local ?? {};
+  const isOffline = offline || (asksForOffline(options.env ?? process.env) && !isLambda());
+  return {
+    ...options,
+    ...(overrides && { overrides: { ...options.overrides, ...overrides } }),
+    ...(isOffline && { ssm: false, sources: [] }),
   };
 }

@@ -6,7 +6,7 @@ import { evaluate } from '../../lib/expression.js';
 import { decode } from '../../lib/formats/decode.js';
 import { parseDocuments } from '../../lib/formats/formats.js';
 import { ConfigError, dataSize, duration } from '../../lib/index.js';
-import { matchesProfiles } from '../../lib/profiles/profile-expression.js';
+import { matchesProfiles } from '../../lib/profiles/activation.js';
 import { bind, load } from '../support/fixtures.js';
 
 const settings = (numRuns) => ({

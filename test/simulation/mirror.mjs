@@ -1,7 +1,7 @@
 // A burst of cold starts with the mirror on: the real cache, reader and publisher, against the quotas of S3 and SSM.
 import * as z from 'zod';
-import { keepMirror } from '../../dist/esm/infra/mirror/keep-mirror.js';
-import { likeTheGate } from '../../dist/esm/infra/mirror/validate.js';
+import { keepMirror } from '../../dist/esm/infra/mirror/publisher/handler.js';
+import { likeTheGate } from '../../dist/esm/infra/mirror/publisher/validate.js';
 import { parseMirrorUrl } from '../../dist/esm/lib/remote/mirror/format.js';
 // Loaded ahead, since virtual time does not wait for the disk.
 import '../../dist/esm/lib/remote/mirror/mirror-reader.js';
@@ -102,7 +102,7 @@ export function simulateMirror({
   const logger = { warn: () => counts.warnings++ };
   const settings = settingsOf({ env: { STAGEBIND_MIRROR: URL }, logger }, manifest);
   const runPublisher = () =>
-    keepMirror({ stage, bucket, transport, validate: likeTheGate(stage, transport), quietTime: 0, patience: 0 });
+    keepMirror({ stage, bucket, transport, validate: likeTheGate(stage, transport), quietTime: 0, retryFor: 0 });
 
   async function instance(end) {
     await sleep(Math.random() * instances * GAP_BETWEEN_STARTS);

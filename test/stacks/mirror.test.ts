@@ -2,8 +2,7 @@ import { ListObjectVersionsCommand, PutBucketVersioningCommand } from '@aws-sdk/
 import { DeleteParameterCommand } from '@aws-sdk/client-ssm';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
-import { MirrorBucket } from '../../infra/mirror/bucket.js';
-import { emptyBucket, removeLeftovers } from '../../infra/mirror/empty-bucket.js';
+import { emptyBucket, MirrorBucket, removeLeftovers } from '../../infra/mirror/bucket.js';
 import { configure, defineConfig, secret } from '../../lib/index.js';
 import { parseMirrorUrl } from '../../lib/remote/mirror/format.js';
 import { loadersFor, TRANSPORTS } from '../lib/remote/both-transports.js';

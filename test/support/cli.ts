@@ -1,7 +1,7 @@
 // esbuild keeps the folder in which it is first imported, which must outlast a test.
 import 'esbuild';
 import { vi } from 'vitest';
-import { runCommand } from '../../infra/cli/run-command.js';
+import { runCommand } from '../../infra/cli/program.js';
 import { declarations } from '../../lib/environment/declarations.js';
 
 /** Runs a command in this process, as if from a shell in `cwd`. One runs at a time; `cliProcess` has no such limit. */

@@ -1,10 +1,10 @@
 import type { Reading } from '../../../lib/binding/reading.js';
 import type { Snapshot } from '../../../lib/environment/snapshot.js';
-import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { Diagnostic } from '../../../lib/errors/config-error.js';
 import type { DeclaredVariables } from '../../deployment/deployment.js';
 import type { Stage } from '../../deployment/stage.js';
 
-export interface CheckWarning extends Omit<ConfigIssue, 'code'> {
+export interface CheckWarning extends Diagnostic {
   readonly code:
     | 'blank-secret'
     | 'exposed-secret'

@@ -3,12 +3,11 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import { moduleName } from '../../deployment/deployment.js';
+import { plainPolicy } from '../../deployment/grants.js';
 import { writeBesideApp } from '../../layer/beside-app.js';
 import { writeLayer, zipLayer } from '../../layer/layer-files.js';
-import { plainPolicy } from '../../layer/policy.js';
 import type { Context, Exit } from '../context.js';
-import { print, printJson, warn } from '../output.js';
-import { UsageError } from '../usage-error.js';
+import { print, printJson, UsageError, warn } from '../output.js';
 
 interface BuildOptions {
   readonly out?: string;

@@ -1,15 +1,14 @@
-import type { Finding } from '../../../lib/binding/report.js';
+import type { LocatedIssue } from '../../../lib/binding/report.js';
 import { isSecretField } from '../../../lib/binding/shape.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/config-error.js';
 import { checkStage } from '../../check/check-stage.js';
 import type { CheckWarning } from '../../check/warnings.js';
-import { stagesToCheck } from '../../deployment/known-stages.js';
 import type { Place } from '../../deployment/place.js';
+import { stagesToCheck } from '../../deployment/stage-names.js';
 import { stageWarnings } from '../../deployment/stage-warnings.js';
 import type { Context, Exit } from '../context.js';
 import { mirrorWarnings } from '../mirror-access.js';
-import { count, paint, print, printJson, sayError, warn } from '../output.js';
-import { UsageError } from '../usage-error.js';
+import { count, paint, print, printJson, sayError, UsageError, warn } from '../output.js';
 
 interface Result {
   readonly stage: string;
@@ -51,7 +50,7 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
     const stage = await context.stageWithoutWarning(deployment);
     const place = await context.announceRead(stage);
     // Secrets belong in SSM, so offline their absence proves nothing.
-    const excuses = ({ issue, open, reading }: Finding) =>
+    const excuses = ({ issue, open, reading }: LocatedIssue) =>
       Boolean(context.flags.offline && open && isSecretField(reading.shape) && issue.code !== 'invalid');
     const { issues, warnings, excused } = await checkStage(stage, {
       ...(await context.conditions(deployment)),

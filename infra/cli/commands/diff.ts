@@ -1,4 +1,4 @@
-import { sameValue } from '../../../lib/binding/identity.js';
+import { sameValue } from '../../../lib/binding/bound-values.js';
 import type { Leaf } from '../../../lib/serving/leaves.js';
 import { bindStage, type Context, type Exit, showValue } from '../context.js';
 import { print, printJson, say, table } from '../output.js';

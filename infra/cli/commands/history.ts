@@ -1,7 +1,7 @@
 import type { MirrorState } from '../../../lib/remote/mirror/format.js';
 import type { Stage } from '../../deployment/stage.js';
 import type { MirrorBucket } from '../../mirror/bucket.js';
-import { belongsTo, demandOwnState, readHistory } from '../../mirror/history.js';
+import { belongsTo, demandOwnState, readHistory } from '../../mirror/history/states.js';
 import type { Context, Exit } from '../context.js';
 import { openMirror } from '../mirror-access.js';
 import { count, print, printJson, table, warn } from '../output.js';

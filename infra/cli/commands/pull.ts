@@ -6,8 +6,7 @@ import { pulledDocument } from '../../parameters/nested-document.js';
 import { Readers } from '../../parameters/reading/readers.js';
 import { storedValues } from '../../parameters/reading/stored.js';
 import type { Context, Exit } from '../context.js';
-import { count, printJson, say, warn } from '../output.js';
-import { UsageError } from '../usage-error.js';
+import { count, printJson, say, UsageError, warn } from '../output.js';
 
 const UNSETTLED = {
   running: 'may hold half of a change, because a push is running',

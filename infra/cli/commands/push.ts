@@ -1,12 +1,11 @@
 import { basename } from 'node:path';
 import type { Deployment } from '../../deployment/deployment.js';
-import { stagesToCheck } from '../../deployment/known-stages.js';
 import { isLocalEnv } from '../../deployment/local-env.js';
+import { stagesToCheck } from '../../deployment/stage-names.js';
 import { fileRequest, type RequestOptions } from '../../parameters/request.js';
 import { type ChangeFlags, changeStage } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';
-import { warn } from '../output.js';
-import { UsageError } from '../usage-error.js';
+import { UsageError, warn } from '../output.js';
 
 export async function push(context: Context, file: string, flags: ChangeFlags & RequestOptions): Exit {
   if (context.flags.offline) throw new UsageError('push needs SSM, so it cannot run with --offline');

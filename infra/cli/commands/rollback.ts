@@ -1,8 +1,8 @@
 import { fail } from '../../../lib/errors/config-error.js';
 import type { Listings, MirrorState } from '../../../lib/remote/mirror/format.js';
-import { HISTORY_DAYS } from '../../mirror/bucket-resources.js';
-import { changesBetween, summaryOf } from '../../mirror/changes.js';
-import { readSsmState, type SsmState } from '../../mirror/ssm-state.js';
+import { changesBetween, summaryOf } from '../../mirror/history/changes.js';
+import { readSsmState, type SsmState } from '../../mirror/publisher/ssm-state.js';
+import { HISTORY_DAYS } from '../../mirror/resources/bucket.js';
 import { stagePath } from '../../parameters/reading/readers.js';
 import { restoreParameters } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';

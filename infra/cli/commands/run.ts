@@ -1,10 +1,10 @@
 import { delimiter, join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import { type Deployment, splitVariables } from '../../deployment/deployment.js';
+import type { LocalOptions } from '../../deployment/stage.js';
 import { LAYER_MODULES } from '../../layer/layer-files.js';
 import { Child, onSignals } from '../../local-run/child.js';
 import { installLocally, type LocalLayer } from '../../local-run/local-layer.js';
-import type { LocalOptions } from '../../local-run/local-stage.js';
 import { watchLayer } from '../../local-run/watch.js';
 import { awsVariablesOf } from '../../project/aws-identity.js';
 import type { Context, Exit } from '../context.js';

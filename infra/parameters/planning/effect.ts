@@ -1,4 +1,4 @@
-import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { ConfigIssue, Diagnostic } from '../../../lib/errors/config-error.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { writtenName } from '../../../lib/names/property-name.js';
 import type { Parameter } from '../../aws/parameter-path.js';
@@ -6,7 +6,6 @@ import { type Address, isInside, isItemIndex, type Piece, takesKeys } from '../r
 import type { Readers, View } from '../reading/readers.js';
 import { isFromPath, type StoredValue } from '../reading/stored.js';
 import { issueFor, type Target } from '../wanted/wanted.js';
-import type { Warning } from './warnings.js';
 
 /** Asks the binder whether the path will yield the targets, and whether functions will then get them. */
 export async function effectOf(
@@ -14,7 +13,7 @@ export async function effectOf(
   after: readonly Parameter[],
   own: View,
   readers: Readers,
-): Promise<{ issues: ConfigIssue[]; warnings: Warning[] }> {
+): Promise<{ issues: ConfigIssue[]; warnings: Diagnostic[] }> {
   const { path } = readers;
   const pushed = targets.filter(({ kept, restores }) => kept !== 'in place' && !restores?.shadowed);
 
@@ -50,7 +49,7 @@ function nullIssue(target: Target, view: View): ConfigIssue[] {
   return [issueFor(target, 'is null, but SSM holds only text, and no text gives this field null', hint)];
 }
 
-function shadowWarning({ path }: Target, rival: Property | undefined, functions: readonly string[]): Warning[] {
+function shadowWarning({ path }: Target, rival: Property | undefined, functions: readonly string[]): Diagnostic[] {
   if (!rival) return [];
   const hints = functions.length > 0 ? [`in function ${functions.join(', ')}`] : [];
   return [{ name: writtenName(path), message: `is shadowed by ${rival.origin}, which wins over this path`, hints }];
@@ -59,9 +58,12 @@ function shadowWarning({ path }: Target, rival: Property | undefined, functions:
 const isYielded = (piece: Piece, view: View) => view.winnerAt(piece)?.origin.startsWith('SSM ') === true;
 
 /** A text replaces a stored text whole. Finds the keys that go with it, though nobody asked to prune them. */
-export function droppedKeys(targets: readonly Target[], after: View): { issues: ConfigIssue[]; warnings: Warning[] } {
+export function droppedKeys(
+  targets: readonly Target[],
+  after: View,
+): { issues: ConfigIssue[]; warnings: Diagnostic[] } {
   const issues: ConfigIssue[] = [];
-  const warnings: Warning[] = [];
+  const warnings: Diagnostic[] = [];
   for (const target of targets.filter(takesKeys)) {
     const [old] = target.copies;
     if (!old || old.text === target.text) continue;

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../../lib/collections/groups.js';
 import { elementsOf, writtenName } from '../../../lib/names/property-name.js';
 import { storableJson } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { groupBy } from '../group-by.js';
 import { nestedDocument } from '../nested-document.js';
 import { isItemIndex } from '../reading/address.js';
 import type { Readers } from '../reading/readers.js';

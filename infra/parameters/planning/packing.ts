@@ -1,7 +1,7 @@
+import { groupBy } from '../../../lib/collections/groups.js';
 import type { Segment } from '../../../lib/names/property-name.js';
 import { PACKED_FOLDER, serializePacked } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { groupBy } from '../group-by.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
 import { mostBytesFor } from '../rules.js';
 import type { Edit } from './edits.js';

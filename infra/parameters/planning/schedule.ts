@@ -1,17 +1,16 @@
-import { ConfigError } from '../../../lib/errors/config-error.js';
+import { ConfigError, type Diagnostic } from '../../../lib/errors/config-error.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import type { Readers } from '../reading/readers.js';
 import { issueFor } from '../wanted/wanted.js';
 import { type ChangingList, interimListFor, type PathChange, withInterimLists } from './interim-list.js';
 import { editsOf, type Step, stateAfter } from './steps.js';
-import type { Warning } from './warnings.js';
 
 export interface Schedule {
   readonly steps: Step[];
   /** The names of the interim lists, which the push stores only for as long as it runs. */
   readonly interimLists: string[];
   /** What a function that starts during the push could get. */
-  readonly risks: Warning[];
+  readonly risks: Diagnostic[];
 }
 
 const MOST_NAMES = 5;
@@ -60,7 +59,7 @@ async function interimListsFor(
  * Throws if a stopped push could lose a secret that only SSM has. If the file has the secrets, running the push again
  * puts them right, so a warning is enough.
  */
-function riskWithoutInterimList({ name, targets, movesSecrets }: ChangingList): Warning {
+function riskWithoutInterimList({ name, targets, movesSecrets }: ChangingList): Diagnostic {
   if (!movesSecrets) {
     const message = 'takes several writes, between which an item may have the secret of the item that it replaces';
     return { name, message, hints: [INTERIM_LIST_HINT] };
@@ -72,7 +71,7 @@ function riskWithoutInterimList({ name, targets, movesSecrets }: ChangingList): 
   ]);
 }
 
-function invalidInterval({ unsafe }: Order, path: string): Warning[] {
+function invalidInterval({ unsafe }: Order, path: string): Diagnostic[] {
   if (unsafe.length === 0) return [];
   const names = [...new Set(unsafe.flatMap(editsOf).map(({ name }) => name))];
   const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';

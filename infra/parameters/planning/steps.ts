@@ -1,5 +1,5 @@
+import { groupBy } from '../../../lib/collections/groups.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { groupBy } from '../group-by.js';
 import { isInside, takesKeys } from '../reading/address.js';
 import type { StoredValue } from '../reading/stored.js';
 import type { Edit } from './edits.js';

@@ -1,17 +1,15 @@
-import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { Diagnostic } from '../../../lib/errors/config-error.js';
 import type { View } from '../reading/readers.js';
 import type { StoredValue } from '../reading/stored.js';
 import type { Edit } from './edits.js';
 
-export type Warning = Omit<ConfigIssue, 'code'>;
-
 /** What the author of a file may not expect of these edits. `after` is what the path will yield. */
-export function warningsFor(edits: readonly Edit[], stored: readonly StoredValue[], after: View): Warning[] {
+export function warningsFor(edits: readonly Edit[], stored: readonly StoredValue[], after: View): Diagnostic[] {
   const each = edits.flatMap((edit) => [...exposure(edit, stored), ...literalText(edit), ...lostType(edit, after)]);
   return [...each, ...cutOffByVariables(edits), ...onlyFlat(edits)];
 }
 
-function exposure({ name, target }: Edit, stored: readonly StoredValue[]): Warning[] {
+function exposure({ name, target }: Edit, stored: readonly StoredValue[]): Diagnostic[] {
   if (!target?.secure) return [];
   const holdsOldValue = ({ secret, pieces }: StoredValue) => secret && pieces.some(({ id }) => id === target.id);
   const earlier = [
@@ -25,12 +23,12 @@ function exposure({ name, target }: Edit, stored: readonly StoredValue[]): Warni
   return [{ name, message, hints: ['anyone who could read it may know the old value, so rotate the secret'] }];
 }
 
-function literalText({ action, name, target }: Edit): Warning[] {
+function literalText({ action, name, target }: Edit): Diagnostic[] {
   if (action === 'pack' || !target?.secure || target.literal || !target.text.includes('${')) return [];
   return [{ name, message: 'is stored as it is written: placeholders in a SecureString are not expanded' }];
 }
 
-function lostType({ name, target }: Edit, view: View): Warning[] {
+function lostType({ name, target }: Edit, view: View): Diagnostic[] {
   const meant = target?.meant?.value;
   const bound = target && view.readingAt(target.id)?.value;
   if (meant === undefined || typeof meant === 'string' || typeof bound !== 'string') return [];
@@ -38,7 +36,7 @@ function lostType({ name, target }: Edit, view: View): Warning[] {
 }
 
 /** `KEYS_0=new` reads like a change to one item, but it is a list of one. */
-function cutOffByVariables(edits: readonly Edit[]): Warning[] {
+function cutOffByVariables(edits: readonly Edit[]): Diagnostic[] {
   const lists = new Set(edits.flatMap(({ target }) => (target?.fromVariable ? (target.listId ?? []) : [])));
   const cutOff = edits.filter(
     ({ action, family, winner }) => action === 'delete' && winner?.secret && lists.has(family),
@@ -51,7 +49,7 @@ function cutOffByVariables(edits: readonly Edit[]): Warning[] {
   }));
 }
 
-function onlyFlat(edits: readonly Edit[]): Warning[] {
+function onlyFlat(edits: readonly Edit[]): Diagnostic[] {
   const staysFlat = ({ target, puts }: Edit) =>
     target?.copies[0]?.flat && puts.every(({ Name }) => target.copies.some(({ parameter }) => parameter.Name === Name));
   const names = edits.filter(staysFlat).map(({ name }) => name);

@@ -2,9 +2,8 @@ import type { Shape } from '../../../lib/binding/shape.js';
 import { shapeOf } from '../../../lib/binding/shape-of.js';
 import { solePlaceholder } from '../../../lib/chain/template.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
-import { parseListText, parseMapText } from '../../../lib/formats/collection-text.js';
 import { type Data, flatten } from '../../../lib/formats/data.js';
-import { InlineError } from '../../../lib/formats/inline.js';
+import { InlineError, parseListText, parseMapText } from '../../../lib/formats/inline.js';
 import type { Property } from '../../../lib/formats/property.js';
 import {
   elementsOf,

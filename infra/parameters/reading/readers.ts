@@ -1,7 +1,7 @@
-import { everyReading, type Reading } from '../../../lib/binding/reading.js';
-import { boundNames } from '../../../lib/binding/values-read.js';
+import { boundNames, everyReading, type Reading } from '../../../lib/binding/reading.js';
 import { Chain } from '../../../lib/chain/chain.js';
 import { hasItems, type Place, valuesAt } from '../../../lib/chain/cursor.js';
+import { groupBy } from '../../../lib/collections/groups.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
 import { Snapshot } from '../../../lib/environment/snapshot.js';
 import { ConfigError, fail } from '../../../lib/errors/config-error.js';
@@ -14,9 +14,8 @@ import type { Source } from '../../../lib/sources/source.js';
 import { asIfHolding, type Parameter, type Transport } from '../../aws/parameter-path.js';
 import { checkStage, type Verdict } from '../../check/check-stage.js';
 import type { Consumer } from '../../deployment/deployment.js';
-import { lambdaVariables } from '../../deployment/lambda-variables.js';
+import { lambdaVariables } from '../../deployment/lambda.js';
 import { localVariables, type Stage, snapshotOf } from '../../deployment/stage.js';
-import { groupBy } from '../group-by.js';
 import { type Address, idOf, isItemIndex } from './address.js';
 
 /** Functions that have the same variables and use the same configs. */
@@ -130,7 +129,7 @@ const snapshotOver = (base: Snapshot, sources: readonly Source[]) => new Snapsho
 
 function binds(snapshot: Snapshot, definition: Declaration): boolean {
   try {
-    return snapshot.validate(snapshot.read(definition)).findings.length === 0;
+    return snapshot.validate(snapshot.read(definition)).issues.length === 0;
   } catch (error) {
     if (error instanceof ConfigError) return false;
     throw error;

@@ -1,4 +1,5 @@
-import { attempt } from '../../../lib/chain/mentions.js';
+import { attempt } from '../../../lib/chain/chain.js';
+import { groupBy } from '../../../lib/collections/groups.js';
 import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { type Segment, writtenName } from '../../../lib/names/property-name.js';
@@ -6,7 +7,6 @@ import { PACKED_FOLDER, PACKED_VERSION, type PackedValue, parsePacked } from '..
 import { pathOfParameter } from '../../../lib/remote/ssm/source.js';
 import { variableSources } from '../../../lib/sources/variables.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { groupBy } from '../group-by.js';
 import { type Address, addressOf, idOf, type Piece, piecesOf, takesKeys } from './address.js';
 import { type Readers, referencedIn } from './readers.js';
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../group-by.js';
+import { groupBy } from '../../../lib/collections/groups.js';
 
 /** An item of a list, as far as identifying it from others goes. Names are relative to the item. */
 export interface Item {

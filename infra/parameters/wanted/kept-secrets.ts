@@ -1,6 +1,6 @@
+import { groupBy } from '../../../lib/collections/groups.js';
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import { MASK } from '../../../lib/schemas/secret-value.js';
-import { groupBy } from '../group-by.js';
 import { isItemIndex, type Piece, piecesOf } from '../reading/address.js';
 import { effectiveValues, type StoredValue } from '../reading/stored.js';
 import { fieldOf, type KeepOptions, ListSecrets, type ListValue } from './list-secrets.js';

@@ -1,9 +1,9 @@
+import { groupBy } from '../../../lib/collections/groups.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import { type Segment, writtenName } from '../../../lib/names/property-name.js';
 import { MASK } from '../../../lib/schemas/secret-value.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { groupBy } from '../group-by.js';
 import { type Address, addressOf, idOf, isInside, isItemIndex, piecesOf } from '../reading/address.js';
 import { type Item, matchItems } from './item-matching.js';
 import { asStored, issueFor, needsSecureCopy, type WantedValue } from './wanted.js';

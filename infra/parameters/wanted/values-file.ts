@@ -97,7 +97,7 @@ function wantedValue(
     text: reading && takesNullAsText(reading) ? 'null' : storableText(property),
     literal: property.literal === true,
     secret: holdsSecret(property, snapshot),
-    feedsSecret: snapshot.secrecy.isIngredient(property),
+    feedsSecret: snapshot.secrecy.isSecretInput(property),
     fromVariable: variableNames,
     origin: property.origin,
     meant: reading && { value: reading.value },

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { statementsToRead } from '../../../infra/deployment/grants.js';
-import { parseImport } from '../../../lib/files/location.js';
+import { parseImport } from '../../../lib/files/imports.js';
 
 /** Each action's resources, with CloudFormation's variables filled in. */
 function allowed(imports, kmsKey) {

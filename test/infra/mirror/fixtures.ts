@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { connectSsm } from '../../../infra/aws/ssm-access.js';
 import { MirrorBucket } from '../../../infra/mirror/bucket.js';
-import { publish } from '../../../infra/mirror/publish.js';
-import { likeTheGate } from '../../../infra/mirror/validate.js';
+import { publish } from '../../../infra/mirror/publisher/publish.js';
+import { likeTheGate } from '../../../infra/mirror/publisher/validate.js';
 import { secret } from '../../../lib/index.js';
 import { parseMirrorUrl } from '../../../lib/remote/mirror/format.js';
 import { localSsm } from '../../support/fixtures.js';
@@ -45,7 +45,7 @@ export async function mirrorSetUp() {
       transport: liveTransport,
       validate,
       quietTime: 0,
-      patience: 0,
+      retryFor: 0,
       caller: 'command',
       ...rest,
     });

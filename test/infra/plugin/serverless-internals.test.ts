@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { DeploySteps } from '../../../infra/plugin/deploy-steps.js';
 import { Host } from '../../../infra/plugin/host.js';
 import { useLastingKey, writeLayerZip } from '../../../infra/plugin/layer-zip.js';
-import { grant } from '../../../infra/plugin/roles.js';
 import { deployersClientConfig, uploadZip } from '../../../infra/plugin/serverless-internals.js';
+import { grant } from '../../../infra/plugin/template.js';
 import { configError, folder } from '../../support/fixtures.js';
 
 function laterFramework() {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
-import { boundNames } from '../../../lib/binding/values-read.js';
+import { boundNames } from '../../../lib/binding/reading.js';
 import { secret } from '../../../lib/index.js';
 import { configError, load, localSsm } from '../../support/fixtures.js';
 

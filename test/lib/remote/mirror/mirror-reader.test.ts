@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { connectSsm } from '../../../../infra/aws/ssm-access.js';
-import { publishHere } from '../../../../infra/mirror/publish-here.js';
+import { publishHere } from '../../../../infra/mirror/publisher/from-command.js';
 import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
 import { createConfigHandler } from '../../../../lib/handler.js';
 import { configure, defineConfig, secret } from '../../../../lib/index.js';

@@ -1,0 +1,56 @@
+import { everyReading, type Reading } from '../../../lib/binding/reading.js';
+import { isSecretField } from '../../../lib/binding/shape.js';
+import { parseTemplate } from '../../../lib/chain/template.js';
+import type { Property } from '../../../lib/formats/property.js';
+import { writtenName } from '../../../lib/names/property-name.js';
+import type { CheckWarning, Subject } from './warning.js';
+
+/** `password:  # set in SSM` is empty text, which passes for a password if nobody then sets it. */
+export function blankSecrets({ roots }: Subject): CheckWarning[] {
+  return roots
+    .flatMap((root) => [...everyReading(root)])
+    .filter(isBlankSecret)
+    .map(({ name, property }) => ({
+      code: 'blank-secret',
+      name,
+      message: 'is a required secret, but is blank',
+      origin: property?.origin,
+      hints: ['store it with `stagebind push`, and remove the blank value, so that a missing secret is an error'],
+    }));
+}
+
+function isBlankSecret({ shape, value }: Reading): boolean {
+  return isSecretField(shape) && !shape.optional && typeof value === 'string' && value.trim() === '';
+}
+
+const PLACEHOLDER_WITH_DEFAULT = /\$\{[^}]*:[^}$]/;
+const IN_A_FILE = 'but its value sits in a file, and so in the layer';
+const IN_A_STRING = 'but is not stored as a SecureString';
+const STORE_IT = 'store it with `stagebind push`';
+const IF_NO_SECRET =
+  'if it is no secret, give it a field that is not a secret(), or write it in place of its placeholder';
+
+export function exposedSecrets({ snapshot: { chain, secrecy } }: Subject): CheckWarning[] {
+  const isExposed = (value: Property) => !value.secret && secrecy.isSecretAsWritten(value) && holdsText(value);
+  const stored = chain.sources.filter(({ kind }) => kind === 'file' || kind === 'ssm');
+  return stored.flatMap(({ kind, properties }) =>
+    properties.filter(isExposed).map((value): CheckWarning => {
+      const isSecretInput = secrecy.isSecretInput(value);
+      return {
+        code: 'exposed-secret',
+        name: writtenName(value.path),
+        message: `${isSecretInput ? 'goes into a secret' : 'is a secret'}, ${kind === 'file' ? IN_A_FILE : IN_A_STRING}`,
+        origin: value.origin,
+        hints: isSecretInput ? [STORE_IT, IF_NO_SECRET] : [STORE_IT],
+      };
+    }),
+  );
+}
+
+/** Text that is built from placeholders is not itself the secret, unless one of them has a default. */
+function holdsText({ text, literal }: Property): boolean {
+  if (['', '[]', '{}'].includes(text)) return false;
+  return (
+    literal || parseTemplate(text).every((part) => typeof part === 'string') || PLACEHOLDER_WITH_DEFAULT.test(text)
+  );
+}

@@ -1,0 +1,86 @@
+import type { ConfigIssue } from '../../../lib/errors/config-error.js';
+import type { Listings } from '../../../lib/remote/mirror/format.js';
+import type { RemoteLocation } from '../../../lib/remote/remote-source.js';
+import { fetchParameters } from '../../../lib/remote/ssm/fetch.js';
+import { meaningsOf } from '../../../lib/remote/ssm/location.js';
+import { inToolSession, type Parameter, type Transport } from '../../aws/parameter-path.js';
+import type { Stage } from '../../deployment/stage.js';
+import { modifiedAt, pushState, withoutLocks } from '../../parameters/lock-record.js';
+import { mirroredLocations } from '../scope.js';
+
+/** One reading of all that the mirror holds. */
+export interface SsmState {
+  /** When the reading began. */
+  readonly readAt: number;
+  readonly listings: Listings;
+  /** A push that has not finished, so that the listings may hold half of a change. */
+  readonly push: UnfinishedPush | undefined;
+}
+
+export interface UnfinishedPush {
+  readonly path: string;
+  readonly state: 'running' | 'stopped';
+}
+
+export async function readSsmState(stage: Stage, transport: Transport): Promise<SsmState> {
+  const readAt = Date.now();
+  const found = await inToolSession(transport, (session) => {
+    const read = async (location: RemoteLocation) => ({
+      name: location.name,
+      parameters: await fetchParameters(location, session),
+    });
+    return Promise.all(mirroredLocations(stage).map(read));
+  });
+  const listings: [string, Parameter[]][] = [];
+  let push: UnfinishedPush | undefined;
+  for (const { name, parameters } of found) {
+    const { path = name } = meaningsOf(name);
+    const state = pushState(path, parameters);
+    if (state !== 'settled') push ??= { path, state };
+    listings.push([name, asStored(withoutLocks(path, parameters))]);
+  }
+  return { readAt, listings: Object.fromEntries(listings), push };
+}
+
+/** In a fixed order and form, so that equal states give equal text. */
+function asStored(parameters: readonly Parameter[]): Parameter[] {
+  return parameters
+    .toSorted((a, b) => (a.Name < b.Name ? -1 : 1))
+    .map((parameter) => {
+      const { Name, Value, Type, Version } = parameter;
+      return { Name, Value, Type, Version, LastModifiedDate: modifiedAt(parameter) / 1000 };
+    });
+}
+
+/** Versions count too: a function derives its `version` from those of the secrets. */
+export const sameListings = (a: Listings, b: Listings): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+/** For a moment after a write, SSM may still answer with what the parameter held before. */
+export function lagsBehind(listings: Listings, published: Listings): boolean {
+  const known = new Map(parametersIn(published).map((parameter) => [parameter.Name, parameter]));
+  return parametersIn(listings).some((parameter) => {
+    const other = known.get(parameter.Name);
+    // A parameter that was deleted and made again has a lower version too, but a later date.
+    return other && (parameter.Version ?? 0) < (other.Version ?? 0) && modifiedAt(parameter) < modifiedAt(other);
+  });
+}
+
+const parametersIn = (listings: Listings) => Object.values(listings).flat();
+
+/** Answers for Parameter Store with these listings, so that what is checked is exactly what is published. */
+export function asIfListing(transport: Transport, listings: Listings): Transport {
+  const parameters = [...new Map(parametersIn(listings).map((parameter) => [parameter.Name, parameter])).values()];
+  return async (request, signal) => {
+    const { Path, Name } = request.input as { Path?: string; Name?: string };
+    if (Path) return { Parameters: parameters.filter((held) => held.Name.startsWith(Path)) };
+    // What is left is a secret, or an import that these listings are too old to have.
+    if (!Name || !Object.hasOwn(listings, Name)) return transport(request, signal);
+    const Parameter = parameters.find((held) => held.Name === Name);
+    return Parameter ? { Parameter } : Promise.reject({ code: 'ParameterNotFound', status: 400 });
+  };
+}
+
+export function stoppedPushIssue({ path }: UnfinishedPush): ConfigIssue {
+  const hints = ['run that push again, or `stagebind rollback`'];
+  return { code: 'invalid', name: path, message: 'may hold half of a change, because a push stopped part-way', hints };
+}

@@ -47,9 +47,6 @@ let found;`,
 
 const CONSUMERS = {
   'function.cjs': "const { app } = require('app-config');\nexports.handler = exports.warm = () => app.get();",
-  'with-https.cjs':
-    "const { app } = require('app-config');\nrequire('node:https');\nexports.handler = () => app.get();",
-  'function.mjs': "import { app } from 'app-config';\nexport const handler = () => app.get();",
   'eager.mjs': "import { app } from 'app-config';\nawait app.get();\nexport const handler = () => app.get();",
 };
 
@@ -58,7 +55,6 @@ const LAYERS = [
   ['small', 'small'],
   ['small-cached', 'small', '--compile-cache', NODE],
   ['large', 'large'],
-  ['large-cached', 'large', '--compile-cache', NODE],
   ['packed', 'packed'],
 ];
 
@@ -89,7 +85,6 @@ export async function buildContenders(dir) {
 
   const bundle = (name, contents, options = { format: 'cjs' }) =>
     buildSync({ ...BUNDLED, ...options, stdin: { contents, resolveDir: dir }, outfile: join(dir, name) });
-  write('powertools.mjs', POWERTOOLS);
   bundle('powertools.cjs', POWERTOOLS);
   bundle('powertools-eager.mjs', POWERTOOLS_EAGER, { format: 'esm', banner: { js: WITH_REQUIRE } });
   bundle('middy.cjs', MIDDY);

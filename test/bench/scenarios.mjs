@@ -14,16 +14,12 @@ export const SCENARIOS = [
     parameters: 8,
     rows: [
       ['Baseline', 'powertools.cjs'],
-      ['Baseline, unbundled', 'powertools.mjs'],
       ['@middy/ssm', 'middy.cjs'],
       ['Default', layer('small')],
-      ['Default, ES module', layer('small', 'function.mjs')],
       ['Default, compile cache', layer('small-cached')],
       ['Default, no warm-up', layer('small'), { STAGEBIND_WARM_UP: 'false' }],
       ['Lean', layer('small'), LEAN],
-      ['Lean, ES module', layer('small', 'function.mjs'), LEAN],
       ['Lean, compile cache', layer('small-cached'), LEAN],
-      ['Lean, node:https loaded', layer('small', 'with-https.cjs'), LEAN],
     ],
   },
   {
@@ -34,7 +30,6 @@ export const SCENARIOS = [
       ['Baseline', 'powertools-eager.mjs'],
       ['Default', layer('small', 'eager.mjs')],
       ['Lean', layer('small', 'eager.mjs'), LEAN],
-      ['Lean, no warm-up', layer('small', 'eager.mjs'), { ...LEAN, STAGEBIND_WARM_UP: 'false' }],
     ],
   },
   {
@@ -45,11 +40,11 @@ export const SCENARIOS = [
     rows: [
       ['Baseline', 'powertools.cjs'],
       ['Default', layer('large')],
+      ['Default, packed', layer('packed')],
       ['Default, mirror', layer('large'), MIRRORED],
       ['Lean', layer('large'), LEAN],
       ['Lean, packed', layer('packed'), LEAN],
       ['Lean, mirror', layer('large'), { ...LEAN, ...MIRRORED }],
-      ['Lean, mirror, compile cache', layer('large-cached'), { ...LEAN, ...MIRRORED }],
     ],
   },
   {

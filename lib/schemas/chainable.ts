@@ -66,7 +66,11 @@ export function chainable<T extends z.ZodMiniType, Text = never>(schema: T, read
     readonly: () => base,
     describe: (description: string) => meta({ description }),
     meta,
-  } satisfies Record<keyof Methods<T, Text> | 'check', unknown>;
+    // As in full zod. Before 4.1.13, the tools cannot see the registry of the zod that is bundled with the schema.
+    get description() {
+      return z.globalRegistry.get(base)?.description;
+    },
+  } satisfies Record<keyof Methods<T, Text> | 'check' | 'description', unknown>;
   return Object.defineProperties(schema, Object.getOwnPropertyDescriptors(methods)) as Chainable<T, Text>;
 }
 

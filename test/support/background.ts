@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, vi } from 'vitest';
 
-const PATIENCE = { timeout: 120_000, interval: 200 };
+const WAIT = { timeout: 120_000, interval: 200 };
 
-export const eventually = (check) => vi.waitFor(check, PATIENCE);
+export const eventually = (check) => vi.waitFor(check, WAIT);
 
 /** A Node process that lasts for the current test. */
 export function background(args, { cwd, env = {} }) {

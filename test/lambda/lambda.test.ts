@@ -26,10 +26,9 @@ functions: {esm: {handler: esm.handler}, eager: {handler: eager.handler}, primed
     "import { database } from 'app-config';\nconst config = await database.get();\nexport const handler = async () => config;",
   'primed.mjs':
     "import { database } from 'app-config';\nawait database.get();\nexport const handler = () => database.get();",
-  // Says which files had loaded before its first call.
+  // Says which modules had loaded before its first call.
   'early.cjs': `const { database } = require('app-config');
-    const loaded = Object.keys(require.cache).join();
-    exports.handler = async () => ({ loaded, user: (await database.get()).user });`,
+    exports.handler = async () => ({ loaded: [...Object.keys(require.cache), ...process.moduleLoadList].join(), user: (await database.get()).user });`,
   // Watches Node's client as a tracer does, though only after the layer has warmed up.
   'traced.cjs': `const { database } = require('app-config');
     const https = require('node:https');
@@ -111,8 +110,11 @@ describe.each(['sdk', 'lean'])('with the %s transport', (transport) => {
     const ssm = await seeded();
     const instance = await start('consumers', 'Early', variables(ssm));
     expect(ssm.requests).toHaveLength(0);
-    const loaded = expect.stringContaining(transport === 'sdk' ? 'ssm-sdk.cjs' : 'lean-transport.cjs');
-    expect((await instance.invoke()).response).toEqual({ loaded, user: 'one' });
+    const module = transport === 'sdk' ? 'ssm-sdk.cjs' : 'NativeModule https';
+    expect((await instance.invoke()).response).toEqual({ loaded: expect.stringContaining(module), user: 'one' });
+
+    const cold = await start('consumers', 'Early', variables(ssm, { STAGEBIND_WARM_UP: 'false' }));
+    expect((await cold.invoke()).response.loaded).not.toContain(module);
   });
 
   test('config awaited at the top level is loaded during init, and the first call sends nothing', async () => {

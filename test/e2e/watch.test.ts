@@ -1,7 +1,7 @@
 import { renameSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'vitest';
-import { background } from '../support/background.js';
+import { background, freePort } from '../support/background.js';
 import { folder, ROOT, schemaModule, writeFiles } from '../support/fixtures.js';
 import { linkPackages } from '../support/serverless.js';
 
@@ -16,9 +16,9 @@ const project = (files) =>
     }),
   );
 
-async function watching(cwd, build = 'esm') {
+async function watching(cwd, build = 'esm', command = ['node', 'print.cjs']) {
   const main = join(ROOT, `dist/${build}/infra/cli/main.js`);
-  const args = ['--no-experimental-require-module', main, 'run', '--offline', '--watch', '--', 'node', 'print.cjs'];
+  const args = ['--no-experimental-require-module', main, 'run', '--offline', '--watch', '--', ...command];
   const running = background(args, { cwd });
   await running.prints('host is first');
   return running;
@@ -69,4 +69,27 @@ test('an edit is seen through a symbolic link', async () => {
   const running = await watching(dir);
   writeFiles(dir, { 'shared/dev.yml': 'app.host: linked' });
   await running.prints('host is linked');
+});
+
+test('a file that leaves no code in the bundle is watched too', async () => {
+  const dir = project({
+    'config/schema.ts': schemaModule(`import { host } from '../lib/index';
+      export const app = defineConfig('app', z.object({ host: z.string().default(host) }));`),
+    'config/application.yml': '',
+    'lib/index.ts': "export { host } from './first';",
+    'lib/first.ts': "export const host = 'first';",
+    'lib/second.ts': "export const host = 'second';",
+  });
+  const running = await watching(dir);
+  writeFiles(dir, { 'lib/index.ts': "export { host } from './second';" });
+  await running.prints('host is second');
+});
+
+test('a restart also ends what the command started', async () => {
+  const dir = project({
+    'server.cjs': `require('node:net').createServer().listen(${await freePort()}, '127.0.0.1', () => require('./print.cjs'));`,
+  });
+  const running = await watching(dir, 'esm', ['sh', '-c', 'node server.cjs; true']);
+  writeFiles(dir, { 'config/application.yml': 'app.host: second' });
+  await running.prints('host is second');
 });

@@ -20,7 +20,8 @@ export async function run(context: Context, command: readonly string[], { watch 
   if (layer.invalid.length > 0) throw new ConfigError(layer.invalid, deployment.stage);
 
   const aws = options.offline ? { STAGEBIND_OFFLINE: 'true' } : await awsVariablesOf(deployment.identity ?? {});
-  const start = ({ folder }: LocalLayer) => new Child(command, variablesFor(deployment, folder, aws), say);
+  const start = ({ folder }: LocalLayer) =>
+    new Child(command, { env: variablesFor(deployment, folder, aws), asGroup: Boolean(watch), say });
   return watch ? runWatching(layer, options, start) : runOnce(start(layer));
 }
 

@@ -23,8 +23,8 @@ export interface CodeContext {
   howToLeaveOut(path: string): string;
 }
 
-// prod.env, .env.local, and an editor's copy such as local.env~
-const DOTENV = /\.env($|[.~-])/i;
+// prod.env, .env.local, .envrc, and a copy such as local.env~ or #local.env#
+const DOTENV = /\.env(rc)?\b/i;
 const HOLDS_NO_VALUES = /\b(example|sample|template|dist)\b|\.([cm]?[jt]s|map|md)$/i;
 
 /** Only a layer has this file; the npm package does not. */
@@ -83,7 +83,9 @@ export function inspectCode(deployment: Deployment, code: FunctionCode, context:
 
   const dotenvFiles = own.filter((path) => DOTENV.test(basename(path)) && !HOLDS_NO_VALUES.test(basename(path)));
   const otherStages = own.filter((path) =>
-    context.ofOtherStages.some((original) => path === original || isCopy(path, join(deployment.root, original))),
+    context.ofOtherStages.some(
+      (original) => isNamedFor(path, original) || isCopy(path, join(deployment.root, original)),
+    ),
   );
   const layers = builtIn.map((folder) => `${folder.replace(/(layer\/)?nodejs\/$/, '')}**`);
   return [
@@ -91,6 +93,12 @@ export function inspectCode(deployment: Deployment, code: FunctionCode, context:
     ...otherStages.map((path) => about(path, 'though it belongs to another stage')),
     ...layers.map((glob) => about(glob, 'and holds a layer that `stagebind build` made, perhaps for another stage')),
   ];
+}
+
+/** Whether `path` is `original`, or a backup beside it such as `application-dev.yml~`. */
+function isNamedFor(path: string, original: string): boolean {
+  const [name, originalName] = [posix.basename(path).replace(/^[.#]/, ''), posix.basename(original)];
+  return path === original || (posix.dirname(path) === posix.dirname(original) && name.startsWith(originalName));
 }
 
 /** Whether the file of `handler` bundles stagebind or imports the config. Without the layer, that fails or runs on defaults. */

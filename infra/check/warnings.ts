@@ -21,7 +21,7 @@ export function warningsForStage(subject: Subject): CheckWarning[] {
     unexpandedPlaceholders,
     unknownTypes,
   ];
-  return checks.flatMap((check) => check(subject));
+  return [...checks.flatMap((check) => check(subject)), ...(subject.stage.warnings ?? [])];
 }
 
 /** Those that depend on a function's variables, and on which configs it uses. */

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
-import { ConfigError, fail, messageOf } from '../../lib/errors/config-error.js';
+import { type Declaration, declarations } from '../../lib/environment/declarations.js';
+import { ConfigError, type Diagnostic, fail, messageOf } from '../../lib/errors/config-error.js';
 import { configure, defineConfig } from '../../lib/runtime/config.js';
 import { type Definition, definitionsOf } from '../../lib/runtime/definition.js';
 import { loadEnvironment } from '../../lib/runtime/load-environment.js';
@@ -13,10 +14,16 @@ import { SchemaBundle } from '../layer/schema-bundle.js';
 import { packageRoot } from '../package-files.js';
 import { configDir, type Deployment, moduleName } from './deployment.js';
 
+interface SchemaWarning extends Diagnostic {
+  readonly code: 'outside-input' | 'unexported-config';
+}
+
 export interface Configs {
   readonly definitions: ReadonlyMap<string, Definition>;
   /** What the module passed to `configure()` as it loaded. */
   readonly options: RuntimeOptions;
+  /** What was noticed in the module itself. A built layer does not record these. */
+  readonly warnings?: readonly SchemaWarning[] | undefined;
 }
 
 export interface SchemaModule extends Configs {
@@ -37,12 +44,15 @@ export function findSchema(deployment: Deployment): string | undefined {
   return candidates.find((path) => existsSync(path));
 }
 
-/** What the bundle requires. Here, the tooling's own runtime takes the place of the layer's. */
-function requireFor(path: string, module: string): (id: string) => unknown {
+/** What the bundle requires. Here, the tooling's own runtime takes the place of the layer's. Packages are noted in `required`. */
+function requireFor(path: string, module: string, required: Set<string>): (id: string) => unknown {
   const [fromProject, fromStagebind] = [createRequire(path), createRequire(join(packageRoot(), 'package.json'))];
   const require = (id: string) => {
     if (id === runtimePathFrom(module)) return { ConfigError, configure, defineConfig, loadEnvironment };
-    return id.startsWith('stagebind/') ? fromStagebind(id) : fromProject(id);
+    if (id.startsWith('stagebind/')) return fromStagebind(id);
+    const found = fromProject(id);
+    if (!isBuiltin(id)) required.add(id);
+    return found;
   };
   return Object.assign(require, fromProject);
 }
@@ -60,6 +70,8 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
   const module = { exports: {} };
   const runtime = sharedRuntime();
   const before = runtime.options;
+  const declaredBefore = declarations().length;
+  const required = new Set<string>();
   const { stackTraceLimit } = Error;
   try {
     // The user's own line may lie far below a package's frames.
@@ -68,15 +80,22 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
     const run = compileFunction(bundle.code, ['module', 'exports', 'require', '__filename', '__dirname'], {
       filename: path,
     });
-    run(module, module.exports, requireFor(path, moduleName(deployment)), path, dirname(path));
+    run(module, module.exports, requireFor(path, moduleName(deployment), required), path, dirname(path));
     const { options } = runtime;
+    const definitions = definitionsOf(module.exports, name);
+    const defined = declarations().slice(declaredBefore);
+    const exported = new Set<Declaration>(definitions.values());
     return {
       path,
       options,
       exportNames: Object.keys(module.exports),
       bundle,
       sourcePaths: bundle.sources.map((source) => resolve(deployment.root, source)),
-      definitions: definitionsOf(module.exports, name),
+      definitions,
+      warnings: [
+        ...bundle.outsideInputs([...required]).map((input) => ({ ...input, code: 'outside-input' as const, name })),
+        ...defined.filter((config) => !exported.has(config)).map(unexportedConfig),
+      ],
     };
   } catch (error) {
     if (error instanceof ConfigError) throw error;
@@ -85,4 +104,9 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
     Error.stackTraceLimit = stackTraceLimit;
     runtime.replaceOptions(before);
   }
+}
+
+function unexportedConfig({ prefix }: Declaration): SchemaWarning {
+  const message = 'is not checked, because the schema module does not export this config by a name of its own';
+  return { code: 'unexported-config', name: prefix, message };
 }

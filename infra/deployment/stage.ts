@@ -69,7 +69,8 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       maxStale,
       transport: ssm ? ssm.transport : undefined,
     };
-    return { deployment, manifest, filePaths, soughtStems, definitions: configs.definitions, options: configs.options };
+    const { definitions, options, warnings } = configs;
+    return { deployment, manifest, filePaths, soughtStems, definitions, options, warnings };
   } catch (error) {
     throw new ConfigError(issuesOf(error), stage);
   }

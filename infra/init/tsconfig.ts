@@ -19,6 +19,7 @@ interface CompilerOptions {
 
 interface Tsconfig {
   readonly extends?: unknown;
+  readonly references?: unknown;
   readonly compilerOptions?: Record<string, unknown>;
 }
 
@@ -46,6 +47,8 @@ export function setUpTypes(changes: Changes, module: string, schema: string): vo
   };
   const entry = `${JSON.stringify(module)}: ${JSON.stringify(target)}`;
   changes.edit(file, change, `Add ${entry} to compilerOptions.paths in ${basename(file)}.`);
+  if (parseTsconfig(readFileSync(file, 'utf8'))?.references)
+    changes.todo.push(`${basename(file)} refers to other projects. Map ${module} in each one that imports it.`);
   if (options?.rootDir && isOutside(options.rootDir, schema))
     changes.todo.push(`Move ${slashed(root, schema)} into the rootDir of ${basename(file)}, or widen rootDir.`);
 }

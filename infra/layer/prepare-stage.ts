@@ -35,7 +35,7 @@ export async function prepareStage(
   const stage = local ? asLocalRun(loaded, local) : loaded;
 
   let layer = buildLayer(module, schema, stage.manifest);
-  const aboutLayer = await tryLayer(layer, deployment, schema);
+  await tryLayer(layer, deployment, schema);
   const { compileCache } = deployment.settings;
   // The cache is for Lambda's version of Node, and slow to make.
   if (compileCache && !local) {
@@ -48,5 +48,5 @@ export async function prepareStage(
     shell: local?.shell,
     overrides: local?.overrides,
   });
-  return { ...verdict, warnings: [...verdict.warnings, ...aboutLayer], schema, stage, layer };
+  return { ...verdict, schema, stage, layer };
 }

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { createRequire, SourceMap } from 'node:module';
 import { basename, extname, join } from 'node:path';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
-import { ConfigError, type ConfigIssue } from '../../lib/errors/config-error.js';
+import { ConfigError, type ConfigIssue, type Diagnostic } from '../../lib/errors/config-error.js';
 import { packageRoot } from '../package-files.js';
 import { runtimePathFrom } from './layer-files.js';
 
@@ -13,42 +13,72 @@ const IMPORT_META = {
   'import.meta.url': '__fileUrl',
 };
 const FILE_URL = "var __fileUrl = require('node:url').pathToFileURL(__filename).href;";
-const OWN_PLACE = /\b(__dirname|__filename|__fileUrl)\b/g;
+const OWN_PATH = /\b(__dirname|__filename|__fileUrl)\b/g;
+const FILE_SYSTEM = /\brequire\("(node:)?fs(\/promises)?"\)/g;
+const VARIABLES = /\bprocess\.env\b|\brequire\("(node:)?process"\)/g;
 
-export const FILE_HINT =
+const FILE_HINT =
   'the layer holds the schema as one bundled file: `import` the data (JSON or .txt), or make it a config value';
 const PACKAGE_HINT =
   'native addons, and modules or files that are found at run time, cannot be bundled: use them in the function, not in the schema';
+const VARIABLE_HINT = 'make the variable a field of a config, or use a placeholder';
 
 /** The user's schema module as one CommonJS text. The commands run it, and the layer holds it. */
 export class SchemaBundle {
   readonly code: string;
-  /** The project's own files that went into it, from the project's folder. */
-  readonly sources: readonly string[];
+  /** Every file that was read for it, from the project's folder. */
+  readonly #inputs: readonly string[];
   readonly #map: SourceMap;
 
-  private constructor(code: string, mapJson: string) {
-    const map = JSON.parse(mapJson);
+  private constructor({ code, map, inputs }: Awaited<ReturnType<typeof bundle>>) {
     this.code = code;
-    this.sources = map.sources.filter((source: string) => !isInPackage(source));
-    this.#map = new SourceMap(map);
+    this.#inputs = inputs;
+    this.#map = new SourceMap(JSON.parse(map));
   }
 
   static async of(path: string, root: string, module: string): Promise<SchemaBundle> {
-    let { code, map } = await bundle(path, root, module, '');
-    if (code.includes('__fileUrl')) {
-      // A directive counts only at the very top.
-      const directive = code.startsWith('"use strict";') ? '"use strict";' : '';
-      ({ code, map } = await bundle(path, root, module, directive + FILE_URL));
-    }
-    return new SchemaBundle(code, map);
+    const first = await bundle(path, root, module, '');
+    if (!first.code.includes('__fileUrl')) return new SchemaBundle(first);
+    // A directive counts only at the very top.
+    const directive = first.code.startsWith('"use strict";') ? '"use strict";' : '';
+    return new SchemaBundle(await bundle(path, root, module, directive + FILE_URL));
   }
 
-  /** Where the user's code asks for its own file or folder. */
-  usesOfOwnPlace(): string[] {
+  /** The project's own files that went into it. */
+  get sources(): string[] {
+    return this.#inputs.filter((input) => !isInPackage(input));
+  }
+
+  /**
+   * What the code takes from around it. Here that is the shell and the project's folder, and in Lambda it is not.
+   * `required` names the modules that it asked for as it ran.
+   */
+  outsideInputs(required: readonly string[]): Omit<Diagnostic, 'name'>[] {
+    const wherever = (pattern: RegExp, message: string, hint: string) =>
+      this.#usesOf(pattern).map((origin) => ({ message, origin, hints: [hint] }));
+    const hasDotenv = this.#inputs.some((input) => input.includes('node_modules/dotenv/'));
+    return [
+      ...wherever(OWN_PATH, 'asks for its own path, but none of your files lie beside it in the layer', FILE_HINT),
+      ...wherever(FILE_SYSTEM, 'uses the file system, where a function may not find what is here', FILE_HINT),
+      ...wherever(
+        VARIABLES,
+        "reads process.env, which is the shell's here and the function's in Lambda",
+        VARIABLE_HINT,
+      ),
+      ...(hasDotenv ? [{ message: 'loads dotenv, whose file is not in the layer', hints: ['use local.env'] }] : []),
+      ...required.map((id) => ({ message: `requires ${id} as it runs, which the layer lacks`, hints: [PACKAGE_HINT] })),
+    ];
+  }
+
+  firstUseOfOwnPath(): string | undefined {
+    return this.#usesOf(OWN_PATH)[0];
+  }
+
+  /** Where the user's own code matches a pattern, once it is bundled. */
+  #usesOf(pattern: RegExp): string[] {
     return this.code
       .split('\n')
-      .flatMap((text, line) => [...text.matchAll(OWN_PLACE)].flatMap(({ index }) => this.#originAt(line, index) ?? []))
+      .flatMap((text, line) => [...text.matchAll(pattern)].flatMap(({ index }) => this.#originAt(line, index) ?? []))
       .filter((origin) => !isInPackage(origin));
   }
 
@@ -81,11 +111,12 @@ export class SchemaBundle {
 const isInPackage = (origin: string): boolean => /(^|\/)node_modules\/|^facade:/.test(origin);
 
 async function bundle(path: string, root: string, module: string, banner: string) {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     entryPoints: [path],
     absWorkingDir: root,
     outfile: 'schema.cjs',
     write: false,
+    metafile: true,
     bundle: true,
     format: 'cjs',
     platform: 'node',
@@ -110,7 +141,7 @@ async function bundle(path: string, root: string, module: string, banner: string
     plugins: [stagebindImports(module), shakeableZod, withoutAddons],
   }).catch(throwSyntaxIssues);
   const textOf = (extension: string) => outputFiles.find((file) => file.path.endsWith(extension))?.text ?? '';
-  return { code: textOf('.cjs'), map: textOf('.map') };
+  return { code: textOf('.cjs'), map: textOf('.map'), inputs: Object.keys(metafile.inputs) };
 }
 
 function throwSyntaxIssues(failure: Partial<BuildFailure>): never {

@@ -5,12 +5,10 @@ import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { CANNOT_BE_ASYNC } from '../../lib/binding/zod-run.js';
 import { ConfigError, fail } from '../../lib/errors/config-error.js';
-import type { CheckWarning } from '../check/warnings.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
 import type { SchemaModule } from '../deployment/schema-module.js';
 import { packageRoot } from '../package-files.js';
 import { LAYER_MODULES, type LayerFiles, writeLayer } from './layer-files.js';
-import { FILE_HINT } from './schema-bundle.js';
 import type { TrialResult } from './trial-child.js';
 
 /** Loads and binds a layer away from the project's node_modules, so that what would fail in Lambda fails here. */
@@ -18,7 +16,7 @@ export async function tryLayer(
   files: LayerFiles,
   deployment: Deployment,
   { path, bundle }: SchemaModule,
-): Promise<CheckWarning[]> {
+): Promise<void> {
   const name = relative(deployment.root, path);
   const { opt, thrown, issues = [] } = await runTrial(files, deployment);
   const issueFor = (failure: string, message: string, stack = '') => {
@@ -30,14 +28,11 @@ export async function tryLayer(
   // Values are missing without SSM, so only two kinds of issue show that the layer itself is wrong.
   const asyncParts = issues.filter(({ message }) => message.includes(CANNOT_BE_ASYNC));
   if (asyncParts.length > 0) throw new ConfigError(asyncParts, deployment.stage);
-  const ownPlaces = bundle.usesOfOwnPlace();
   const missingFile = issues.find(({ message }) => message.includes(opt));
-  if (missingFile)
-    fail({ ...issueFor(`does not bind ${missingFile.name}`, missingFile.message), origin: ownPlaces[0] });
-
-  // Code that did not run, or that caught its error, may still look for a file that the layer lacks.
-  const message = 'asks for its own path, which in Lambda lies in the layer, with none of your files beside it';
-  return ownPlaces.map((origin) => ({ code: 'own-path', name, message, origin, hints: [FILE_HINT] }));
+  if (missingFile) {
+    const origin = bundle.firstUseOfOwnPath();
+    fail({ ...issueFor(`does not bind ${missingFile.name}`, missingFile.message), origin });
+  }
 }
 
 /** `opt` is the folder that stood for Lambda's /opt. */

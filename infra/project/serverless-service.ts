@@ -80,6 +80,7 @@ class ServiceReader {
 
     const parts = this.#complete(serviceParts(variables, flags), variables);
     const stage = String(parts.required['provider.stage']);
+    this.#rejectStageFromDotenv(beforeDotenv.stage(), stage);
     const shell = Object.entries(this.#shell(stage, parts.required.useDotenv));
     if (!flags.offline && !flags.awsProfile) rejectUnknownCredentials(shell);
     return {
@@ -108,6 +109,13 @@ class ServiceReader {
     const asValue = (name: string, text: string) =>
       text.includes('$') ? new Unresolved(`\${env:${name}}`, 'framework') : text;
     return { ...Object.fromEntries(entries.map(([name, text]) => [name, asValue(name, text)])), ...process.env };
+  }
+
+  /** The region and the paths would come from one stage's .env file, and the values from another stage. */
+  #rejectStageFromDotenv(withoutDotenv: unknown, stage: string): void {
+    if (withoutDotenv instanceof Unresolved || String(withoutDotenv) === stage) return;
+    const message = `is ${stage} with the .env file, but ${withoutDotenv} when that file is chosen`;
+    fail({ code: 'option', name: 'provider.stage', message, origin: this.#file.name, hints: ['pass --stage'] });
   }
 
   #variables(document: unknown, env: VariableSources['env']): ServerlessVariables {

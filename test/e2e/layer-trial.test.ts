@@ -102,3 +102,18 @@ test('a zod type that stagebind does not know draws a warning', async () => {
     stderr: expect.stringContaining('app.name: has the zod type "future"'),
   });
 });
+
+test.each([
+  ['export const strict = process.env.STRICT;', /reads process.env.*\n +at config\/schema.ts:5:/],
+  ["import { env } from 'node:process'; export const { STRICT } = env;", /reads process.env/],
+  ["export const names = readFileSync('config/names.json');", /uses the file system.*\n +at config\/schema.ts:1:/],
+  ["import 'dotenv/config';", /loads dotenv/],
+  ["try { require(['la', 'te'].join('')); } catch {}", /requires late as it runs/],
+  ["export const more = { db: defineConfig('db', z.object({})) };", /db: is not checked/],
+])('%s draws a warning from check and from build', async (top, warning) => {
+  const files = { 'node_modules/late/index.js': '', 'node_modules/dotenv/config.js': 'globalThis.hasDotenv = true;' };
+  const { dir, ...built } = await build(top, undefined, files);
+  const warned = { code: 0, stderr: expect.stringMatching(warning) };
+  expect(built).toMatchObject(warned);
+  expect(await cli(dir, 'check --stage dev --offline')).toMatchObject(warned);
+});

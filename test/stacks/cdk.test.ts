@@ -268,9 +268,12 @@ describe("a function's code", () => {
     expect(() => app.synth()).toThrow('would be served in place of the layer');
   });
 
-  test.each(['config/local.env~', 'prod.env.bak'])('draws a warning for the copy %s', (name) => {
-    expect(warningsOf(zipping(['local.env'], { [name]: 'A=b' }).stack)).toContain(`${name}: goes into the code`);
-  });
+  test.each(['config/local.env~', 'prod.env.bak', '#local.env#', 'local.env copy', 'config/application-prod.yml~'])(
+    'draws a warning for the copy %s',
+    (name) => {
+      expect(warningsOf(zipping(['local.env'], { [name]: 'A=b' }).stack)).toContain(`${name}: goes into the code`);
+    },
+  );
 
   test("draws warnings for a .env file and for another stage's file", () => {
     expect(warningsOf(zipping(['local.env']).stack)).toMatch(

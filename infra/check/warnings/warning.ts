@@ -14,10 +14,11 @@ export interface CheckWarning extends Diagnostic {
     | 'shell-variable'
     | 'unchecked'
     | 'unexpanded-placeholder'
+    | 'unexported-config'
     | 'unknown-stage'
     | 'unknown-type'
     | 'other-stage'
-    | 'own-path'
+    | 'outside-input'
     | 'unread-file'
     | 'unread-key'
     | 'unread-variable';

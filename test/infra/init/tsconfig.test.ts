@@ -79,3 +79,8 @@ test('a new schema goes inside rootDir, and every command finds it there', async
   expect(created).toContain('src/app-config.ts');
   expect((await shown(dir)).logLevel).toBe('debug');
 });
+
+test('a tsconfig that refers to other projects leaves a step for the user', async () => {
+  const { todo } = await init({ 'tsconfig.json': json({ files: [], references: [{ path: './api' }] }) });
+  expect(todo).toEqual([expect.stringContaining('Map app-config in each')]);
+});

@@ -31,7 +31,7 @@ test.each(['.env', '.env.prod', 'deep/prod.env', 'config/local.env.bak', 'config
 );
 
 test('templates, code and packages are not', () => {
-  expect(inspect('.env.example', 'process.env.d.ts', '.envrc', 'node_modules/x/.env', 'db.yml')).toEqual([]);
+  expect(inspect('.env.example', 'process.env.d.ts', 'node_modules/x/.env', 'db.yml')).toEqual([]);
 });
 
 test('a layer that was built into the project is warned of', () => {

@@ -83,3 +83,12 @@ test('an AWS profile that the .env file builds from other variables is an error,
   expect(find(files, { awsProfile: 'mine' }).identity).toEqual({ profile: 'mine' });
   expect(find(files, { offline: true }).service).toBe('shop');
 });
+
+test('a stage that the .env file changes is an error, as it is for the framework', async () => {
+  const files = {
+    'serverless.yml': 'service: shop\nuseDotenv: true\nprovider: {stage: "${env:ST, \'dev\'}"}',
+    '.env': 'ST=prod',
+  };
+  expect((await configError(() => find(files))).issues).toMatchObject([{ name: 'provider.stage' }]);
+  expect(find(files, { stage: 'prod' }).stage).toBe('prod');
+});

@@ -1,8 +1,9 @@
 // Installs what `npm run test:lambda` needs, apart from the package's own dependencies.
 import { execSync, spawnSync } from 'node:child_process';
-import { delimiter, join } from 'node:path';
+import { delimiter, dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { install } from './install.mjs';
+import { installNode24, NODE_24 } from './install-node-24.mjs';
 
 // Debian's packages, by a command that each provides. All but awscli are for compiling aws-lambda-ric.
 const PACKAGES = {
@@ -28,8 +29,9 @@ if (missing.length > 0) {
   execSync(command, { stdio: ['ignore', 2, 2], env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
 }
 
+installNode24();
 const tools = fileURLToPath(new URL('../test/lambda/tools', import.meta.url));
 install(tools, {
   runScripts: true,
-  env: { ...process.env, PATH: join(tools, 'node_modules/node/bin') + delimiter + process.env.PATH },
+  env: { ...process.env, PATH: dirname(NODE_24) + delimiter + process.env.PATH },
 });

@@ -11,8 +11,9 @@ import { table } from '../../dist/esm/infra/cli/output.js';
 import { startLocalSsm } from '../../dist/esm/infra/testing.js';
 import { serializeMirror } from '../../dist/esm/lib/remote/mirror/format.js';
 import { install } from '../../scripts/install.mjs';
+import { installNode24, NODE_24 } from '../../scripts/install-node-24.mjs';
 import { startTlsFront } from '../support/tls-front.mjs';
-import { buildContenders, NODE, PEERS, stagebind } from './contenders.mjs';
+import { buildContenders, PEERS, stagebind } from './contenders.mjs';
 import { MIRROR, SCENARIOS } from './scenarios.mjs';
 import { expected, LAMBDA_VARIABLES, ssmValues } from './workload.mjs';
 
@@ -39,7 +40,7 @@ const pathOf = (stage) => `/config/bench/${stage}/`;
 async function measure(scenario, [, entry, variables], mode = 'time') {
   const env = { ...LAMBDA_VARIABLES, ...tls.env, BENCH_PATH: pathOf(scenario.stage), ...variables };
   const before = ssm.requests.length;
-  const { stdout, stderr } = await promisify(execFile)(NODE, [MEASURE, join(dir, entry), mode], { cwd: dir, env });
+  const { stdout, stderr } = await promisify(execFile)(NODE_24, [MEASURE, join(dir, entry), mode], { cwd: dir, env });
   const result = JSON.parse(stdout);
   assert.deepEqual(result.config, expected(scenario.parameters), `${entry} gave the wrong config`);
   assert.doesNotMatch(stderr, /stagebind\./, `${entry} fell back from what it was meant to measure`);
@@ -97,14 +98,15 @@ async function storeValues() {
   ssm.putObject(MIRROR.bucket, MIRROR.key, serializeMirror({ ...state, listings }));
 }
 
-install(PEERS, { runScripts: true });
+installNode24();
+install(PEERS);
 const dir = mkdtempSync(join(tmpdir(), 'stagebind-bench-'));
 const ssm = await startLocalSsm();
 const tls = await startTlsFront(ssm, dir);
 try {
   await buildContenders(dir);
   await storeValues();
-  const version = (await promisify(execFile)(NODE, ['--version'])).stdout.trim();
+  const version = (await promisify(execFile)(NODE_24, ['--version'])).stdout.trim();
   console.log(`Node ${version}, ${cpus().length} × ${cpus()[0].model}, TLS, median of ${options.runs} processes`);
   console.log(`* A model, as a ratio to the baseline: init + max(handler, its CPU × ${WHOLE_CORE} ÷ MB)`);
   for (const scenario of SCENARIOS) {

@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
+import { NODE_24 } from '../../scripts/install-node-24.mjs';
 import { schemaSource, yaml } from './workload.mjs';
 
 export const PEERS = fileURLToPath(new URL('peers', import.meta.url));
-export const NODE = join(PEERS, 'node_modules/node/bin/node');
 const CLI = fileURLToPath(new URL('../../dist/esm/infra/cli/main.js', import.meta.url));
 
 /** As a careful user writes it: the client, the YAML and the schema are made at import, where CPU is cheap. */
@@ -53,7 +53,7 @@ const CONSUMERS = {
 // Each is a folder, a stage and flags.
 const LAYERS = [
   ['small', 'small'],
-  ['small-cached', 'small', '--compile-cache', NODE],
+  ['small-cached', 'small', '--compile-cache', NODE_24],
   ['large', 'large'],
   ['packed', 'packed'],
 ];

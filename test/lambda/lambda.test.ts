@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unzipSync } from 'fflate';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { NODE_24 } from '../../scripts/install-node-24.mjs';
 import { senderOf } from '../lib/remote/both-transports.js';
 import { folder, jsonOf, localSsm, ROOT, run, schemaModule, temporaryFolder, writeFiles } from '../support/fixtures.js';
 import { linkPackages, osls, packaged } from '../support/serverless.js';
 import { startTlsFront } from '../support/tls-front.mjs';
 import { startInstance } from './runtime-api.js';
 
-const NODE_24 = join(ROOT, 'test/lambda/tools/node_modules/node/bin/node');
 const CONSUMERS = {
   'serverless.yml': `
 service: shop

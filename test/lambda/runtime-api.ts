@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
+import { NODE_24 } from '../../scripts/install-node-24.mjs';
 import { ROOT } from '../support/fixtures.js';
 
 const TOOLS = join(ROOT, 'test/lambda/tools/node_modules');
@@ -26,7 +27,7 @@ export async function startInstance({ task, opt, handler, env }) {
 
   // Lambda turns these two features of Node off.
   const flags = ['--no-experimental-require-module', '--no-experimental-detect-module'];
-  const child = spawn(join(TOOLS, 'node/bin/node'), [...flags, join(TOOLS, 'aws-lambda-ric/index.mjs'), handler], {
+  const child = spawn(NODE_24, [...flags, join(TOOLS, 'aws-lambda-ric/index.mjs'), handler], {
     cwd: task,
     env: {
       AWS_LAMBDA_RUNTIME_API: `127.0.0.1:${server.address().port}`,

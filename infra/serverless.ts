@@ -13,7 +13,7 @@ type Hooks = Record<string, () => unknown>;
 
 const FUNCTION_SETTINGS = {
   type: 'object',
-  properties: { configs: { type: 'array', items: { type: 'string' } } },
+  properties: { configs: { type: 'array', items: { type: 'string' } }, preload: { type: 'boolean' } },
   additionalProperties: false,
 };
 
@@ -53,11 +53,13 @@ function ownHooks(host: Host, steps: DeploySteps): Hooks {
 
     'after:package:initialize': () => steps.addLayer(),
     'after:package:compileLayers': () => steps.completeTemplate(),
-    'before:package:compileFunctions'() {
-      // By now other plugins have added their events too.
+    async 'before:package:compileFunctions'() {
+      // By now other plugins have added their events and variables too.
       refusePublicConfig(host);
-      return steps.inspectZips();
+      await steps.addPreload();
+      await steps.inspectZips();
     },
+    'after:package:finalize': () => steps.confirmPreload(),
     'before:aws:deploy:deploy:createStack': () => steps.gatePackage(),
     'after:aws:deploy:deploy:uploadArtifacts': () => uploadToLastingKey(host),
     'after:deploy:deploy': () => steps.confirmGate(),

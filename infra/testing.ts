@@ -1,6 +1,7 @@
 import type { Values } from '../lib/formats/object.js';
 import type { RuntimeOptions } from '../lib/runtime/settings.js';
 import { sharedRuntime } from '../lib/runtime/shared.js';
+import { rememberExports } from '../lib/sources/exported.js';
 
 export type { Fault } from './local-ssm/faults.js';
 export type { SecretOptions } from './local-ssm/secrets.js';
@@ -9,7 +10,8 @@ export type { ParameterType, StoredParameter } from './local-ssm/store.js';
 
 /**
  * Makes every config bind `values` over the files, with no SSM, no variables and none of your own sources unless
- * `options` asks for them. The values are validated as usual. Returns a function that undoes it.
+ * `options` asks for them. The values are validated as usual. After a `get()`, those of `defineEnv` are in `process.env`.
+ * Returns a function that undoes it.
  *
  * @example
  * const restore = overrideConfig({ 'app.database.password': 'test' }, { profiles: ['dev'] });
@@ -18,7 +20,8 @@ export type { ParameterType, StoredParameter } from './local-ssm/store.js';
 export function overrideConfig(values: Values, options: RuntimeOptions = {}): () => void {
   const runtime = sharedRuntime();
   const before = runtime.options;
-  runtime.configure({
+  const restoreVariables = rememberExports();
+  const restoreOptions = runtime.overrideOptions({
     ...before,
     env: {},
     ssm: false,
@@ -26,5 +29,8 @@ export function overrideConfig(values: Values, options: RuntimeOptions = {}): ()
     ...options,
     overrides: { ...before.overrides, ...values },
   });
-  return () => runtime.replaceOptions(before);
+  return () => {
+    restoreOptions();
+    restoreVariables();
+  };
 }

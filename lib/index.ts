@@ -4,7 +4,7 @@ export type { Duration, EnvironmentOptions } from './environment/options.js';
 export { ConfigError, type ConfigIssue, type IssueCode } from './errors/config-error.js';
 export type { Values } from './formats/object.js';
 export type { SsmOptions } from './remote/remote-reader.js';
-export { type Config, configure, defineConfig } from './runtime/config.js';
+export { type Config, configure, defineConfig, defineEnv, type EnvOf } from './runtime/config.js';
 export { loadEnvironment } from './runtime/load-environment.js';
 export type { Logger, RuntimeOptions, Warning } from './runtime/settings.js';
 export type { Chainable } from './schemas/chainable.js';

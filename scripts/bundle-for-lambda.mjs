@@ -48,7 +48,7 @@ async function bundleLayer(dir) {
   const builds = new Map();
   const rareParts = new Set();
   const add = (name, entry) => {
-    const outfile = join(dir, `${name}.cjs`);
+    const outfile = join(dir, `${name}.${entry.format === 'esm' ? 'mjs' : 'cjs'}`);
     if (!builds.has(name)) builds.set(name, build({ ...FOR_LAMBDA, plugins: [splitLazyImports], ...entry, outfile }));
     return { path: `./${name}.cjs`, external: true };
   };
@@ -76,6 +76,7 @@ async function bundleLayer(dir) {
     writeFileSync(join(dir, `${name}.mjs`), await esmWrapper(name, source));
   }
   add('helpers', { entryPoints: ['lib/schemas/helpers.ts'] });
+  add('preload', { entryPoints: ['lib/preload.ts'], format: 'esm' });
   // The loop also visits what is added while it waits.
   for (const pending of builds.values()) await pending;
   // One file for all these parts, which share most of their code.

@@ -45,6 +45,8 @@ export interface StagebindConfigProps {
   readonly maxStale?: Duration;
   /** Adds V8's compiled code, made by this Node or by the binary given. */
   readonly compileCache?: boolean | string;
+  /** Loads and validates the stage during init, before the handler's module. `defineEnv` needs no such setting. */
+  readonly preload?: boolean;
   /** Keeps the last valid SSM values in S3, where the functions then read them. */
   readonly mirror?: boolean;
   /** Where the layer's ARN is published. Default: `/stagebind/<service>/<stage>/layer-arn`. */
@@ -62,7 +64,9 @@ export interface StagebindConfigProps {
 
 export interface AttachOptions {
   /** The configs that the function uses, by export name. Default: all. */
-  readonly configs?: readonly string[];
+  readonly configs?: readonly string[] | undefined;
+  /** Turns the preload on or off for this function. */
+  readonly preload?: boolean | undefined;
 }
 
 /** This does not compile while a setting of the plugin has no prop. */

@@ -38,8 +38,7 @@ export class StagebindConfig extends Construct {
 
   readonly #props: StagebindConfigProps;
   readonly #built: Built;
-  /** Each attached function, with the configs that it uses if not all. */
-  readonly #attached = new Map<LambdaFunction, readonly string[] | undefined>();
+  readonly #attached = new Map<LambdaFunction, AttachOptions>();
   readonly #inOtherStacks = new Map<Stack, StagebindConfig>();
   #isComplete = false;
   #validate = (): string[] => ['A StagebindConfig cannot be made by an aspect. Make it before synth.'];
@@ -72,17 +71,18 @@ export class StagebindConfig extends Construct {
   }
 
   /** Gives a function the layer and what it needs to read the stage's values, and has the gate check it. */
-  attach(fn: LambdaFunction, { configs }: AttachOptions = {}): void {
+  attach(fn: LambdaFunction, { configs, preload }: AttachOptions = {}): void {
     // An aspect that attaches every function also meets those that stagebind made.
     if (fn.node.scope instanceof StagebindConfig && fn !== this.configFunction) return;
     checkCanTakeLayer(fn);
     if (Stack.of(fn) !== Stack.of(this)) {
-      this.#copyIn(Stack.of(fn)).attach(fn, { configs });
+      this.#copyIn(Stack.of(fn)).attach(fn, { configs, preload });
       return;
     }
-    if (this.#attached.has(fn)) {
-      const earlier = this.#attached.get(fn);
-      this.#attached.set(fn, earlier && configs && [...new Set([...earlier, ...configs])]);
+    const earlier = this.#attached.get(fn);
+    if (earlier) {
+      const both = earlier.configs && configs && [...new Set([...earlier.configs, ...configs])];
+      this.#attached.set(fn, { configs: both, preload: preload ?? earlier.preload });
       return;
     }
     if (this.#isComplete) {
@@ -91,7 +91,7 @@ export class StagebindConfig extends Construct {
     }
     this.#refuseSecondLayer(fn, (other) => other.#attached.has(fn));
     fn.addLayers(this.layer);
-    this.#attached.set(fn, configs);
+    this.#attached.set(fn, { configs, preload });
   }
 
   /** Sharing the layer would take an export, and CloudFormation cannot change an export that a stack imports. */
@@ -144,10 +144,10 @@ export class StagebindConfig extends Construct {
   }
 
   #consumers(): Consumer[] {
-    return [...this.#attached].map(([fn, configs]) => ({
+    return [...this.#attached].map(([fn, options]) => ({
       name: nameInStack(fn),
       environment: variablesOf(fn),
-      configs,
+      ...options,
     }));
   }
 

@@ -1,6 +1,7 @@
 // The asynchronous work of the construct. Each task takes and gives plain data, and knows nothing of CDK.
 
 import { ConfigError, type Diagnostic } from '../../lib/errors/config-error.js';
+import type { PreloadSettings } from '../../lib/runtime/manifest.js';
 import { type CheckConditions, FILES_ONLY } from '../check/check-stage.js';
 import { codeInFolder, inspectCode } from '../check/function-code.js';
 import { configFilesOf } from '../deployment/config-files.js';
@@ -56,6 +57,7 @@ export interface Plan {
   /** What each consumer's role needs, by the consumer's name. */
   readonly statements: Readonly<Record<string, readonly Statement[]>>;
   readonly layerParameter: string | false;
+  readonly preload: PreloadSettings;
   readonly mirror: MirrorPlan | undefined;
   readonly warnings: readonly Diagnostic[];
 }
@@ -78,6 +80,7 @@ async function plan({ deployment, code, mirror }: PlanRequest): Promise<Plan> {
   return {
     statements: Object.fromEntries(deployment.consumers.map((each) => [each.name, statementsFor(stage, [each])])),
     layerParameter: layerParameterOf(stage, 'layerParameter'),
+    preload: stage.manifest.preload,
     mirror: mirror && planMirror(stage, mirror),
     warnings: [...warnings, ...code.flatMap((each) => inspectFolder(deployment, each, ofOtherStages))],
   };

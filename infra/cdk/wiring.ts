@@ -4,9 +4,10 @@ import { type CfnPolicy, Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import type { Construct } from 'constructs';
-import type { Diagnostic } from '../../lib/errors/config-error.js';
+import { type Diagnostic, fail } from '../../lib/errors/config-error.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Statement } from '../deployment/grants.js';
+import { hasPreloadOption, isPreloaded, LOST_PRELOAD, preloadVariables } from '../deployment/preload.js';
 import { codeFolderOf, functionsIn, nameInStack, propertiesOf, resourceOf } from './functions.js';
 import { createGate } from './gate.js';
 import { Mirror } from './mirror.js';
@@ -23,7 +24,7 @@ export interface Parts {
   readonly gatesEveryDeploy: boolean;
 }
 
-/** Checks the stage, then adds all that depends on the functions: the mirror, the grants, the gate and the layer's ARN. */
+/** Checks the stage, then adds all that depends on the functions: the mirror, the grants, the preload and the gate. */
 export function wireUp(scope: Construct, parts: Parts): readonly Diagnostic[] {
   const { deployment, functions, layer } = parts;
   const mirror = deployment.settings.mirror ? new Mirror(scope, 'Mirror') : undefined;
@@ -35,6 +36,7 @@ export function wireUp(scope: Construct, parts: Parts): readonly Diagnostic[] {
   const plan = withTokens(runTask('plan', request, deployment.stage));
   if (plan.mirror) mirror?.add(plan.mirror, functions);
   grantAccess(functions, plan);
+  addPreload(parts, plan);
   const gate = addGate(scope, parts, plan);
   if (plan.layerParameter) {
     const props = { parameterName: plan.layerParameter, stringValue: layer.layerVersionArn };
@@ -42,6 +44,18 @@ export function wireUp(scope: Construct, parts: Parts): readonly Diagnostic[] {
     if (gate) parameter.node.addDependency(gate);
   }
   return plan.warnings;
+}
+
+function addPreload({ deployment, functions }: Parts, { preload }: Plan): void {
+  for (const consumer of deployment.consumers) {
+    const fn = functions.find((each) => nameInStack(each) === consumer.name) as LambdaFunction;
+    // The consumer's own copy does not say what a token stands for.
+    const environment = () => propertiesOf(fn).Environment?.Variables ?? {};
+    const added = preloadVariables(preload, { ...consumer, environment: environment() });
+    for (const [name, value] of Object.entries(added)) fn.addEnvironment(name, asText(value));
+    if (isPreloaded(preload, consumer) && !hasPreloadOption(environment()))
+      fail({ ...LOST_PRELOAD, name: fn.node.path });
+  }
 }
 
 function addGate(scope: Construct, parts: Parts, plan: Plan): Construct | undefined {

@@ -70,7 +70,10 @@ function issuesOf(refine: Refinement, value: unknown): RefinementIssue[] {
 function locatedIssueOf(issue: RefinementIssue, reading: Reading, secrecy: Secrecy): LocatedIssue {
   const text = issue.message;
   const path = secrecy.hides(reading) ? [] : (issue.path ?? []);
-  const name = path.reduce<string>((parent, key) => fieldName(parent, String(key)), reading.name);
+  const name = path.reduce<string>(
+    (parent, key, depth) => fieldName(parent, String(key), depth === 0 ? reading.shape : undefined),
+    reading.name,
+  );
   const message = text ? secrecy.scrubber(reading)(text) : 'is rejected by a refinement of the schema';
   // A source that was not read may yet set a field that has its default now.
   const open = someReading(reading, ({ isSet }) => !isSet);

@@ -1,5 +1,6 @@
 import { everyReading } from '../../lib/binding/reading.js';
 import { defOf, isKnownType } from '../../lib/schemas/zod-internals.js';
+import { conflictingVariables, optedOutFunctions, relaxedSpellings } from './warnings/exported.js';
 import { ignoredFiles, unreadFiles } from './warnings/files.js';
 import { shellDefaults, unexpandedPlaceholders } from './warnings/placeholders.js';
 import { blankSecrets, exposedSecrets } from './warnings/secrets.js';
@@ -20,13 +21,14 @@ export function warningsForStage(subject: Subject): CheckWarning[] {
     shellDefaults,
     unexpandedPlaceholders,
     unknownTypes,
+    optedOutFunctions,
   ];
   return [...checks.flatMap((check) => check(subject)), ...(subject.stage.warnings ?? [])];
 }
 
 /** Those that depend on a function's variables, and on which configs it uses. */
 export function warningsForFunction(subject: Subject): CheckWarning[] {
-  return [...blankSecrets(subject), ...shellVariables(subject)];
+  return [blankSecrets, shellVariables, relaxedSpellings, conflictingVariables].flatMap((check) => check(subject));
 }
 
 /** A later zod may add a type. Its values are then bound with no conversion, and a `secret()` inside it is not seen. */

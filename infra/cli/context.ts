@@ -4,6 +4,7 @@ import type { Values } from '../../lib/formats/object.js';
 import { type Bindings, bindAll } from '../../lib/runtime/bindings.js';
 import { asksForOffline } from '../../lib/runtime/settings.js';
 import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
+import { withoutExported } from '../../lib/sources/exported.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
 import { type Deployment, moduleName } from '../deployment/deployment.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';
@@ -121,7 +122,7 @@ export class Context {
 
   async conditions(deployment: Deployment): Promise<Conditions> {
     const transport = this.flags.offline ? undefined : (await this.ssm(deployment)).transport;
-    return { transport, shell: process.env, overrides: this.flags.set };
+    return { transport, shell: withoutExported(process.env), overrides: this.flags.set };
   }
 
   /** A stage's chain, with the variables that the project's file spells out and those of the shell. */
@@ -136,7 +137,7 @@ export class Context {
 
   get localOptions(): LocalOptions {
     const { offline = false, set: overrides } = this.flags;
-    return { offline, overrides, shell: process.env };
+    return { offline, overrides, shell: withoutExported(process.env) };
   }
 
   async prepare(deployment: Deployment, options?: PrepareOptions): Promise<PreparedStage> {

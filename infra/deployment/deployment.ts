@@ -13,7 +13,7 @@ export interface FunctionDefinition {
   readonly image?: unknown;
   readonly runtime?: string;
   readonly environment?: DeclaredVariables;
-  readonly stagebind?: { readonly configs?: readonly string[] };
+  readonly stagebind?: { readonly configs?: readonly string[]; readonly preload?: boolean };
 }
 
 /** A function that has the layer. */
@@ -22,6 +22,8 @@ export interface Consumer {
   readonly environment: DeclaredVariables;
   /** The configs that it uses, if not all. */
   readonly configs?: readonly string[] | undefined;
+  /** Its own choice, which wins over the stage's. */
+  readonly preload?: boolean | undefined;
 }
 
 /** A profile of `~/.aws`, or keys. With neither, the SDK finds the credentials. */
@@ -84,6 +86,7 @@ export function consumersOf(
       name,
       environment: { ...provider.environment, ...functions[name]?.environment },
       configs: functions[name]?.stagebind?.configs,
+      preload: functions[name]?.stagebind?.preload,
     }));
 }
 

@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { type Declaration, declarations } from '../../lib/environment/declarations.js';
 import { ConfigError, type Diagnostic, fail, messageOf } from '../../lib/errors/config-error.js';
-import { configure, defineConfig } from '../../lib/runtime/config.js';
+import { configure, defineConfig, defineEnv } from '../../lib/runtime/config.js';
 import { type Definition, definitionsOf } from '../../lib/runtime/definition.js';
 import { loadEnvironment } from '../../lib/runtime/load-environment.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
@@ -48,7 +48,7 @@ export function findSchema(deployment: Deployment): string | undefined {
 function requireFor(path: string, module: string, required: Set<string>): (id: string) => unknown {
   const [fromProject, fromStagebind] = [createRequire(path), createRequire(join(packageRoot(), 'package.json'))];
   const require = (id: string) => {
-    if (id === runtimePathFrom(module)) return { ConfigError, configure, defineConfig, loadEnvironment };
+    if (id === runtimePathFrom(module)) return { ConfigError, configure, defineConfig, defineEnv, loadEnvironment };
     if (id.startsWith('stagebind/')) return fromStagebind(id);
     const found = fromProject(id);
     if (!isBuiltin(id)) required.add(id);
@@ -106,7 +106,11 @@ export async function loadSchemaModule(deployment: Deployment): Promise<SchemaMo
   }
 }
 
-function unexportedConfig({ prefix }: Declaration): SchemaWarning {
+function unexportedConfig({ prefix, isEnv }: Declaration): SchemaWarning {
+  if (isEnv) {
+    const hints = ['write: export const env = defineEnv(…)'];
+    fail({ code: 'option', name: 'defineEnv', message: 'is not exported, so its variables would never be set', hints });
+  }
   const message = 'is not checked, because the schema module does not export this config by a name of its own';
   return { code: 'unexported-config', name: prefix, message };
 }

@@ -34,6 +34,7 @@ const SETTINGS = z.strictObject({
   timeout: time.optional(),
   maxStale: time.optional(),
   compileCache: z.union([z.boolean(), z.string().min(1)]).optional(),
+  preload: z.boolean().optional(),
   mirror: z.boolean().optional(),
   functions: names.optional(),
   layerParameter: z.union([z.literal(false), z.string().regex(/^(\/[\w.-]+)+$/)]).optional(),

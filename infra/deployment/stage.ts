@@ -9,7 +9,7 @@ import { settingsOf } from '../../lib/runtime/settings.js';
 import type { Source } from '../../lib/sources/source.js';
 import { PLATFORM_VALUES } from '../../lib/sources/variables.js';
 import { TOOL_TIMEOUT, type Transport } from '../aws/parameter-path.js';
-import { addressesOf, type DeclaredVariables, type Deployment, splitVariables } from './deployment.js';
+import { addressesOf, type DeclaredVariables, type Deployment, moduleName, splitVariables } from './deployment.js';
 import { lambdaVariables } from './lambda.js';
 import { localEnvOf, refuseImportOfLocalEnv } from './local-env.js';
 import type { Configs } from './schema-module.js';
@@ -63,6 +63,11 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       service: deployment.service,
       paths,
       files: { ...files, stage },
+      preload: {
+        module: moduleName(deployment),
+        isOn: settings.preload ?? false,
+        envConfigs: [...configs.definitions].flatMap(([name, { isEnv }]) => (isEnv ? name : [])),
+      },
       envPrefix,
       ttl,
       timeout,

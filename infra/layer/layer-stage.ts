@@ -9,7 +9,10 @@ import type { Stage } from '../deployment/stage.js';
 export function stageInLayer(deployment: Deployment, folder: string): Stage {
   const name = moduleName(deployment);
   const definitions = definitionsOf(createRequire(resolve(folder, 'index.js'))(name), name);
-  const { layer: manifest, options } = [...definitions.values()][0]?.runtime() ?? {};
+  const runtime = [...definitions.values()][0]?.runtime();
+  // A package may hold the layer of a version that has no such warning.
+  runtime?.skipPreloadWarning?.();
+  const { layer: manifest, options } = runtime ?? {};
   if (manifest?.files.stage !== deployment.stage || !options) {
     const message = `was built for stage ${manifest?.files.stage}, not ${deployment.stage}`;
     return fail({ code: 'option', name: 'the layer', message, hints: ['package it again'] });

@@ -167,7 +167,7 @@ const stagebindImports = (module: string): Plugin => ({
       return namespace === 'facade' ? { path: runtimePathFrom(module), external: true } : { path, namespace: 'facade' };
     });
     build.onLoad({ filter: /./, namespace: 'facade' }, () => ({
-      contents: `export { ConfigError, configure, defineConfig, loadEnvironment } from 'stagebind';
+      contents: `export { ConfigError, configure, defineConfig, defineEnv, loadEnvironment } from 'stagebind';
         export * from './dist/esm/lib/schemas/helpers.js';`,
       resolveDir: packageRoot(),
     }));

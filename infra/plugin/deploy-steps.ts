@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { type ConfigFiles, configFilesOf } from '../deployment/config-files.js';
 import { demandNodeRuntime } from '../deployment/lambda.js';
+import { isPreloaded } from '../deployment/preload.js';
 import type { Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import { zipLayer } from '../layer/layer-files.js';
@@ -48,6 +49,14 @@ export class DeploySteps {
     this.#editor.attachLayer(deployment);
   }
 
+  async addPreload(): Promise<void> {
+    this.#editor.addPreload(await this.stage());
+  }
+
+  async confirmPreload(): Promise<void> {
+    this.#editor.confirmPreload(await this.stage());
+  }
+
   async completeTemplate(): Promise<void> {
     const stage = await this.stage();
     useLastingKey(this.#host);
@@ -80,7 +89,10 @@ export class DeploySteps {
     host.warn(await passGate(host, { ...stage, deployment: { ...stage.deployment, consumers } }));
     // Serverless leaves a function's layers alone only if one of them is a reference.
     this.#editor.attachLayer(stage.deployment);
+    this.#editor.addPreload(stage);
     host.notice('`deploy function` keeps the deployed layer; changes to config files need a full deploy.');
+    if (consumers.some((consumer) => isPreloaded(stage.manifest.preload, consumer)))
+      host.notice('So does turning on the preload, or moving a variable into defineEnv().');
   }
 
   /** What must hold before any function is zipped. */

@@ -1,7 +1,8 @@
 import Module, { createRequire } from 'node:module';
 import { join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { moduleName } from '../deployment/deployment.js';
+import { type Consumer, moduleName } from '../deployment/deployment.js';
+import { isPreloaded } from '../deployment/preload.js';
 import { LAYER_MODULES } from '../layer/layer-files.js';
 import type { LocalLayer } from '../local-run/local-layer.js';
 
@@ -17,12 +18,15 @@ export async function resolve(specifier, context, next) {
   return { ...found, url: url + (url.includes('?') ? '&' : '?') + 'stagebind-edit=' + Atomics.load(settings.edits, 0) };
 }`;
 
-/** For handlers that run inside the framework's own process. */
-export function useLayerHere({ folder }: LocalLayer): void {
+/** For handlers that run inside the framework's own process. `functions` are those that will. */
+export async function useLayerHere({ folder, stage }: LocalLayer, functions: readonly Consumer[]): Promise<void> {
   process.env.STAGEBIND_LAYER = folder;
   const entry = join(folder, LAYER_MODULES, 'stagebind/index.cjs');
   // This process has a runtime already, from checking the config, so nothing would look for the layer.
-  createRequire(entry)(entry);
+  const layer = createRequire(entry)(entry);
+  const preloaded = functions.filter((each) => isPreloaded(stage.manifest.preload, each));
+  // With no names it loads nothing, but still calls off the warning about a missing preload.
+  await layer.preload(preloaded.flatMap(({ configs }) => configs ?? [...stage.definitions.keys()]));
 }
 
 let edits: Int32Array | undefined;

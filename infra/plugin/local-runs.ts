@@ -1,11 +1,15 @@
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { ConfigError, messageOf } from '../../lib/errors/config-error.js';
 import { readLocalEnv } from '../../lib/files/local-env.js';
 import { asksForOffline } from '../../lib/runtime/settings.js';
 import { connectSsm } from '../aws/ssm-access.js';
-import { splitVariables } from '../deployment/deployment.js';
+import { type Consumer, type DeclaredVariables, splitVariables } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
 import { describePlace, placeOf } from '../deployment/place.js';
+import { isPreloaded, preloadOptionFor, preloadVariables } from '../deployment/preload.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
+import { LAYER_MODULES } from '../layer/layer-files.js';
 import { buildLocalLayer, errorOf, type LocalLayer } from '../local-run/local-layer.js';
 import { watchLayer } from '../local-run/watch.js';
 import { awsIdentityOf, awsVariablesOf } from '../project/aws-identity.js';
@@ -22,9 +26,10 @@ function isOffline(host: Host): boolean {
 /** `invoke local` runs the handler in this process. */
 export async function prepareInvoke(host: Host): Promise<void> {
   const { deployment } = host;
-  if (!deployment.consumers.some(({ name }) => name === host.options.function)) return;
+  const invoked = deployment.consumers.filter(({ name }) => name === host.options.function);
+  if (invoked.length === 0) return;
   host.warn(await stageWarnings(deployment));
-  useLayerHere(await buildLocalLayer(deployment, { offline: isOffline(host) }));
+  await useLayerHere(await buildLocalLayer(deployment, { offline: isOffline(host) }), invoked);
 }
 
 /** Gives serverless-offline's functions the layer, and a new one after each valid edit. */
@@ -84,23 +89,54 @@ function runMode({ serverless, options }: Host): 'docker' | 'in-process' | 'work
 /** serverless-offline reads a function's definition each time that it starts an instance. */
 function providerFor(host: Host): (layer: LocalLayer) => Promise<void> {
   const { consumers } = host.deployment;
-  const setVariables = (added: Record<string, string>) => {
-    for (const { name, environment } of consumers)
-      Object.assign(host.functions[name] ?? {}, { environment: { ...environment, ...added } });
+  const setVariables = (addedTo: (consumer: Consumer) => DeclaredVariables) => {
+    for (const consumer of consumers) {
+      const environment = { ...consumer.environment, ...addedTo(consumer) };
+      Object.assign(host.functions[consumer.name] ?? {}, { environment });
+    }
   };
-  if (runMode(host) !== 'docker') {
+  if (runMode(host) === 'in-process') {
     return async (layer) => {
-      setVariables({ STAGEBIND_LAYER: layer.folder });
-      if (runMode(host) === 'in-process') useLayerHere(layer);
+      setVariables(() => ({ STAGEBIND_LAYER: layer.folder }));
+      await shareProcess(host, layer, consumers);
+    };
+  }
+  if (runMode(host) === 'workers') {
+    return async ({ folder, stage }) => {
+      const option = preloadOptionFor(join(folder, LAYER_MODULES));
+      setVariables((each) => ({
+        STAGEBIND_LAYER: folder,
+        ...preloadVariables(stage.manifest.preload, asLocal(each), option),
+      }));
     };
   }
   const localLayers = addDockerLayer(host);
-  return async ({ folder }) => {
+  return async ({ folder, stage }) => {
     localLayers[DOCKER_LAYER] = folder;
     // A container cannot see local.env.
     const properties = (await readLocalEnv(localEnvOf(host.deployment), '')).flatMap((source) => source.properties);
-    setVariables(Object.fromEntries(properties.map(({ path, text }) => [path[0], text])));
+    const personal = Object.fromEntries(properties.map(({ path, text }) => [path[0], text]));
+    setVariables((each) => ({ ...personal, ...preloadVariables(stage.manifest.preload, asLocal(each)) }));
   };
+}
+
+/** A local run has no value for what only CloudFormation knows. */
+const asLocal = (consumer: Consumer): Consumer => ({
+  ...consumer,
+  environment: splitVariables(consumer.environment).known,
+});
+
+/** With `useInProcess`, one preload serves all functions, and comes before any of them has been given its variables. */
+async function shareProcess(host: Host, layer: LocalLayer, consumers: readonly Consumer[]): Promise<void> {
+  const { deployment, manifest } = layer.stage;
+  const preloaded = consumers.filter((each) => isPreloaded(manifest.preload, each));
+  const shared = preloaded.length > 0 ? splitVariables(deployment.environment).known : {};
+  Object.assign(process.env, shared);
+  await useLayerHere(layer, consumers);
+  const withOwn = preloaded.filter(({ environment }) => !isDeepStrictEqual(environment, deployment.environment));
+  if (withOwn.length === 0) return;
+  const message = `preloads once for all functions, without the own variables of ${withOwn.map(({ name }) => name).join(', ')}`;
+  host.warn([{ name: 'useInProcess', message, hints: ['turn it off, so that each function has its own process.env'] }]);
 }
 
 /** Returns serverless-offline's own map of ARNs to folders. */

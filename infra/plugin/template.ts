@@ -2,6 +2,7 @@ import { fail } from '../../lib/errors/config-error.js';
 import type { Consumer, Deployment } from '../deployment/deployment.js';
 import { statementsFor } from '../deployment/grants.js';
 import { layerParameterOf } from '../deployment/place.js';
+import { hasPreloadOption, isPreloaded, LOST_PRELOAD, preloadVariables } from '../deployment/preload.js';
 import type { Stage } from '../deployment/stage.js';
 import type { Host } from './host.js';
 import { LAYER_NAME, layerId } from './layer-zip.js';
@@ -47,6 +48,29 @@ export class TemplateEditor {
         });
       }
     }
+  }
+
+  addPreload({ manifest, deployment }: Stage): void {
+    for (const consumer of this.#withLayer(deployment)) {
+      const added = preloadVariables(manifest.preload, consumer);
+      const definition = this.#function(consumer.name);
+      if (Object.keys(added).length > 0) definition.environment = { ...definition.environment, ...added };
+    }
+  }
+
+  /** Another plugin, or `resources.extensions`, may have had the last word. */
+  confirmPreload({ manifest, deployment }: Stage): void {
+    for (const consumer of this.#withLayer(deployment)) {
+      const resource = this.#resources[this.#host.aws.naming.getLambdaLogicalId(consumer.name)];
+      const variables = Object(resource?.Properties.Environment).Variables;
+      if (resource && isPreloaded(manifest.preload, consumer) && !hasPreloadOption(variables))
+        fail({ ...LOST_PRELOAD, name: `functions.${consumer.name}` });
+    }
+  }
+
+  /** The functions that were given the layer, with the variables that they have by now. */
+  #withLayer({ consumers }: Deployment): Consumer[] {
+    return this.#host.deployment.consumers.filter(({ name }) => consumers.some((each) => each.name === name));
   }
 
   defineLayer({ service: name, stage }: Deployment, artifact: string): void {

@@ -1,7 +1,6 @@
 import { fieldName } from '../../lib/binding/object-binder.js';
 import { isSecretField, type ScalarShape, type Shape } from '../../lib/binding/shape.js';
-import { shapeOf } from '../../lib/binding/shape-of.js';
-import type { Declaration } from '../../lib/environment/declarations.js';
+import { type Declaration, shapeOfConfig } from '../../lib/environment/declarations.js';
 import { isWord, kebabCase, parseName } from '../../lib/names/property-name.js';
 import { descriptionOf } from './description.js';
 import { constraintsOf, defaultOf, isRecursive } from './facts.js';
@@ -20,13 +19,14 @@ const BLANK = { type: 'null' };
  */
 export function editorSchema(definitions: ReadonlyMap<string, Declaration>): JsonSchema {
   const root: JsonSchema = { $schema: 'http://json-schema.org/draft-07/schema#', type: ['object', 'null'] };
-  for (const { prefix, schema } of definitions.values()) {
+  for (const config of definitions.values()) {
+    const { prefix } = config;
     const steps = prefix ? parseName(prefix).map(({ text }) => kebabCase(text)) : [];
     merge(
       root,
       steps.reduceRight<JsonSchema>(
         (inner, step) => ({ properties: { [step]: inner } }),
-        describe(shapeOf(schema), []),
+        describe(shapeOfConfig(config), []),
       ),
     );
   }
@@ -52,7 +52,7 @@ function describe(shape: Shape, ancestors: readonly Shape[]): JsonSchema {
       return { ...notes, ...describeScalar(shape) };
     case 'object': {
       const properties = Object.fromEntries(
-        shape.fields.map(({ key, shape: part }) => [isWord(key) ? fieldName('', key) : key, inner(part())]),
+        shape.fields.map(({ key, shape: part }) => [isWord(key) ? fieldName('', key, shape) : key, inner(part())]),
       );
       return { ...collection('object'), properties, additionalProperties: shape.rest && inner(shape.rest()) };
     }

@@ -10,8 +10,8 @@ export interface ReferenceContext {
 }
 
 export function markdownReference(rows: readonly Row[], { title, ssmPath, envPrefix }: ReferenceContext): string {
-  const lines = rows.map(({ name, type, required, default: fallback, shape }) => {
-    const variable =
+  const lines = rows.map(({ name, type, required, default: fallback, shape, variable }) => {
+    const relaxedVariable =
       envPrefix +
       name
         .split('.<key>')
@@ -22,7 +22,7 @@ export function markdownReference(rows: readonly Row[], { title, ssmPath, envPre
       text(type),
       fallback === undefined ? (required ? 'required' : '') : code(JSON.stringify(fallback)),
       text(descriptionOf(shape) ?? ''),
-      code(variable),
+      code(variable ?? relaxedVariable),
       ssmPath ? code(parameterName(name, ssmPath)) : '',
     ];
     return `| ${cells.join(' | ')} |`;

@@ -1,8 +1,7 @@
 import { fieldName } from '../../lib/binding/object-binder.js';
-import { partsOf, type Shape } from '../../lib/binding/shape.js';
-import { shapeOf } from '../../lib/binding/shape-of.js';
-import type { Declaration } from '../../lib/environment/declarations.js';
-import { canonicalName } from '../../lib/names/property-name.js';
+import { isEnvShape, partsOf, type Shape } from '../../lib/binding/shape.js';
+import { type Declaration, shapeOfConfig } from '../../lib/environment/declarations.js';
+import { canonicalName, parseName } from '../../lib/names/property-name.js';
 import type { Json } from '../../lib/serving/json-form.js';
 import { constraintsOf, defaultOf, isRecursive } from './facts.js';
 
@@ -13,6 +12,8 @@ export interface Row {
   readonly required: boolean;
   readonly default: Json | undefined;
   readonly shape: Shape;
+  /** For a field of `defineEnv`, the one variable that sets it. */
+  readonly variable?: string | undefined;
 }
 
 export function referenceRows(definitions: ReadonlyMap<string, Declaration>): Row[] {
@@ -22,11 +23,12 @@ export function referenceRows(definitions: ReadonlyMap<string, Declaration>): Ro
     if (parts.length === 0 || shape.kind === 'list' || shape.kind === 'map' || shape.fallback) {
       const type = [...new Set([rows.get(name)?.type, typeName(shape, 0)].flatMap((each) => each ?? []))].join(' or ');
       const required = !mayBeUnset(shape) && ancestors.every((outer) => outer.kind === 'object' && !mayBeUnset(outer));
-      rows.set(name, { name, type, required, default: defaultOf(shape), shape });
+      const variable = isEnvShape(ancestors[0]) ? parseName(name)[0]?.text : undefined;
+      rows.set(name, { name, type, required, default: defaultOf(shape), shape, variable });
     }
     for (const [partName, part] of parts) visit(partName, part, [...ancestors, shape]);
   };
-  for (const { prefix, schema } of definitions.values()) visit(canonicalName(prefix), shapeOf(schema), []);
+  for (const config of definitions.values()) visit(canonicalName(config.prefix), shapeOfConfig(config), []);
   return [...rows.values()];
 }
 
@@ -35,7 +37,7 @@ const mayBeUnset = ({ optional, nullable, lenient }: Shape) => optional || nulla
 function namedParts(name: string, shape: Shape): [string, Shape][] {
   const inside = (partName: string, part: Shape | undefined): [string, Shape][] =>
     part && hasFields(part, 0) ? [[partName, part]] : [];
-  if (shape.kind === 'object') return shape.fields.map((field) => [fieldName(name, field.key), field.shape()]);
+  if (shape.kind === 'object') return shape.fields.map((field) => [fieldName(name, field.key, shape), field.shape()]);
   if (shape.kind === 'map') return inside(`${name}.<key>`, shape.value());
   if (shape.kind === 'union') return hasFields(shape, 0) ? shape.options.map((option) => [name, option]) : [];
   if (shape.kind !== 'list') return [];

@@ -4,10 +4,10 @@ import { solePlaceholder } from '../chain/template.js';
 import type { ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
 import { nearest } from '../names/nearest.js';
-import { isVariableName, parameterName, variableName, writtenName } from '../names/property-name.js';
+import { isVariableName, parameterName, parseName, variableName, writtenName } from '../names/property-name.js';
 import { type Reading, valuesRead } from './reading.js';
 import type { Secrecy } from './secrecy.js';
-import { isSecretField } from './shape.js';
+import { isEnvShape, isSecretField } from './shape.js';
 
 export interface Addresses {
   /** The SSM path in which a value would be set. */
@@ -36,7 +36,8 @@ export class Advisor {
     if (name === '') return ['set at least one value, or give the schema a default'];
     const typo =
       this.#suggestions++ < MOST_SUGGESTIONS ? nearest(name, this.#unreadBy(root), (other) => other.name) : undefined;
-    const how = `set ${this.#where(name, isSecretField(shape))}`;
+    const variable = isEnvShape(root.shape) ? parseName(name)[0]?.text : undefined;
+    const how = `set ${this.#where(name, isSecretField(shape), variable)}`;
     return typo ? [how, `did you mean ${typo.name} (${typo.property.keyOrigin ?? typo.property.origin})?`] : [how];
   }
 
@@ -46,9 +47,8 @@ export class Advisor {
     return `set ${isVariableName(key) ? asVariable : this.#where(key)}, or give a default: \${${key}:value}`;
   }
 
-  #where(name: string, isSecret = false): string {
-    const { ssmPath, envPrefix, localEnv } = this.#addresses;
-    const variable = variableName(name, envPrefix);
+  #where(name: string, isSecret = false, variable = variableName(name, this.#addresses.envPrefix)): string {
+    const { ssmPath, localEnv } = this.#addresses;
     const inFile = `${name} in a config file`;
     if (localEnv) return isSecret ? `${variable} in ${localEnv}` : `${variable} in ${localEnv}, or ${inFile}`;
     return `${ssmPath ? `${parameterName(name, ssmPath)} in SSM` : inFile}, or ${variable}`;

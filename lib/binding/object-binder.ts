@@ -5,8 +5,8 @@ import { nearest } from '../names/nearest.js';
 import { childName, isWord, kebabCase, parseName, relaxed } from '../names/property-name.js';
 import { readEntries } from './map-binder.js';
 import { type Binder, type Reading, valuesRead } from './reading.js';
-import type { Field, ObjectShape } from './shape.js';
-import { fieldCursor, keyedPlaces } from './structure.js';
+import { type Field, isEnvShape, type ObjectShape, type Shape } from './shape.js';
+import { envFieldCursor, fieldCursor, keyedPlaces } from './structure.js';
 
 const CONTROL_ROOTS = ['stagebind', 'spring'];
 const MOST_SUGGESTIONS = 50;
@@ -14,16 +14,19 @@ const MOST_SUGGESTIONS = 50;
 export function readObject(reading: Reading, shape: ObjectShape, binder: Binder): void {
   const places = keyedPlaces(reading, reading.cursor, binder, 'an object');
   if (reading.issues.length > 0 || reading.deferred) return;
-  const cursors = shape.fields.map((field) => fieldCursor(places, field, shape.fields));
+  const cursors = shape.fields.map((field) =>
+    shape.isEnv ? envFieldCursor(reading.cursor, field, shape.fields) : fieldCursor(places, field, shape.fields),
+  );
   if (places.some(({ source }) => source.variableNames)) claimLongerNames(places, cursors, binder);
 
   const children = new Map<string, Reading>();
   shape.fields.forEach((field, index) => {
     children.set(
       field.key,
-      binder.read(fieldName(reading.name, field.key), field.shape(), cursors[index] ?? [], reading),
+      binder.read(fieldName(reading.name, field.key, shape), field.shape(), cursors[index] ?? [], reading),
     );
   });
+  if (shape.isEnv) children.forEach(rejectNul);
   if (shape.rest || shape.strict) {
     const isExtra = extraKeyTest(reading.name, shape, places, [...children.values()]);
     if (!shape.rest) reportUnknownKeys(reading, shape, places, isExtra);
@@ -40,8 +43,15 @@ export function readObject(reading: Reading, shape: ObjectShape, binder: Binder)
   Object.assign(reading, { value, children });
 }
 
-export function fieldName(parent: string, key: string): string {
-  return childName(parent, isWord(key) ? kebabCase(key) : key);
+/** Node would cut the variable off there. */
+function rejectNul({ text, issues, property }: Reading): void {
+  if (text?.includes('\0'))
+    issues.push({ code: 'invalid', message: 'holds a NUL character, which no variable can', origin: property?.origin });
+}
+
+/** The canonical name of a field. `object` is the shape that has it, if that may be one of `defineEnv`. */
+export function fieldName(parent: string, key: string, object?: Shape): string {
+  return childName(parent, isWord(key) && !isEnvShape(object) ? kebabCase(key) : key);
 }
 
 /** Tells whether a key beside an object's fields belongs to none of them. */

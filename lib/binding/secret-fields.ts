@@ -5,7 +5,7 @@ import { flatten } from '../formats/data.js';
 import { parseInline } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
 import { containsSecret, isSecretField, partsOf, type Shape } from './shape.js';
-import { fieldCursor } from './structure.js';
+import { envFieldCursor, fieldCursor } from './structure.js';
 
 export interface SecretValues {
   /** The values of secret fields. */
@@ -65,8 +65,9 @@ export function secretValuesAt(cursor: Cursor, root: Shape, chain: Chain): Secre
     if (shape.kind === 'union') {
       for (const option of shape.options) visit(place, option);
     } else if (shape.kind === 'object') {
+      const cursorOf = shape.isEnv ? envFieldCursor : fieldCursor;
       for (const field of shape.fields) {
-        for (const next of fieldCursor([place], field)) visit(next, field.shape());
+        for (const next of cursorOf([place], field)) visit(next, field.shape());
       }
       if (shape.rest) visitEntries(place, shape.rest());
     } else {

@@ -45,6 +45,8 @@ export type ObjectShape = Traits & {
   readonly fields: readonly Field[];
   readonly rest?: ShapeRef | undefined;
   readonly strict?: boolean;
+  /** `defineEnv`: each field is a variable, and keeps its name as written. */
+  readonly isEnv?: boolean;
 };
 export type ListShape = Traits & {
   readonly kind: 'list';
@@ -71,6 +73,8 @@ export type Shape = ScalarShape | ObjectShape | ListShape | MapShape | UnionShap
 
 export const ANY: Shape = { kind: 'any' };
 export const TEXT: Shape = { kind: 'scalar', scalar: { type: 'string' } };
+
+export const isEnvShape = (shape: Shape | undefined): boolean => shape?.kind === 'object' && shape.isEnv === true;
 
 export function partsOf(shape: Shape): Shape[] {
   if (shape.kind === 'union') return [...shape.options];

@@ -1,6 +1,6 @@
-import { type Cursor, child, originOf, type Place } from '../chain/cursor.js';
+import { type Cursor, child, exactVariable, originOf, type Place } from '../chain/cursor.js';
 import { asVariables } from '../chain/flat-names.js';
-import { exactVariableNode } from '../chain/tree.js';
+import { exactVariableNode, treeOf } from '../chain/tree.js';
 import { groupBy } from '../collections/groups.js';
 import { InlineError, parseMapText } from '../formats/inline.js';
 import type { Property } from '../formats/property.js';
@@ -96,6 +96,21 @@ export function fieldCursor(places: Cursor, { key }: Field, siblings: readonly F
     return places.some((parent) => exactVariableNode(parent.node, name) === node) ? 0 : 1;
   };
   return found.filter((place) => alike.every((other) => distance(place, key) <= distance(place, other)));
+}
+
+/**
+ * The same for a field of `defineEnv`, from the roots of the sources. Code reads that one variable, so it counts even
+ * without the `envPrefix`, and a variable that only looks like it, as HOSTNAME does HOST_NAME, does not.
+ */
+export function envFieldCursor(roots: Cursor, field: Field, siblings: readonly Field[] = []): Cursor {
+  return roots.flatMap((root) => {
+    const { node, source } = root;
+    const inAnySpelling = fieldCursor([root], field, siblings);
+    if (!source.variableNames) return inAnySpelling.filter((place) => !place.source.variableNames);
+    const isBelowPrefix = node !== treeOf(source);
+    if (isBelowPrefix) return inAnySpelling;
+    return [...exactVariable(root, field.key), ...(source.variablePrefix ? inAnySpelling : [])];
+  });
 }
 
 function spellingsOf(fields: readonly Field[]): Spellings {

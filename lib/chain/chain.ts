@@ -1,12 +1,22 @@
 import type { Property } from '../formats/property.js';
 import { isIndex, isVariableName, parseName, relaxed } from '../names/property-name.js';
 import { drawRandom, type Source } from '../sources/source.js';
-import { type Cursor, descend, exactChild, moveTo, type Place, rootOf, rootsWithPrefix, valuesAt } from './cursor.js';
+import {
+  type Cursor,
+  descend,
+  exactChild,
+  exactVariable,
+  leafOf,
+  moveTo,
+  type Place,
+  rootOf,
+  rootsWithPrefix,
+  valuesAt,
+} from './cursor.js';
 import { hasFlatNames, isFlatName } from './flat-names.js';
 import { InnerValues } from './inner-values.js';
 import { Resolver } from './resolver.js';
 import { parseTemplate } from './template.js';
-import { Node } from './tree.js';
 
 /** The `random.*` values drawn so far. Kept across refreshes, so that they stay the same. */
 export type RandomValues = Map<string, Property>;
@@ -41,7 +51,7 @@ export class Chain {
     return this.root.flatMap((place) => {
       if (place.source.kind !== 'random') return this.#descend([place], name);
       const property = this.#draw(name, site);
-      return property ? moveTo(place, leaf(property)) : [];
+      return property ? leafOf(place, property) : [];
     });
   }
 
@@ -58,11 +68,9 @@ export class Chain {
     if (!isVariableName(name)) return this.find(name, site);
     return this.#sourceRoots.flatMap((place) => {
       if (!place.source.variableNames) return [...exactChild([place], name), ...this.#otherFlatSpellings(place, name)];
-      const variables = variablesOf(place.source);
-      const own = variables.get((place.source.variablePrefix ?? '') + name) ?? variables.get(name);
       // A .env file may write the prefix or leave it out.
-      const property = own ?? variables.get(this.#variablePrefix + name);
-      return property ? moveTo(place, leaf(property)) : [];
+      const prefixes = [place.source.variablePrefix ?? '', '', this.#variablePrefix];
+      return prefixes.flatMap((prefix) => exactVariable(place, prefix + name)).slice(0, 1);
     });
   }
 
@@ -93,20 +101,6 @@ export class Chain {
     if (text !== undefined) this.#random.set(key, { path: [name], text, origin: name, literal: true });
     return this.#random.get(key);
   }
-}
-
-const variablesByName = new WeakMap<Source, Map<unknown, Property>>();
-
-function variablesOf(source: Source): Map<unknown, Property> {
-  const variables = variablesByName.get(source) ?? new Map(source.properties.map((each) => [each.path[0], each]));
-  variablesByName.set(source, variables);
-  return variables;
-}
-
-function leaf(property: Property): Node {
-  const node = new Node('');
-  node.property = property;
-  return node;
 }
 
 /**

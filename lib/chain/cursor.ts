@@ -2,7 +2,7 @@ import type { Property } from '../formats/property.js';
 import { type Element, isIndex, relaxed, spellingDistance } from '../names/property-name.js';
 import type { Source } from '../sources/source.js';
 import { asVariables, flatTrees, hasFlatChildren, hasFlatNames } from './flat-names.js';
-import { fieldVariableNodes, type Node, treeOf } from './tree.js';
+import { fieldVariableNodes, Node, treeOf } from './tree.js';
 
 /** Where one source holds a name. */
 export interface Place {
@@ -98,6 +98,24 @@ export function exactChild(cursor: Cursor, key: string): Cursor {
     const node = place.node.children?.get(key);
     return node ? moveTo(place, node) : [];
   });
+}
+
+const variablesByName = new WeakMap<Source, Map<unknown, Property>>();
+
+/** The variable of just this name in a place's source, without the longer names that start with it. */
+export function exactVariable(place: Place, name: string): Cursor {
+  const { source } = place;
+  const variables = variablesByName.get(source) ?? new Map(source.properties.map((each) => [each.path[0], each]));
+  variablesByName.set(source, variables);
+  const property = variables.get(name);
+  return property ? [leafOf(place, property)] : NOWHERE;
+}
+
+/** A value that has no node in its source's tree. */
+export function leafOf(place: Place, property: Property): Place {
+  const node = new Node('');
+  node.property = property;
+  return moveTo(place, node);
 }
 
 /** Follows a name. `open` may add, before each step, the places that are inside the values reached so far. */

@@ -1,8 +1,17 @@
+import type { Shape } from '../binding/shape.js';
+import { shapeOf } from '../binding/shape-of.js';
 import type { Schema } from '../schemas/zod-internals.js';
 
 export interface Declaration {
   readonly prefix: string;
   readonly schema: Schema;
+  /** Made by `defineEnv`. */
+  readonly isEnv?: boolean;
+}
+
+export function shapeOfConfig({ schema, isEnv }: Declaration): Shape {
+  const shape = shapeOf(schema);
+  return isEnv && shape.kind === 'object' ? { ...shape, isEnv } : shape;
 }
 
 const KEY = Symbol.for('stagebind.declarations');

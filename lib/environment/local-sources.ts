@@ -2,6 +2,7 @@ import { descend, rootOf, valuesAt } from '../chain/cursor.js';
 import { parseJson } from '../formats/json.js';
 import { flattenObject, type Values } from '../formats/object.js';
 import { parseName } from '../names/property-name.js';
+import { withoutExported } from '../sources/exported.js';
 import type { Source } from '../sources/source.js';
 import { normalizeEnvPrefix, variableSources } from '../sources/variables.js';
 import type { EnvironmentOptions } from './options.js';
@@ -27,7 +28,11 @@ export function localSources({
   const inCode = (values: Values | undefined, origin: string): Source[] =>
     values && Object.keys(values).length > 0 ? [{ kind: 'code', properties: flattenObject(values, origin) }] : [];
   const overriding = inCode(overrides, 'overrides');
-  const { chosen, credentials, platform } = variableSources(env, normalizeEnvPrefix(envPrefix), deferredVariables);
+  const { chosen, credentials, platform } = variableSources(
+    withoutExported(env),
+    normalizeEnvPrefix(envPrefix),
+    deferredVariables,
+  );
   return {
     above: [...overriding, ...applicationJson([...overriding, chosen]), chosen, credentials],
     below: [...inCode(defaults, 'defaults'), platform],

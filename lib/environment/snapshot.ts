@@ -16,7 +16,7 @@ import type { Property } from '../formats/property.js';
 import { canonicalName } from '../names/property-name.js';
 import type { Bound } from '../schemas/schema.js';
 import type { Schema } from '../schemas/zod-internals.js';
-import { type Declaration, declarations } from './declarations.js';
+import { type Declaration, declarations, shapeOfConfig } from './declarations.js';
 import { type Environment, type Explanation, explain } from './environment.js';
 
 export interface SnapshotContext extends Addresses {
@@ -59,8 +59,8 @@ export class Snapshot implements Environment {
 
   /** Worked out on demand: a bind that succeeds prints nothing. */
   get secrecy(): Secrecy {
-    for (const { prefix, schema } of declarations().slice(this.#declarationsSeen)) {
-      this.#secrecy.declare(this.#chain.find(prefix), shapeOf(schema));
+    for (const config of declarations().slice(this.#declarationsSeen)) {
+      this.#secrecy.declare(this.#chain.find(config.prefix), shapeOfConfig(config));
     }
     this.#declarationsSeen = declarations().length;
     // Reading every config again is worth it only to learn which inputs of a secret are plain.
@@ -132,8 +132,9 @@ export class Snapshot implements Environment {
   }
 
   /** The first half of binding. It runs no transform, so it can tell whether anything changed. */
-  read({ prefix, schema }: Declaration): Reading {
-    return new ChainBinder(this.#chain).read(canonicalName(prefix), shapeOf(schema), this.#chain.find(prefix));
+  read(config: Declaration): Reading {
+    const { prefix } = config;
+    return new ChainBinder(this.#chain).read(canonicalName(prefix), shapeOfConfig(config), this.#chain.find(prefix));
   }
 
   validate(reading: Reading): Validation {

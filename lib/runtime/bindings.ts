@@ -1,8 +1,11 @@
 import { deepFreeze, keepUnchanged, sameValue } from '../binding/bound-values.js';
 import { hasIssues, type Reading } from '../binding/reading.js';
+import { variableTexts } from '../binding/variable-texts.js';
 import type { Declaration } from '../environment/declarations.js';
 import type { Snapshot } from '../environment/snapshot.js';
 import { type ConfigIssue, issuesOf } from '../errors/config-error.js';
+import { exportVariables } from '../sources/exported.js';
+import type { Variables } from '../sources/variables.js';
 
 export interface Binding {
   readonly snapshot: Snapshot;
@@ -73,6 +76,10 @@ export class ServedConfigs {
     return [...this.#served.keys()];
   }
 
+  lastServed(config: Declaration): Binding | undefined {
+    return this.#served.get(config);
+  }
+
   /** Binds all of these, or throws with the issues of all. */
   bind(snapshot: Snapshot, configs: Iterable<Declaration>): Bindings {
     return bindAll(snapshot, configs, this.#served, this.#latest);
@@ -95,10 +102,23 @@ export class ServedConfigs {
 
   /** Records that these are now served, and tells of those that changed. */
   serve(bindings: Bindings): void {
+    const before = new Map(this.#served);
+    for (const [config, next] of bindings) this.#served.set(config, next);
+    // Before any listener runs, since it may read the variables.
+    if ([...bindings.keys()].some(({ isEnv }) => isEnv)) exportVariables(variablesOf(this.#served), process.env);
     for (const [config, next] of [...bindings]) {
-      const previous = this.#served.get(config);
-      this.#served.set(config, next);
+      const previous = before.get(config);
       if (previous && previous.value !== next.value) this.#onChange(config, next, previous);
     }
   }
+}
+
+/** The variables of the `defineEnv` configs among these. If two give one a value, the first wins. */
+export function variablesOf(bindings: Bindings): Variables {
+  const texts = new Map<string, string | undefined>();
+  for (const [{ isEnv }, { reading, value, snapshot }] of bindings) {
+    if (!isEnv) continue;
+    for (const [name, text] of variableTexts(reading, value, snapshot.chain)) texts.set(name, texts.get(name) ?? text);
+  }
+  return Object.fromEntries(texts);
 }

@@ -24,6 +24,7 @@ export class Cache {
   readonly #settings: Settings;
   readonly #loader: Loader;
   readonly #served: ServedConfigs;
+  readonly #preloaded: readonly Declaration[];
   #state: State | undefined;
   #loading: Promise<State> | undefined;
 
@@ -38,8 +39,10 @@ export class Cache {
   readonly #retryPause = new Pause();
   readonly #retryBackoff = new Backoff(FIRST_WAIT_WHILE_FAILING);
 
-  constructor(settings: Settings, onChange: ChangeHandler) {
+  /** Each load binds the `preloaded` configs too, so that their variables stay up to date. */
+  constructor(settings: Settings, onChange: ChangeHandler, preloaded: readonly Declaration[] = []) {
     this.#settings = settings;
+    this.#preloaded = preloaded;
     this.#loader = new Loader(settings.loader);
     this.#served = new ServedConfigs(onChange);
     this.#staleBackoff = new Backoff(Math.min(settings.ttl || Infinity, FIRST_WAIT_WHILE_STALE));
@@ -48,6 +51,16 @@ export class Cache {
   /** The config, if it can be served without loading or binding. */
   ready(config: Declaration): Promise<unknown> | undefined {
     return this.#fresh.isActive ? this.#state?.bindings.get(config)?.promise : undefined;
+  }
+
+  get hasLoaded(): boolean {
+    return this.#state !== undefined;
+  }
+
+  /** The config as of the last load, however old. One that no call has asked for yet is bound now. */
+  current(config: Declaration): unknown {
+    const served = this.#served.lastServed(config);
+    return (served ?? this.#bindInto(this.#state ?? this.#lastOutcome(), [config]).bindings.get(config))?.value;
   }
 
   /** A state in which all these configs are bound. */
@@ -151,7 +164,9 @@ export class Cache {
     });
     // While there is a last good state, its configs move together or not at all. Without one, each stands alone.
     const together = this.#served.bind(snapshot, this.#fallback() ? this.#inUse() : []);
-    const others = [...this.#served.all, ...this.#invalid].filter((config) => !together.has(config));
+    const others = [...this.#served.all, ...this.#invalid, ...this.#preloaded].filter(
+      (config) => !together.has(config),
+    );
     const bindings = new Map([...together, ...this.#served.bindValid(snapshot, others)]);
     for (const config of others) if (!bindings.has(config)) this.#invalid.add(config);
     return { snapshot, bindings, loadedAt: Date.now(), loadedFor: wanted };

@@ -3,14 +3,23 @@ import { fail } from '../errors/config-error.js';
 import type { Bound } from '../schemas/schema.js';
 import { checkSchema, type Schema } from '../schemas/zod-internals.js';
 import { DEFINITION, type Definition } from './definition.js';
-import { refreshOlderRuntime } from './older-runtime.js';
+import { checkEnvSchema } from './env-schema.js';
+import { isLambda } from './find-layer.js';
+import { demandRecent, refreshOlderRuntime } from './older-runtime.js';
 import type { Listener } from './runtime.js';
 import type { RuntimeOptions } from './settings.js';
-import { sharedRuntime } from './shared.js';
+import { findLayer, sharedRuntime } from './shared.js';
 
 export interface Config<T> {
   /** The bound config. It stays the same object until a value in it changes. */
   get(): Promise<T>;
+  /**
+   * The config as it was last loaded, by the preload or by a `get()`. It starts no load, and throws before the first.
+   *
+   * @example
+   * const pool = new Pool({ host: database.current().host });
+   */
+  current(): T;
   /**
    * Reloads now, and gives the config. A call within a second of the last one first waits out that second. If the
    * reload fails, the last good config is given, with a warning.
@@ -24,7 +33,7 @@ export interface Config<T> {
 }
 
 /**
- * Declares the config under `prefix`. Nothing is loaded before the first `get()`.
+ * Declares the config under `prefix`. Unless it is preloaded, nothing is loaded before the first `get()`.
  *
  * @example
  * export const database = defineConfig('app.database', z.object({ host: z.string(), password: secret() }));
@@ -35,11 +44,45 @@ export function defineConfig<S extends Schema>(prefix: string, schema: S): Confi
     fail({ code: 'option', name: 'defineConfig', message: 'takes a prefix and a zod 4 schema' });
   }
   checkSchema(schema, 'the schema of defineConfig');
-  const definition: Definition = { prefix, schema, runtime: sharedRuntime };
+  // A bundled copy of the schema looks for the layer now, which warns if it should have been preloaded.
+  if (isLambda()) findLayer();
+  return configOf({ prefix, schema, runtime: sharedRuntime });
+}
+
+/**
+ * Declares a config with no prefix, whose fields are also put in `process.env` before the handler's module loads.
+ *
+ * @example
+ * export const env = defineEnv(z.object({ LOG_LEVEL: z.string(), DATABASE_URL: secret() }));
+ */
+export function defineEnv<S extends Schema>(schema: S): Config<Bound<S>> {
+  checkSchema(schema, 'the schema of defineEnv');
+  checkEnvSchema(schema);
+  const runtime = demandRecent(sharedRuntime(), 'defineEnv()');
+  if (isLambda() && !runtime.layer) runtime.expectPreload();
+  return configOf({ prefix: '', schema, isEnv: true, runtime: sharedRuntime });
+}
+
+type VariableText<Value> = NonNullable<Value> extends string ? NonNullable<Value> : string;
+
+/**
+ * The variables that a config of `defineEnv` puts in `process.env`.
+ *
+ * @example
+ * declare global { namespace NodeJS { interface ProcessEnv extends EnvOf<typeof env> {} } }
+ */
+export type EnvOf<C extends { current(): unknown }, Fields = ReturnType<C['current']>> = {
+  -readonly [Name in keyof Fields]:
+    | VariableText<Fields[Name]>
+    | (Fields[Name] extends NonNullable<unknown> ? never : undefined);
+};
+
+function configOf<T>(definition: Definition): Config<T> {
   declarations().push(definition);
-  const config: Config<Bound<S>> = {
-    get: () => sharedRuntime().get(definition) as Promise<Bound<S>>,
-    refresh: () => refresh(definition) as Promise<Bound<S>>,
+  const config: Config<T> = {
+    get: () => sharedRuntime().get(definition) as Promise<T>,
+    current: () => demandRecent(sharedRuntime(), 'current()').current(definition) as T,
+    refresh: () => refresh(definition) as Promise<T>,
     onChange: (listener) => sharedRuntime().onChange(definition, listener as Listener),
   };
   return Object.defineProperty(config, DEFINITION, { value: definition });

@@ -11,6 +11,7 @@ export function isLambda(): boolean {
 
 /** Whether a variable that is a switch is turned on. */
 export const isOn = (variable = ''): boolean => /^(true|1|yes|on)$/i.test(variable.trim());
+export const isOff = (variable = ''): boolean => /^(false|0|no|off)$/i.test(variable.trim());
 
 /**
  * Loads the layer that this process was given, if it has one. A bundler that was not told about the layer copies

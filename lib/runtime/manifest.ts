@@ -14,6 +14,15 @@ export interface LayerSettings {
   readonly transport?: TransportName | undefined;
 }
 
+export interface PreloadSettings {
+  /** The name of the schema's package in the layer. */
+  readonly module: string;
+  /** The setting `preload`. */
+  readonly isOn: boolean;
+  /** The export names of the configs that `defineEnv` made. */
+  readonly envConfigs: readonly string[];
+}
+
 export interface LocalRun {
   readonly env: LocalEnv;
   readonly offline: boolean;
@@ -27,6 +36,7 @@ export interface Manifest extends LayerSettings {
   /** `false` turns SSM off, imports included. */
   readonly paths: readonly string[] | false;
   readonly files: FileSet;
+  readonly preload: PreloadSettings;
   /** Only in a layer that was built for a run on a developer's machine. */
   readonly local?: LocalRun;
 }

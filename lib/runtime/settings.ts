@@ -20,7 +20,12 @@ import type { Manifest } from './manifest.js';
 
 export interface Warning {
   readonly level: 'WARN';
-  readonly event: 'stagebind.refresh-failed' | 'stagebind.listener-failed' | LoadWarning['event'];
+  readonly event:
+    | 'stagebind.refresh-failed'
+    | 'stagebind.listener-failed'
+    | 'stagebind.not-preloaded'
+    | 'stagebind.configured-late'
+    | LoadWarning['event'];
   readonly message: string;
   readonly stage?: string | undefined;
   /** The age of the config that is still being served. */

@@ -10,9 +10,13 @@ let layerRuntime: Runtime | undefined;
 
 export function sharedRuntime(): Runtime {
   if (layerRuntime) return layerRuntime;
-  if (!scope[KEY]) loadAttachedLayer();
+  findLayer();
   scope[KEY] ??= new Runtime();
   return scope[KEY];
+}
+
+export function findLayer(): void {
+  if (!scope[KEY]) loadAttachedLayer();
 }
 
 /** Called by a built layer as it loads. A second layer in the same process keeps to a runtime of its own. */
@@ -23,9 +27,9 @@ export function useLayer(manifest: Manifest): void {
   scope[KEY] = layerRuntime;
 }
 
-/** A runtime that a bundled 0.1.0 made would misread this layer's imports, so only its options are kept. */
+/** A runtime that an older bundled copy made would misread this layer, so only its options are kept. */
 function upToDate(existing: Runtime): Runtime {
-  if (typeof existing.refresh === 'function') return existing;
+  if (typeof existing.current === 'function') return existing;
   const runtime = new Runtime();
   runtime.replaceOptions(existing.options);
   return runtime;

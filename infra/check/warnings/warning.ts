@@ -10,6 +10,7 @@ export interface CheckWarning extends Diagnostic {
     | 'exposed-secret'
     | 'ignored-file'
     | 'mirror-behind'
+    | 'not-preloaded'
     | 'shell-default'
     | 'shell-variable'
     | 'unchecked'
@@ -21,7 +22,9 @@ export interface CheckWarning extends Diagnostic {
     | 'outside-input'
     | 'unread-file'
     | 'unread-key'
-    | 'unread-variable';
+    | 'unread-variable'
+    | 'variable-conflict'
+    | 'variable-spelling';
 }
 
 /** What is looked over for warnings: a stage as one of its functions sees it. */

@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
+import { LAMBDA_PRELOAD_OPTION, needsPreload } from '../../../lib/runtime/preload.js';
 import { moduleName } from '../../deployment/deployment.js';
 import { plainPolicy } from '../../deployment/grants.js';
+import { preloadOptionFor } from '../../deployment/preload.js';
 import { writeBesideApp } from '../../layer/beside-app.js';
 import { writeLayer, zipLayer } from '../../layer/layer-files.js';
 import type { Context, Exit } from '../context.js';
-import { print, printJson, UsageError, warn } from '../output.js';
+import { print, printJson, say, UsageError, warn } from '../output.js';
 
 interface BuildOptions {
   readonly out?: string;
@@ -43,7 +45,10 @@ export async function build(context: Context, { out, beside, account, compileCac
 
   const hash = createHash('sha256').update(bytes).digest();
   const facts = { bytes: bytes.length, sha256: hash.toString('hex'), sha256Base64: hash.toString('base64') };
-  if (context.flags.json) printJson({ stage: deployment.stage, ...paths, modules, ...facts });
+  const option = modules === undefined ? LAMBDA_PRELOAD_OPTION : preloadOptionFor(modules);
+  const nodeOptions = needsPreload(stage.manifest.preload) ? option : undefined;
+  if (context.flags.json) printJson({ stage: deployment.stage, ...paths, modules, nodeOptions, ...facts });
   else print(modules ?? paths.zip);
+  if (nodeOptions && !context.flags.json) say(`This stage is preloaded, so NODE_OPTIONS must hold ${nodeOptions}`);
   return 0;
 }

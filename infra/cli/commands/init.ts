@@ -34,6 +34,8 @@ export async function init({ flags }: Context): Exit {
   const file = flags.config ?? findServerlessFile(root) ?? findSettingsFile(root);
   const serverlessFile = file && !isSettingsFile(file) ? file : undefined;
   const tool = serverlessFile ? undefined : otherToolOf(root, file !== undefined);
+  // Functions that are there already must not start to load config that they never asked for.
+  const forNewFile = knownSchema ? settings : { ...settings, preload: true };
 
   createConfig(changes, deployment, schema, service);
   if (serverlessFile) {
@@ -41,10 +43,10 @@ export async function init({ flags }: Context): Exit {
     addSettings(changes, serverlessFile, ['custom', 'stagebind'], settings);
   } else if (tool) {
     const region = flags.region ?? (changes.has(file ?? SETTINGS_FILE) ? undefined : regionOfSam(changes));
-    changes.create(file ?? SETTINGS_FILE, starter.settingsFile({ service, ...(region && { region }), ...settings }));
+    changes.create(file ?? SETTINGS_FILE, starter.settingsFile({ service, ...(region && { region }), ...forNewFile }));
     addSettings(changes, file ?? SETTINGS_FILE, [], settings);
   } else {
-    changes.create('serverless.yml', starter.serverlessFile(service, settings));
+    changes.create('serverless.yml', starter.serverlessFile(service, forNewFile));
     changes.create(starter.HANDLER_PATH, starter.handler(module));
   }
   if (!hasPeerZod()) changes.todo.push('Add zod to your dev dependencies.');

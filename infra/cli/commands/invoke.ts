@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import type { ConfigRequest } from '../../../lib/handler.js';
+import { withoutExported } from '../../../lib/sources/exported.js';
 import { moduleName, splitVariables } from '../../deployment/deployment.js';
 import { localVariables } from '../../deployment/stage.js';
 import { unpackForNow } from '../../layer/layer-files.js';
@@ -23,9 +24,11 @@ export async function invoke(context: Context, event: ConfigRequest): Exit {
   const env = {
     ...localVariables(deployment),
     ...splitVariables(own).known,
-    ...process.env,
+    ...withoutExported(process.env),
     ...(await awsVariablesOf(deployment.identity ?? {})),
     STAGEBIND_LAYER: resolve(modules, '../..'),
+    // The function may be asked for one config while another is invalid.
+    STAGEBIND_PRELOAD: 'false',
     ...(deployment.region && { AWS_REGION: deployment.region }),
   };
 

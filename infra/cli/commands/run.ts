@@ -1,7 +1,11 @@
 import { delimiter, join } from 'node:path';
 import { ConfigError } from '../../../lib/errors/config-error.js';
+import { bindAll, variablesOf } from '../../../lib/runtime/bindings.js';
+import { chooseConfigs, listedConfigs, needsPreload, optsOut } from '../../../lib/runtime/preload.js';
+import { exportVariables, withoutExported } from '../../../lib/sources/exported.js';
 import { type Deployment, splitVariables } from '../../deployment/deployment.js';
-import type { LocalOptions } from '../../deployment/stage.js';
+import { preloadOptionFor, withoutPreloadOption, withPreloadOption } from '../../deployment/preload.js';
+import { type LocalOptions, snapshotOf } from '../../deployment/stage.js';
 import { LAYER_MODULES } from '../../layer/layer-files.js';
 import { Child, onSignals } from '../../local-run/child.js';
 import { installLocally, type LocalLayer } from '../../local-run/local-layer.js';
@@ -16,13 +20,20 @@ export async function run(context: Context, command: readonly string[], { watch 
   const deployment: Deployment = { ...context.deployment(), consumers: [] };
   const layer = installLocally(await context.prepare(deployment, { local: options }), options);
   await context.announceRead(layer.stage);
-  // A missing value is left to `get()`, since the command may not use that config.
+  // Without a preload, a missing value is left to `get()`, since the command may not use that config.
   if (layer.invalid.length > 0) throw new ConfigError(layer.invalid, deployment.stage);
 
   const aws = options.offline ? { STAGEBIND_OFFLINE: 'true' } : await awsVariablesOf(deployment.identity ?? {});
-  const start = ({ folder }: LocalLayer) =>
-    new Child(command, { env: variablesFor(deployment, folder, aws), asGroup: Boolean(watch), say });
-  return watch ? runWatching(layer, options, start) : runOnce(start(layer));
+  const variables = async (next: LocalLayer) => withPreload(context, next, variablesFor(deployment, next.folder, aws));
+  const start = (env: NodeJS.ProcessEnv) => new Child(command, { env, asGroup: Boolean(watch), say });
+  const first = start(await variables(layer));
+  return watch ? runWatching(layer, first, options, { variables, start }) : runOnce(first);
+}
+
+interface Launcher {
+  /** Throws if the layer's config cannot be preloaded. */
+  variables(layer: LocalLayer): Promise<NodeJS.ProcessEnv>;
+  start(variables: NodeJS.ProcessEnv): Child;
 }
 
 async function runOnce(child: Child): Exit {
@@ -31,17 +42,18 @@ async function runOnce(child: Child): Exit {
 }
 
 /** Starts the command again after each valid edit, until a signal ends it. */
-function runWatching(first: LocalLayer, options: LocalOptions, start: (layer: LocalLayer) => Child): Exit {
-  let child = start(first);
+function runWatching(first: LocalLayer, running: Child, options: LocalOptions, { variables, start }: Launcher): Exit {
+  let child = running;
   let isEnding = false;
   // A command that has ended is started again at the next edit, so something must hold the process open.
   const keepAlive = setInterval(() => {}, 2 ** 30);
   void watchLayer(first, options, {
     onEdit: () => say('Rebuilding the config…'),
     async onLayer(layer) {
+      const env = await variables(layer);
       say('The config changed; restarting.');
       await child.stop();
-      if (!isEnding) child = start(layer);
+      if (!isEnding) child = start(env);
     },
     onError(error) {
       sayError(error instanceof Error ? error : new Error(String(error)));
@@ -59,14 +71,33 @@ function runWatching(first: LocalLayer, options: LocalOptions, start: (layer: Lo
 
 function variablesFor(deployment: Deployment, layer: string, aws: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   const { environment, region, root } = deployment;
+  const { NODE_OPTIONS } = process.env;
   const searchPath = (...folders: (string | undefined)[]) => folders.filter(Boolean).join(delimiter);
   return {
     ...splitVariables(environment).known,
-    ...process.env,
+    ...withoutExported(process.env),
+    // This may be a run inside that of another stage.
+    ...(NODE_OPTIONS && { NODE_OPTIONS: withoutPreloadOption(NODE_OPTIONS) }),
     ...aws,
     ...(region && { AWS_REGION: region }),
     STAGEBIND_LAYER: layer,
     NODE_PATH: searchPath(join(layer, LAYER_MODULES), process.env.NODE_PATH),
     PATH: searchPath(process.env.PATH, join(root, 'node_modules/.bin')),
   };
+}
+
+/** The command may not be Node, so its variables are loaded here. Each Node process also preloads, for `current()`. */
+async function withPreload(
+  context: Context,
+  { stage, folder }: LocalLayer,
+  own: NodeJS.ProcessEnv,
+): Promise<NodeJS.ProcessEnv> {
+  const env = { ...own };
+  const names = listedConfigs(env);
+  if (optsOut(env) || !needsPreload(stage.manifest.preload, names)) return env;
+  const snapshot = await snapshotOf(stage, {}, { ...(await context.conditions(stage.deployment)), shell: own });
+  exportVariables(variablesOf(bindAll(snapshot, chooseConfigs(stage.definitions, names), undefined, new Map())), env);
+  const NODE_OPTIONS = withPreloadOption(env.NODE_OPTIONS ?? '', preloadOptionFor(join(folder, LAYER_MODULES)));
+  // The program is often a child of npm, tsx or a test runner.
+  return { ...env, NODE_OPTIONS, STAGEBIND_PRELOAD: 'always' };
 }

@@ -1,19 +1,11 @@
+import { fieldName } from '../../../lib/binding/object-binder.js';
 import type { Shape } from '../../../lib/binding/shape.js';
-import { shapeOf } from '../../../lib/binding/shape-of.js';
 import { solePlaceholder } from '../../../lib/chain/template.js';
-import type { Declaration } from '../../../lib/environment/declarations.js';
+import { type Declaration, shapeOfConfig } from '../../../lib/environment/declarations.js';
 import { type Data, flatten } from '../../../lib/formats/data.js';
 import { InlineError, parseListText, parseMapText } from '../../../lib/formats/inline.js';
 import type { Property } from '../../../lib/formats/property.js';
-import {
-  elementsOf,
-  isIndex,
-  isWord,
-  kebabCase,
-  parseName,
-  relaxed,
-  type Segment,
-} from '../../../lib/names/property-name.js';
+import { elementsOf, isIndex, isWord, parseName, relaxed, type Segment } from '../../../lib/names/property-name.js';
 
 /** What a name means to the schemas, whichever way it is spelled. */
 export interface Address {
@@ -61,10 +53,10 @@ export function addressOf(written: readonly Segment[], definitions: Iterable<Dec
       continuesKey: level > 0 && index > 0 && !bracketed,
     })),
   );
-  const matches = [...definitions].map(({ prefix, schema }) => {
-    const shape = (prefix ? parseName(prefix) : []).reduceRight<Shape>(
+  const matches = [...definitions].map((config) => {
+    const shape = (config.prefix ? parseName(config.prefix) : []).reduceRight<Shape>(
       (inner, { text }) => ({ kind: 'object', fields: [{ key: text, shape: () => inner }] }),
-      shapeOf(schema),
+      shapeOfConfig(config),
     );
     return match(parts, shape);
   });
@@ -101,7 +93,8 @@ function match(parts: readonly NamePart[], shape: Shape): Match {
   const fields = shape.kind === 'object' ? shape.fields : [];
   const field =
     fields.find(({ key }) => key === first.text) ?? fields.find(({ key }) => relaxed(key) === relaxed(first.text));
-  if (field) return into(isWord(field.key) ? kebabCase(field.key) : keySegment(field.key, false), 1, field.shape());
+  if (field)
+    return into(isWord(field.key) ? fieldName('', field.key, shape) : keySegment(field.key, false), 1, field.shape());
   const value = entryShapeOf(shape);
   if (!value) return asWritten(parts);
   const taken = keyLength(parts, value);

@@ -33,6 +33,8 @@ function textOf(field: Reading, bound: unknown, chain: Chain): string | undefine
 /** The one text that all of a reading comes from, if there is one. */
 function soleText(reading: Reading): Property | undefined {
   const text = reading.isSet ? (reading.containers?.[0] ?? reading.property) : undefined;
+  // YAML's and JSON's own `[]` and `{}` have no text.
+  if (text?.type === 'list' || text?.type === 'map') return undefined;
   const isFromText = (property: Property | undefined): boolean =>
     property === text || (property !== undefined && isFromText(property.container));
   return [...everyReading(reading)].every(({ property }) => !property || isFromText(property)) ? text : undefined;
@@ -41,8 +43,11 @@ function soleText(reading: Reading): Property | undefined {
 /** Numbers and booleans have their types. All else, such as `30s` or a date, keeps its text. */
 function asWritten(reading: Reading, bound: unknown): unknown {
   const { shape, value, children, chosen } = reading;
-  // A default may be a function, so the value that it gave is taken where the schema has not changed it.
-  if (!reading.isSet && shape.fallback) return isConverted(reading) || bound === undefined ? shape.fallback() : bound;
+  if (!reading.isSet && shape.fallback) {
+    // A default may be a function that gives a new value each time, so the bound one is taken if it is the same thing.
+    const isBoundAsIs = shape.kind === 'scalar' && !isConverted(reading) && bound !== undefined;
+    return isBoundAsIs ? bound : shape.fallback();
+  }
   if (chosen) return asWritten(chosen, bound);
   if (!children) return isConverted(reading) && value !== null ? (reading.text ?? value) : value;
   const members = [...children].map(([key, child]) => [key, asWritten(child, partOf(reading, bound, key))] as const);

@@ -14,7 +14,7 @@ import { install } from '../../scripts/install.mjs';
 import { installNode24, NODE_24 } from '../../scripts/install-node-24.mjs';
 import { startTlsFront } from '../support/tls-front.mjs';
 import { buildContenders, PEERS, stagebind } from './contenders.mjs';
-import { MIRROR, SCENARIOS } from './scenarios.mjs';
+import { FLOOR, MIRROR, SCENARIOS } from './scenarios.mjs';
 import { expected, LAMBDA_VARIABLES, ssmValues } from './workload.mjs';
 
 const { values: options } = parseArgs({
@@ -24,7 +24,7 @@ const { values: options } = parseArgs({
     keep: { type: 'boolean' },
   },
 });
-const MEASURE = fileURLToPath(new URL('measure.cjs', import.meta.url));
+const MEASURE = fileURLToPath(new URL('measure.mjs', import.meta.url));
 
 // Lambda runs init at full speed, and gives the handler a whole core only at this much memory.
 const WHOLE_CORE = 1769;
@@ -42,7 +42,8 @@ async function measure(scenario, [, entry, variables], mode = 'time') {
   const before = ssm.requests.length;
   const { stdout, stderr } = await promisify(execFile)(NODE_24, [MEASURE, join(dir, entry), mode], { cwd: dir, env });
   const result = JSON.parse(stdout);
-  assert.deepEqual(result.config, expected(scenario.parameters), `${entry} gave the wrong config`);
+  const wanted = entry === FLOOR ? scenario.parameters : expected(scenario.parameters);
+  assert.deepEqual(result.config, wanted, `${entry} gave the wrong config`);
   assert.doesNotMatch(stderr, /stagebind\./, `${entry} fell back from what it was meant to measure`);
   return { ...result, requests: ssm.requests.length - before };
 }

@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
 import { NODE_24 } from '../../scripts/install-node-24.mjs';
+import { FLOOR } from './scenarios.mjs';
 import { schemaSource, yaml } from './workload.mjs';
 
 export const PEERS = fileURLToPath(new URL('peers', import.meta.url));
@@ -45,7 +46,18 @@ let found;`,
   'invoke({}, { getRemainingTimeInMillis: () => 5000 })',
 );
 
+/** The least that any contender must do: one unsigned request over TLS. It gives the number of parameters. */
+const BARE_REQUEST = `
+const headers = { 'x-amz-target': 'AmazonSSM.GetParametersByPath' };
+const body = await new Promise((resolve) => {
+  const request = process.getBuiltinModule('node:https').request(process.env.AWS_ENDPOINT_URL_SSM, { method: 'POST', headers });
+  request.on('response', (response) => response.toArray().then(resolve));
+  request.end(JSON.stringify({ Path: process.env.BENCH_PATH, Recursive: true }));
+});
+export const handler = () => JSON.parse(Buffer.concat(body)).Parameters.length;`;
+
 const CONSUMERS = {
+  'current.cjs': "const { app } = require('app-config');\nexports.handler = exports.warm = () => app.current();",
   'function.cjs': "const { app } = require('app-config');\nexports.handler = exports.warm = () => app.get();",
   'eager.mjs': "import { app } from 'app-config';\nawait app.get();\nexport const handler = () => app.get();",
 };
@@ -87,6 +99,7 @@ export async function buildContenders(dir) {
     buildSync({ ...BUNDLED, ...options, stdin: { contents, resolveDir: dir }, outfile: join(dir, name) });
   bundle('powertools.cjs', POWERTOOLS);
   bundle('powertools-eager.mjs', POWERTOOLS_EAGER, { format: 'esm', banner: { js: WITH_REQUIRE } });
+  write(FLOOR, BARE_REQUEST);
   bundle('middy.cjs', MIDDY);
   bundle('files.cjs', byHand('', '{}'));
 

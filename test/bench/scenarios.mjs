@@ -1,10 +1,16 @@
 const layer = (build, file = 'function.cjs') => `${build}/layer/nodejs/${file}`;
 
 export const MIRROR = { bucket: 'bench', key: 'mirror.json' };
+export const FLOOR = 'bare-request.mjs';
 
 const LEAN = { STAGEBIND_SSM_TRANSPORT: 'lean' };
 const NO_SSM = { STAGEBIND_SSM_PATHS: '' };
 const MIRRORED = { STAGEBIND_MIRROR: `s3://${MIRROR.bucket}/${MIRROR.key}` };
+
+const preloaded = (build, variables) => [
+  layer(build, 'current.cjs'),
+  { ...variables, BENCH_PRELOAD: layer(build, 'node_modules/stagebind/preload.mjs') },
+];
 
 /** A row is a name, the function's file, and its variables. The first row of each scenario is its baseline. */
 export const SCENARIOS = [
@@ -20,6 +26,11 @@ export const SCENARIOS = [
       ['Default, no warm-up', layer('small'), { STAGEBIND_WARM_UP: 'false' }],
       ['Lean', layer('small'), LEAN],
       ['Lean, compile cache', layer('small-cached'), LEAN],
+      ['Preloaded', ...preloaded('small')],
+      ['Preloaded, compile cache', ...preloaded('small-cached')],
+      ['Preloaded, lean', ...preloaded('small', LEAN)],
+      ['Preloaded, lean, compile cache', ...preloaded('small-cached', LEAN)],
+      ['A bare request', FLOOR],
     ],
   },
   {
@@ -29,7 +40,11 @@ export const SCENARIOS = [
     rows: [
       ['Baseline', 'powertools-eager.mjs'],
       ['Default', layer('small', 'eager.mjs')],
-      ['Lean', layer('small', 'eager.mjs'), LEAN],
+      ['Preloaded', ...preloaded('small')],
+      ['Preloaded, compile cache', ...preloaded('small-cached')],
+      ['Preloaded, lean', ...preloaded('small', LEAN)],
+      ['Preloaded, lean, compile cache', ...preloaded('small-cached', LEAN)],
+      ['A bare request', FLOOR],
     ],
   },
   {
@@ -42,6 +57,7 @@ export const SCENARIOS = [
       ['Default', layer('large')],
       ['Default, packed', layer('packed')],
       ['Default, mirror', layer('large'), MIRRORED],
+      ['Preloaded', ...preloaded('large')],
       ['Lean', layer('large'), LEAN],
       ['Lean, packed', layer('packed'), LEAN],
       ['Lean, mirror', layer('large'), { ...LEAN, ...MIRRORED }],

@@ -137,6 +137,16 @@ describe.each(RELEASES)('on a layer of release $name, a function that bundles th
     expect(await then.runFunction('function.cjs', code)).toEqual(PRINTED);
   });
 
+  test('is told that current() and defineEnv() need a newer layer', async () => {
+    const code = now.bundle(`
+      import { defineEnv } from 'stagebind';
+      import * as z from 'zod';
+      import { app } from './config/schema.ts';
+      const attempts = [() => app.current(), () => defineEnv(z.object({}))].map(async (attempt) => attempt());
+      Promise.allSettled(attempts).then((all) => console.log(JSON.stringify(all.map(({ reason }) => reason?.message))));`);
+    expect(await then.runFunction('function.cjs', code)).toEqual(Array(2).fill(expect.stringContaining('newer layer')));
+  });
+
   test('can refresh: many calls share a load, listeners hear of it, and a failed one keeps the config', async () => {
     const ssm = await now.ssmWithValues();
     const code = now.bundle(`

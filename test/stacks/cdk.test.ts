@@ -311,3 +311,40 @@ test.each([
 ])('wrong props fail at once (%#)', (props, message) => {
   expect(() => start({ props })).toThrow(message);
 });
+
+describe('the preload', () => {
+  const OPTION = '--import=/opt/nodejs/node_modules/stagebind/preload.mjs';
+
+  test("is added to each attached function's other options, unless it opts out", async () => {
+    const { stack, config, fn, synth } = start({ props: { preload: true } });
+    const [late, out] = [newFunction(stack, 'Late'), newFunction(stack, 'Out')];
+    config.attach(fn, { configs: ['mail'] });
+    config.attach(late);
+    config.attach(out, { preload: false });
+    fn.addEnvironment('NODE_OPTIONS', '--enable-source-maps');
+    late.addEnvironment('NODE_OPTIONS', new CfnParameter(stack, 'Options').valueAsString);
+
+    const { path, functionOf } = synth();
+    expect(['Fn', 'Late', 'Out', 'ConfigGate'].map((name) => functionOf(name).Environment?.Variables)).toEqual([
+      { NODE_OPTIONS: `${OPTION} --enable-source-maps`, STAGEBIND_CONFIGS: 'mail' },
+      { NODE_OPTIONS: { 'Fn::Join': [' ', [OPTION, { Ref: 'Options' }]] } },
+      { STAGEBIND_PRELOAD: 'false' },
+      undefined,
+    ]);
+    await lintTemplate(path);
+  });
+
+  test('needs no setting with defineEnv, and cannot be overridden away', () => {
+    const files = {
+      'config/schema.ts': schemaModule('export const env = defineEnv(z.object({ A: z.int().default(1) }));'),
+    };
+    const plain = start({ files });
+    plain.config.attach(plain.fn);
+    expect(plain.synth().functionOf('Fn').Environment.Variables).toEqual({ NODE_OPTIONS: OPTION });
+
+    const { config, fn, synth } = start({ files });
+    config.attach(fn);
+    fn.node.defaultChild.addPropertyOverride('Environment.Variables.NODE_OPTIONS', '--enable-source-maps');
+    expect(synth).toThrow('would not be preloaded');
+  });
+});

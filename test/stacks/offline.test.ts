@@ -2,7 +2,7 @@ import { chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { background, eventually, freePort } from '../support/background.js';
-import { folder, localSsm, writeFiles } from '../support/fixtures.js';
+import { folder, localSsm, schemaModule, writeFiles } from '../support/fixtures.js';
 import { handlerWith, OSLS, schemaWith, service } from '../support/stack-tools.js';
 
 const route = (name) => ({ handler: `src/${name}.run`, timeout: 29, events: [{ httpApi: `GET /${name}` }] });
@@ -89,4 +89,27 @@ test('with Docker, each container is given the current layer, and local.env as v
   writeFiles(dir, { 'config/application-dev.yml': 'app.host: EDITED' });
   await server.prints('The config changed');
   expect((await createContainer()).layer.includes('EDITED')).toBe(true);
+});
+
+test.each([
+  ['worker threads', []],
+  ['its own process', ['start', '--useInProcess']],
+])('in %s, variables are there as the handler loads, and follow an edit', async (_, args) => {
+  const handler = `const body = JSON.stringify([process.env.MY_TABLE, process.env.MY_OWN]);
+    exports.run = async () => ({ statusCode: 200, body });`;
+  const dir = service(
+    { plugins: ['serverless-offline'], provider: { environment: { MY_OWN: 'own' } }, functions: { cjs: route('cjs') } },
+    {
+      'src/cjs.js': handler,
+      'config/schema.ts': schemaModule(
+        'export const env = defineEnv(z.object({ MY_TABLE: z.string(), MY_OWN: z.string() }));',
+      ),
+      'config/application-dev.yml': 'MY_TABLE: ${MY_OWN}-first\nMY_OWN: file',
+    },
+  );
+  const server = await startOffline(dir, args, { STAGEBIND_OFFLINE: 'true' });
+  expect(await server.get('cjs'), server.output()).toEqual(['own-first', 'own']);
+  writeFiles(dir, { 'config/application-dev.yml': 'MY_TABLE: edited' });
+  await eventually(async () => expect(await server.get('cjs')).toEqual(['edited', 'own']));
+  expect(server.output()).not.toContain('not-preloaded');
 });

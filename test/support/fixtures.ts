@@ -96,4 +96,4 @@ const SHARED_ZOD = `const z = process.getBuiltinModule('node:module').createRequ
 const ZOD = process.env.TEST_SHARES_ZOD ? SHARED_ZOD : "import * as z from 'zod';";
 
 export const schemaModule = (body) =>
-  `import { configure, dataSize, defineConfig, duration, list, secret } from 'stagebind';\n${ZOD}\n${body}\n`;
+  `import { configure, dataSize, defineConfig, defineEnv, duration, list, secret } from 'stagebind';\n${ZOD}\n${body}\n`;

@@ -4,7 +4,9 @@ import {
   configure,
   dataSize,
   defineConfig,
+  defineEnv,
   duration,
+  type EnvOf,
   list,
   loadEnvironment,
   type PropertySource,
@@ -41,7 +43,28 @@ export const app = defineConfig(
 );
 export const small = defineConfig('small', mini.object({ wait: mini.optional(duration()) }));
 
+export const env = defineEnv(
+  z.object({
+    LEVEL: z.enum(['INFO', 'ERROR']),
+    WAIT: duration().default('5s'),
+    KEY: secret(),
+    PORT: z.int().optional(),
+  }),
+);
+
+declare global {
+  namespace NodeJS {
+    interface ProcessEnv extends EnvOf<typeof env> {}
+  }
+}
+
 export async function use() {
+  exactly<'INFO' | 'ERROR'>()(process.env.LEVEL);
+  exactly<string>()(process.env.WAIT);
+  exactly<string>()(process.env.KEY);
+  exactly<string | undefined>()(process.env.PORT);
+  exactly<number>()(env.current().WAIT);
+
   const config = await app.get();
   exactly<number>()(config.wait);
   exactly<number | undefined>()(config.size);

@@ -1,7 +1,10 @@
 // One cold start, in a process of its own, in Lambda's two phases: the import, and then the first call.
-const { statSync } = require('node:fs');
-const { fileURLToPath, pathToFileURL } = require('node:url');
+// It is an ES module, as Lambda's runtime client is, so no contender pays for starting Node's ESM loader.
+import { statSync } from 'node:fs';
+import { createRequire, registerHooks } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
+const require = createRequire(import.meta.url);
 const [entry, mode] = process.argv.slice(2);
 const WARM_CALLS = 200_000;
 
@@ -17,7 +20,7 @@ async function warmNanoseconds(warm) {
 
 /** A hook slows loading, so bytes are counted in a run that is not timed. */
 function countLoadedBytes(add) {
-  require('node:module').registerHooks({
+  registerHooks({
     load(url, context, next) {
       if (!url.startsWith('file:')) return next(url, context);
       // With a compile cache, a module reads its source and its compiled code itself.
@@ -35,6 +38,8 @@ async function main() {
   if (mode === 'details') countLoadedBytes((size) => (bytes += size));
 
   const start = now();
+  // As `--import` would, which would start before the clock.
+  if (process.env.BENCH_PRELOAD) await import(pathToFileURL(process.env.BENCH_PRELOAD));
   // Lambda's runtime client awaits a CommonJS module too.
   const { handler, warm } = await (entry.endsWith('.mjs') ? import(pathToFileURL(entry)) : require(entry));
   // No pause comes between the phases, so work that the import only started counts as the handler's.

@@ -1,4 +1,5 @@
 import { everyReading, type Reading } from '../../../lib/binding/reading.js';
+import { isEnvShape } from '../../../lib/binding/shape.js';
 import type { Property } from '../../../lib/formats/property.js';
 import type { CheckWarning, Subject } from './warning.js';
 
@@ -26,25 +27,28 @@ function fromPlatform({ name, property, cursor }: Reading): CheckWarning | undef
   };
 }
 
-function fromShell({ name, property }: Reading, { snapshot, variables }: Subject): CheckWarning | undefined {
+function fromShell({ name, property }: Reading, { snapshot, variables, roots }: Subject): CheckWarning | undefined {
   if (!property) return undefined;
+  // A developer's shell often has a DATABASE_URL too.
+  const isEnvField = roots.some(({ shape, children }) => isEnvShape(shape) && children?.has(name));
   const chosen = snapshot.chain.sources.filter(({ kind, variableNames }) => kind === 'variables' && variableNames);
   const isShellsOwn = (value: Property) =>
-    SHELL_VARIABLES.has(nameOf(value)) && chosen.some(({ properties }) => properties.includes(value));
+    (isEnvField || SHELL_VARIABLES.has(nameOf(value))) && chosen.some(({ properties }) => properties.includes(value));
   const isDeployedAlike = (value: Property) => value.deferred || value.text === String(variables[nameOf(value)]);
   // A placeholder may well mean a variable that the function has too, with a value of its own.
   const mentioned = snapshot.secrecy.usesOf(property).flatMap((use) => use.property ?? []);
   const suspects = [property, ...mentioned.filter((value) => !(nameOf(value) in variables))];
   const variable = suspects.find((value) => isShellsOwn(value) && !isDeployedAlike(value));
   if (!variable) return undefined;
+  let hint =
+    variable === property ? 'give the config a prefix, or set envPrefix' : 'use a variable that the function has';
+  if (isEnvField) hint = 'unset it, to check what the function will get';
   return {
     code: 'shell-variable',
     name,
     message: `is filled by the shell's own ${nameOf(variable)}, which a deployed function does not get`,
     origin: variable.origin,
-    hints: [
-      variable === property ? 'give the config a prefix, or set envPrefix' : 'use a variable that the function has',
-    ],
+    hints: [hint],
   };
 }
 

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { cli } from '../../support/cli.js';
 import { folder, jsonOf, localSsm, schemaModule, writeFiles } from '../../support/fixtures.js';
 
@@ -38,6 +38,11 @@ test('check warns of a spelling that only the binder forgives', async () => {
     ['variable-spelling', 'IS_NEW'],
   ]);
   expect(await warningsOf({ 'config/application.yml': 'LOG_LEVEL: ERROR\nIS_NEW: 1' })).toEqual([]);
+});
+
+test('check warns of a variable that only the shell has', async () => {
+  vi.stubEnv('DATABASE_URL', 'postgres://localhost');
+  expect(await warningsOf({})).toEqual([['shell-variable', 'DATABASE_URL']]);
 });
 
 test('check warns of two defaults for one variable', async () => {

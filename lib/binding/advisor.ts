@@ -51,7 +51,8 @@ export class Advisor {
     const { ssmPath, localEnv } = this.#addresses;
     const inFile = `${name} in a config file`;
     if (localEnv) return isSecret ? `${variable} in ${localEnv}` : `${variable} in ${localEnv}, or ${inFile}`;
-    return `${ssmPath ? `${parameterName(name, ssmPath)} in SSM` : inFile}, or ${variable}`;
+    const stored = ssmPath ? `${parameterName(name, ssmPath)} in SSM` : inFile;
+    return `${stored}, or ${variable === name ? 'a variable of that name' : variable}`;
   }
 
   #unreadBy(root: Reading): { name: string; property: Property }[] {

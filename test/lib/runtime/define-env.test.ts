@@ -141,7 +141,9 @@ describe('sources', () => {
   test('an error names the variable as it is written, and nothing is exported', async () => {
     await withSsm('MY_SET: a', {});
     const { issues } = await configError(defineEnv(z.object({ MY_SET: z.string(), tableName: z.string() })).get());
-    expect(issues).toMatchObject([{ name: 'tableName', hints: ['set /p/tableName in SSM, or tableName'] }]);
+    expect(issues).toMatchObject([
+      { name: 'tableName', hints: ['set /p/tableName in SSM, or a variable of that name'] },
+    ]);
     expect(process.env.MY_SET).toBeUndefined();
   });
 

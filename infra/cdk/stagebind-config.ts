@@ -3,7 +3,7 @@ import { Annotations, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Code, type FunctionUrl, type Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
 import { ConfigError, type Diagnostic, fail, renderIssue } from '../../lib/errors/config-error.js';
-import type { Consumer } from '../deployment/deployment.js';
+import { type Consumer, consumerOf } from '../deployment/deployment.js';
 import { withFolder } from './assets.js';
 import { createConfigFunction } from './config-function.js';
 import {
@@ -144,11 +144,7 @@ export class StagebindConfig extends Construct {
   }
 
   #consumers(): Consumer[] {
-    return [...this.#attached].map(([fn, options]) => ({
-      name: nameInStack(fn),
-      environment: variablesOf(fn),
-      ...options,
-    }));
+    return [...this.#attached].map(([fn, options]) => consumerOf(nameInStack(fn), variablesOf(fn), options));
   }
 
   #wireUp(): void {

@@ -5,10 +5,11 @@ import type { Function as LambdaFunction, LayerVersion } from 'aws-cdk-lib/aws-l
 import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import type { Construct } from 'constructs';
 import { type Diagnostic, fail } from '../../lib/errors/config-error.js';
+import { needsPreload } from '../../lib/runtime/preload.js';
 import type { Deployment } from '../deployment/deployment.js';
 import type { Statement } from '../deployment/grants.js';
 import { hasPreloadOption, isPreloaded, LOST_PRELOAD, preloadVariables } from '../deployment/preload.js';
-import { codeFolderOf, functionsIn, nameInStack, propertiesOf, resourceOf } from './functions.js';
+import { codeFolderOf, functionsIn, hasLayer, nameInStack, propertiesOf, resourceOf } from './functions.js';
 import { createGate } from './gate.js';
 import { Mirror } from './mirror.js';
 import { runTask } from './run-task.js';
@@ -37,6 +38,7 @@ export function wireUp(scope: Construct, parts: Parts): readonly Diagnostic[] {
   if (plan.mirror) mirror?.add(plan.mirror, functions);
   grantAccess(functions, plan);
   addPreload(parts, plan);
+  if (needsPreload(plan.preload)) warnOfLayerAlone(scope, parts);
   const gate = addGate(scope, parts, plan);
   if (plan.layerParameter) {
     const props = { parameterName: plan.layerParameter, stringValue: layer.layerVersionArn };
@@ -55,6 +57,16 @@ function addPreload({ deployment, functions }: Parts, { preload }: Plan): void {
     for (const [name, value] of Object.entries(added)) fn.addEnvironment(name, asText(value));
     if (isPreloaded(preload, consumer) && !hasPreloadOption(environment()))
       fail({ ...LOST_PRELOAD, name: fn.node.path });
+  }
+}
+
+/** `addLayers(config.layer)` looks as if it would do, but only attach() adds the preload. */
+function warnOfLayerAlone(scope: Construct, { functions, layer }: Parts): void {
+  for (const fn of functionsIn(Stack.of(scope))) {
+    if (functions.includes(fn) || fn.node.scopes.includes(scope) || !hasLayer(fn, layer)) continue;
+    if (hasPreloadOption(propertiesOf(fn).Environment?.Variables)) continue;
+    const message = 'stagebind: this function has the layer but will not be preloaded. Pass it to attach().';
+    Annotations.of(fn).addWarningV2('stagebind:not-preloaded', message);
   }
 }
 

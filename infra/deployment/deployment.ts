@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
 import { defaultPath, normalizePath } from '../../lib/remote/ssm/location.js';
 import type { Manifest } from '../../lib/runtime/manifest.js';
+import { listedConfigs } from '../../lib/runtime/preload.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import type { Settings } from './settings.js';
 
@@ -82,12 +83,18 @@ export function consumersOf(
   }
   return Object.keys(functions)
     .filter((name) => (settings.functions ? named.includes(name) : isNode(name)))
-    .map((name) => ({
-      name,
-      environment: { ...provider.environment, ...functions[name]?.environment },
-      configs: functions[name]?.stagebind?.configs,
-      preload: functions[name]?.stagebind?.preload,
-    }));
+    .map((name) =>
+      consumerOf(name, { ...provider.environment, ...functions[name]?.environment }, functions[name]?.stagebind ?? {}),
+    );
+}
+
+/** A function may list its configs in the variable that the preload reads, as one in a hand-written template does. */
+export function consumerOf(
+  name: string,
+  environment: DeclaredVariables,
+  { configs, preload }: Pick<Consumer, 'configs' | 'preload'>,
+): Consumer {
+  return { name, environment, configs: configs ?? listedConfigs(splitVariables(environment).known), preload };
 }
 
 export function splitVariables(declared: DeclaredVariables): { known: Record<string, string>; deferred: string[] } {

@@ -48,6 +48,8 @@ function asWritten(reading: Reading, bound: unknown): unknown {
     const isBoundAsIs = shape.kind === 'scalar' && !isConverted(reading) && bound !== undefined;
     return isBoundAsIs ? bound : shape.fallback();
   }
+  const defaulted = shape.kind === 'union' && shape.options.find(({ fallback }) => fallback);
+  if (!reading.isSet && defaulted && bound !== undefined) return asWritten({ ...reading, shape: defaulted }, bound);
   if (chosen) return asWritten(chosen, bound);
   if (!children) return isConverted(reading) && value !== null ? (reading.text ?? value) : value;
   const members = [...children].map(([key, child]) => [key, asWritten(child, partOf(reading, bound, key))] as const);

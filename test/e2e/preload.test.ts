@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { stringify } from 'yaml';
 import { background } from '../support/background.js';
 import { cliProcess, folder, jsonOf, localSsm, ROOT, schemaModule, writeFiles } from '../support/fixtures.js';
@@ -45,6 +45,7 @@ describe('the plugin', () => {
       Own: fn({ environment: { NODE_OPTIONS: `--import tracer ${OPTION}` }, stagebind: { configs: ['env'] } }),
       Late: fn({ environment: { NODE_OPTIONS: { Ref: 'Options' } } }),
       Other: fn({ stagebind: { configs: ['app'] } }),
+      Listed: fn({ environment: { STAGEBIND_CONFIGS: 'app' } }),
       Out: fn({ stagebind: { preload: false } }),
       Python: fn({ runtime: 'python3.12' }),
     };
@@ -56,6 +57,7 @@ describe('the plugin', () => {
       Own: { NODE_OPTIONS: `${OPTION} --import tracer`, STAGEBIND_CONFIGS: 'env' },
       Late: { NODE_OPTIONS: { 'Fn::Join': [' ', [OPTION, { Ref: 'Options' }]] } },
       Other: { ...shared, STAGEBIND_PRELOAD: 'false' },
+      Listed: { ...shared, STAGEBIND_CONFIGS: 'app', STAGEBIND_PRELOAD: 'false' },
       Out: { ...shared, STAGEBIND_PRELOAD: 'false' },
       Python: shared,
     });
@@ -125,6 +127,12 @@ describe('run', () => {
     expect(await jsonOf(run(dir, 'node', MAIN, 'run', ...dev, '--', 'node', 'print.cjs'))).toEqual(['dev', 'dev']);
     expect((await run(dir, 'node', MAIN, 'show', ...dev)).stdout).toMatch(/MY_STAGE +"dev"/);
     expect((await jsonOf(run(dir, 'node', MAIN, 'invoke', ...dev))).config.env.MY_STAGE).toBe('dev');
+  });
+
+  test('does not start a command if STAGEBIND_CONFIGS has a wrong name', async () => {
+    vi.stubEnv('STAGEBIND_CONFIGS', 'evn');
+    const refused = { code: 1, stdout: '', stderr: expect.stringContaining('no config is named "evn"') };
+    expect(await run(project(), 'echo', 'started')).toMatchObject(refused);
   });
 
   test('does not start a command whose variables are missing', async () => {

@@ -334,6 +334,21 @@ describe('the preload', () => {
     await lintTemplate(path);
   });
 
+  test.each([true, false])('warns of a function that was given only the layer (preload: %s)', (preload) => {
+    const { stack, config, fn, synth } = start({ props: { preload, mirror: true } });
+    config.attach(fn);
+    newFunction(stack, 'Alone').addLayers(config.layer);
+    synth();
+    expect(warningsOf(stack).match(/will not be preloaded/g) ?? []).toHaveLength(preload ? 1 : 0);
+  });
+
+  test("checks the configs that a function's own variable lists", () => {
+    const { config, fn, synth } = start({ props: { preload: true } });
+    config.attach(fn);
+    fn.addEnvironment('STAGEBIND_CONFIGS', 'mial');
+    expect(synth).toThrow('no config is named "mial"');
+  });
+
   test('needs no setting with defineEnv, and cannot be overridden away', () => {
     const files = {
       'config/schema.ts': schemaModule('export const env = defineEnv(z.object({ A: z.int().default(1) }));'),

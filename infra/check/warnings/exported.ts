@@ -8,7 +8,7 @@ import type { CheckWarning, Subject } from './warning.js';
 
 const envRoots = ({ roots }: Subject) => roots.filter(({ shape }) => isEnvShape(shape));
 
-/** `yes` passes as a boolean and `error` as ERROR, but code that reads the variable is seldom so lenient. */
+/** `yes` passes as true, `error` as ERROR and `1_000` as 1000, but code that reads the variable is seldom so lenient. */
 export function relaxedSpellings(subject: Subject): CheckWarning[] {
   const fields = envRoots(subject).flatMap(({ children }) => [...(children?.values() ?? [])]);
   return fields
@@ -25,7 +25,8 @@ export function relaxedSpellings(subject: Subject): CheckWarning[] {
 function isSpelledOtherwise({ shape, chosen, text, value }: Reading): boolean {
   const own = chosen?.shape ?? shape;
   const type = own.kind === 'scalar' && own.scalar.type;
-  if (text === undefined || (typeof value !== 'string' && typeof value !== 'boolean')) return false;
+  if (text === undefined || !['string', 'number', 'boolean'].includes(typeof value)) return false;
+  if (type === 'number' || type === 'integer') return Number(text) !== value;
   if (type === 'boolean') return !['true', 'false', '1', '0'].includes(text);
   return type === 'choice' && text !== String(value);
 }

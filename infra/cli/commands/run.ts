@@ -94,9 +94,10 @@ async function withPreload(
 ): Promise<NodeJS.ProcessEnv> {
   const env = { ...own };
   const names = listedConfigs(env);
+  const configs = chooseConfigs(stage.definitions, names);
   if (optsOut(env) || !needsPreload(stage.manifest.preload, names)) return env;
   const snapshot = await snapshotOf(stage, {}, { ...(await context.conditions(stage.deployment)), shell: own });
-  exportVariables(variablesOf(bindAll(snapshot, chooseConfigs(stage.definitions, names), undefined, new Map())), env);
+  exportVariables(variablesOf(bindAll(snapshot, configs, undefined, new Map())), env);
   const NODE_OPTIONS = withPreloadOption(env.NODE_OPTIONS ?? '', preloadOptionFor(join(folder, LAYER_MODULES)));
   // The program is often a child of npm, tsx or a test runner.
   return { ...env, NODE_OPTIONS, STAGEBIND_PRELOAD: 'always' };

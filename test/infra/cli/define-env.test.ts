@@ -3,7 +3,8 @@ import { cli } from '../../support/cli.js';
 import { folder, jsonOf, localSsm, schemaModule, writeFiles } from '../../support/fixtures.js';
 
 const FIELDS = `LOG_LEVEL: z.enum(['INFO', 'ERROR']).default('INFO'), DATABASE_URL: secret().optional(),
-  HOSTS: z.array(z.string()).optional(), IS_NEW: z.boolean().optional(), tableName: z.string().optional()`;
+  HOSTS: z.array(z.string()).optional(), IS_NEW: z.boolean().optional(), tableName: z.string().optional(),
+  LIMIT: z.int().optional(), RATE: z.number().optional()`;
 const SCHEMA = `export const env = defineEnv(z.object({ ${FIELDS} }));`;
 const project = (files = {}) =>
   folder({ 'serverless.yml': 'service: shop', 'config/schema.ts': schemaModule(SCHEMA), ...files });
@@ -33,11 +34,14 @@ test('push, pull, show and schema keep the names of the variables', async () => 
 });
 
 test('check warns of a spelling that only the binder forgives', async () => {
-  expect(await warningsOf({ 'config/application.yml': 'LOG_LEVEL: error\nIS_NEW: yes' })).toEqual([
+  expect(await warningsOf({ 'config/application.yml': 'LOG_LEVEL: error\nIS_NEW: yes\nLIMIT: 1_000' })).toEqual([
     ['variable-spelling', 'LOG_LEVEL'],
     ['variable-spelling', 'IS_NEW'],
+    ['variable-spelling', 'LIMIT'],
   ]);
-  expect(await warningsOf({ 'config/application.yml': 'LOG_LEVEL: ERROR\nIS_NEW: 1' })).toEqual([]);
+  expect(await warningsOf({ 'config/application.yml': 'LOG_LEVEL: ERROR\nIS_NEW: 1\nLIMIT: 010\nRATE: 1.10' })).toEqual(
+    [],
+  );
 });
 
 test('check warns of a variable that only the shell has', async () => {
@@ -55,6 +59,12 @@ test('check warns of two defaults for one variable', async () => {
 test('check warns of a function that opts out, unless its configs leave the variables out', async () => {
   const functions = 'functions: {a: {stagebind: {preload: false}}, b: {stagebind: {preload: false, configs: []}}}';
   expect(await warningsOf({ 'serverless.yml': `service: shop\n${functions}` })).toEqual([['not-preloaded', 'a']]);
+});
+
+test("check looks at the configs that a function's own variable lists", async () => {
+  const dir = project({ 'serverless.yml': 'service: shop\nfunctions: {a: {environment: {STAGEBIND_CONFIGS: evn}}}' });
+  const { code, output } = await cli(dir, 'check --stage dev --offline');
+  expect([code, output]).toEqual([1, expect.stringContaining('no config is named "evn"')]);
 });
 
 test('a defineEnv that is not exported is an error', async () => {

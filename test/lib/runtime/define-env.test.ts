@@ -76,6 +76,8 @@ describe("a variable's text", () => {
     [z.set(z.int()).default(new Set([1])), '[1]'],
     [z.object({ key: secret().default('k') }), '{"key":"k"}'],
     [z.object({ wait: duration() }).prefault({ wait: '5s' }), '{"wait":"5s"}'],
+    [z.union([z.boolean(), duration().default('5s')]), '5s'],
+    [z.union([z.int().default(4), z.string()]), '4'],
     [z.string().optional(), undefined],
     [texts.optional(), undefined],
     [z.string().nullable().default(null), undefined],

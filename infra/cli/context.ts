@@ -6,7 +6,7 @@ import { asksForOffline } from '../../lib/runtime/settings.js';
 import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
 import { withoutExported } from '../../lib/sources/exported.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
-import { type Deployment, moduleName } from '../deployment/deployment.js';
+import { type Deployment, moduleName, splitVariables } from '../deployment/deployment.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';
 import { type Configs, findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
 import {
@@ -55,6 +55,9 @@ export class Context {
     const deployment =
       this.#deployments.get(stage) ?? findDeployment(process.cwd(), { ...this.flags, stage }, warnOnce);
     this.#deployments.set(stage, deployment);
+    const inherited = hiddenByOuterRun(deployment).join(', ');
+    if (inherited)
+      warnOnce(`this is inside \`stagebind run\`, whose values win over stage ${deployment.stage}'s for ${inherited}`);
     if (deployment.service) return deployment;
     const { ssm } = deployment.settings;
     const nameGivesPath = ssm !== false && !ssm?.paths;
@@ -162,6 +165,14 @@ export class Context {
     if (!this.#said.has(key)) speak();
     this.#said.add(key);
   }
+}
+
+/** `run` hands its own stage's `provider.environment` down, and nothing tells those variables from the shell's. */
+function hiddenByOuterRun({ environment }: Deployment): string[] {
+  const shell = withoutExported(process.env);
+  if (!shell.STAGEBIND_LAYER) return [];
+  const declared = Object.entries(splitVariables(environment).known);
+  return declared.flatMap(([name, text]) => ((shell[name] ?? text) === text ? [] : name));
 }
 
 const sayWarning = (message: string) => say(`${paint('yellow', 'warning:', process.stderr)} ${printable(message)}`);

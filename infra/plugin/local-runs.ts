@@ -29,7 +29,10 @@ export async function prepareInvoke(host: Host): Promise<void> {
   const invoked = deployment.consumers.filter(({ name }) => name === host.options.function);
   if (invoked.length === 0) return;
   host.warn(await stageWarnings(deployment));
-  await useLayerHere(await buildLocalLayer(deployment, { offline: isOffline(host) }), invoked);
+  // The framework has put these in process.env by now. As the shell's do, they win over local.env.
+  const given = [host.options.env ?? []].flat().map((option) => option.replace(/=.*/s, ''));
+  const shell = Object.fromEntries(given.map((name) => [name, process.env[name]]));
+  await useLayerHere(await buildLocalLayer(deployment, { offline: isOffline(host), shell }), invoked);
 }
 
 /** Gives serverless-offline's functions the layer, and a new one after each valid edit. */

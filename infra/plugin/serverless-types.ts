@@ -29,6 +29,8 @@ interface OfflineSettings {
 
 export interface CliOptions extends OfflineSettings {
   function?: string;
+  /** Each `--env NAME=value` of `invoke local`. */
+  env?: string | string[];
   'aws-profile'?: string;
 }
 

@@ -101,6 +101,10 @@ describe('the plugin', () => {
     expect([await jsonOf(first), first.stderr]).toEqual([['prod', 'mine', 'shop'], '']);
     expect(await jsonOf(invoke('own'))).toEqual(['own', 'mine', 'shop']);
 
+    writeFiles(dir, { 'config/local.env': 'MY_KEY=mine\nMY_STAGE=local' });
+    expect((await jsonOf(invoke('own')))[0]).toBe('local');
+    expect((await jsonOf(invoke('own --env MY_STAGE=a=b')))[0]).toBe('a=b');
+
     writeFiles(dir, { 'config/local.env': '' });
     expect(await invoke('a')).toMatchObject({ code: 1, output: expect.stringContaining('MY_KEY: required') });
   });
@@ -127,6 +131,13 @@ describe('run', () => {
     expect(await jsonOf(run(dir, 'node', MAIN, 'run', ...dev, '--', 'node', 'print.cjs'))).toEqual(['dev', 'dev']);
     expect((await run(dir, 'node', MAIN, 'show', ...dev)).stdout).toMatch(/MY_STAGE +"dev"/);
     expect((await jsonOf(run(dir, 'node', MAIN, 'invoke', ...dev))).config.env.MY_STAGE).toBe('dev');
+  });
+
+  test("such a command warns that it inherits the outer stage's provider.environment", async () => {
+    const dir = project({ provider: { environment: { MY_TABLE: 't-${sls:stage}', MY_SAME: 'a' } } });
+    const show = (stage) => run(dir, 'node', MAIN, 'show', '--offline', '--stage', stage);
+    expect((await show('dev')).stderr).toContain("whose values win over stage dev's for MY_TABLE\n");
+    expect((await show('prod')).stderr).not.toContain('warning');
   });
 
   test('does not start a command if STAGEBIND_CONFIGS has a wrong name', async () => {

@@ -31,7 +31,7 @@ function isSpelledOtherwise({ shape, chosen, text, value }: Reading): boolean {
   return type === 'choice' && text !== String(value);
 }
 
-/** Two configs read the same sources, so only their defaults can differ. */
+/** Two configs read the same sources, so only their defaults and types can make a difference. */
 export function conflictingVariables(subject: Subject): CheckWarning[] {
   const { chain } = subject.snapshot;
   const texts = envRoots(subject).flatMap((root) => attempt(() => variableTexts(root, undefined, chain)) ?? []);
@@ -40,8 +40,8 @@ export function conflictingVariables(subject: Subject): CheckWarning[] {
     .map(([name]) => ({
       code: 'variable-conflict',
       name,
-      message: 'has different defaults in two configs of defineEnv(), and process.env can hold only one',
-      hints: ["give it a value, or list each function's configs"],
+      message: 'gets different text from two configs of defineEnv(), and process.env can hold only one',
+      hints: ["give it the same type and default in both, or list each function's configs"],
     }));
 }
 

@@ -48,6 +48,8 @@ export async function valuesOfFile(
   const view = new View(snapshot, definitions);
   const trial = { snapshot, definitions, view, names: view.boundNames(), referenced: referencedIn(snapshot) };
 
+  refuseSharedVariables(active, trial);
+
   const wanted = new Map<string, WantedValue>();
   for (const document of active) {
     const values = settingsIn(document).map((property) => wantedValue(property, document, trial));
@@ -107,13 +109,28 @@ function wantedValue(
 /** A variable cannot spell case or punctuation, so it may resemble several keys of a map. */
 function demandOneKey(property: Property, { id }: Address, view: View): void {
   const others = view.idsSetBy(property).filter((other) => other !== id && relaxed(other) === relaxed(id));
-  if (others.length === 0) return;
+  if (others.length > 0) refuseAmbiguous(property, [id, ...others]);
+}
+
+/** `DB_URL` sets that field of `defineEnv` and also `db.url`, but each has a parameter of its own. */
+function refuseSharedVariables(documents: readonly Source[], { snapshot, definitions, referenced }: Trial): void {
+  const namesIn = (configs: Trial['definitions']) => new View(snapshot, configs).boundNames();
+  const variables = namesIn(definitions.filter(({ isEnv }) => isEnv));
+  const fields = namesIn(definitions.filter(({ isEnv }) => !isEnv));
+  for (const property of documents.flatMap((document) => (document.variableNames ? document.properties : []))) {
+    const [variable, field] = [variables.get(property), fields.get(property)];
+    // One that a placeholder reads keeps its flat name, which sets both.
+    if (variable && field && relaxed(variable) !== relaxed(field) && !referenced.has(property))
+      refuseAmbiguous(property, [variable, field]);
+  }
+}
+
+function refuseAmbiguous({ path, origin }: Property, meanings: readonly string[]): never {
   const hints = ['push a YAML or JSON file, which can spell the key exactly'];
-  const { path, origin } = property;
-  fail({
+  return fail({
     code: 'invalid',
     name: writtenName(path),
-    message: `could mean ${[id, ...others].join(' or ')}`,
+    message: `could mean ${meanings.join(' or ')}`,
     origin,
     hints,
   });

@@ -1,4 +1,4 @@
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { cli } from '../../support/cli.js';
 import { folder, jsonOf, localSsm, schemaModule, writeFiles } from '../../support/fixtures.js';
 
@@ -100,4 +100,46 @@ test.each([
   const dir = folder(files);
   await cli(dir, 'init');
   expect('nodeOptions' in (await jsonOf(cli(dir, 'build --json')))).toBe(isOn);
+});
+
+describe('a name that both a variable and a field of another config have', () => {
+  const both = (name) => `export const env = defineEnv(z.object({ DB_URL: z.string().optional() }));
+    export const ${name} = defineConfig('db', z.object({ url: z.string().optional() }));`;
+  const shown = async (dir) =>
+    (await cli(dir, 'show')).stdout
+      .match(/(DB_URL|db\.url) +\S+/g)
+      .map((row) => row.replace(/ +/, '='))
+      .sort();
+
+  test.each(['db', 'other'])('is refused in a .env file, and kept apart in YAML (%s)', async (name) => {
+    await localSsm();
+    const dir = project({
+      'config/schema.ts': schemaModule(both(name)),
+      'new.env': 'DB_URL=new',
+      'both.yml': 'DB_URL: a\ndb.url: b',
+      'variable.yml': 'DB_URL: c',
+      'field.yml': 'db.url: d',
+    });
+    const refused = { code: 1, output: expect.stringContaining('could mean DB_URL or db.url') };
+    expect(await cli(dir, 'push new.env --yes')).toMatchObject(refused);
+    for (const [file, variable, field] of [
+      ['both', 'a', 'b'],
+      ['variable', 'c', 'b'],
+      ['field', 'c', 'd'],
+    ]) {
+      const { code, output } = await cli(dir, `push ${file}.yml --yes`);
+      expect(code, output).toBe(0);
+      expect(await shown(dir), output).toEqual([`DB_URL="${variable}"`, `db.url="${field}"`]);
+    }
+  });
+
+  test.each(['db', 'other'])('is pushed once where the field is a placeholder for it (%s)', async (name) => {
+    await localSsm();
+    const files = { 'config/application.yml': 'db.url: ${DB_URL:}', 'config/schema.ts': schemaModule(both(name)) };
+    for (const value of ['first', 'second']) {
+      const dir = project({ ...files, 'new.env': `DB_URL=${value}` });
+      expect((await cli(dir, 'push new.env --yes')).code).toBe(0);
+      expect(await shown(dir)).toEqual([`DB_URL="${value}"`, `db.url="${value}"`]);
+    }
+  });
 });

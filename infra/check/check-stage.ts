@@ -3,7 +3,8 @@ import type { LocatedIssue } from '../../lib/binding/report.js';
 import { CANNOT_BE_ASYNC, isAsyncError, runSchema } from '../../lib/binding/zod-run.js';
 import { groupBy } from '../../lib/collections/groups.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
-import { type ConfigIssue, type Diagnostic, fail, issuesOf } from '../../lib/errors/config-error.js';
+import { type ConfigIssue, type Diagnostic, issuesOf } from '../../lib/errors/config-error.js';
+import { chooseConfigs } from '../../lib/runtime/preload.js';
 import type { Consumer } from '../deployment/deployment.js';
 import { allLambdaVariables } from '../deployment/lambda.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
@@ -68,11 +69,9 @@ async function readAs(
   const variables = { ...allLambdaVariables(stage.deployment), ...consumer.environment };
   const snapshot = await snapshotOf(stage, variables, conditions);
   const definitions = [...new Set(stage.definitions.values())];
-  const named = consumer.configs?.map(
-    (config) => stage.definitions.get(config) ?? unknownConfig(consumer.name, config, stage),
-  );
+  const chosen = chooseConfigs(stage.definitions, consumer.configs, `functions.${consumer.name}.stagebind.configs`);
   const roots = definitions.map((definition) => snapshot.read(definition));
-  const isUsed = definitions.map((definition) => named?.includes(definition) ?? true);
+  const isUsed = definitions.map((definition) => chosen.includes(definition));
   const all = { stage, snapshot, variables, roots };
   return { all, used: { ...all, roots: roots.filter((_, index) => isUsed[index]) } };
 }
@@ -122,9 +121,4 @@ class Tally<T extends Diagnostic> {
 
 function groupAlike(consumers: readonly Consumer[]): Iterable<[Consumer, ...Consumer[]]> {
   return groupBy(consumers, ({ environment, configs }) => JSON.stringify([environment, configs])).values();
-}
-
-function unknownConfig(consumer: string, config: string, { definitions }: Stage): never {
-  const message = `no config is named ${JSON.stringify(config)}; the names are ${[...definitions.keys()].join(', ')}`;
-  return fail({ code: 'option', name: `functions.${consumer}.stagebind.configs`, message });
 }

@@ -18,11 +18,15 @@ export function listedConfigs({ STAGEBIND_CONFIGS }: Variables): string[] | unde
   return STAGEBIND_CONFIGS?.match(/[^,\s]+/g) ?? undefined;
 }
 
-/** The configs of these names among a schema module's exports, or else all of them. */
-export function chooseConfigs<T>(all: ReadonlyMap<string, T>, names: readonly string[] | undefined): T[] {
+/** The configs of these names among a schema module's exports, or else all of them. `setting` lists the names. */
+export function chooseConfigs<T>(
+  all: ReadonlyMap<string, T>,
+  names: readonly string[] | undefined,
+  setting = 'STAGEBIND_CONFIGS',
+): T[] {
   const unknown = (name: string) => {
     const message = `no config is named ${JSON.stringify(name)}; the names are ${[...all.keys()].join(', ')}`;
-    return fail({ code: 'option', name: 'STAGEBIND_CONFIGS', message });
+    return fail({ code: 'option', name: setting, message });
   };
   return [...new Set(names ? names.map((name) => all.get(name) ?? unknown(name)) : all.values())];
 }

@@ -11,7 +11,7 @@ export function withoutExported(variables: Variables): Variables {
   return Object.fromEntries(Object.entries(variables).filter(([name]) => !exported.includes(name)));
 }
 
-export function exportedNames(variables: Variables): string[] {
+function exportedNames(variables: Variables): string[] {
   return (variables[LIST]?.split(',') ?? []).flatMap((entry) => {
     const [name = ''] = entry.split(':');
     const text = variables[name];

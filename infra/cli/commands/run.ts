@@ -24,17 +24,16 @@ export async function run(context: Context, command: readonly string[], { watch 
   if (layer.invalid.length > 0) throw new ConfigError(layer.invalid, deployment.stage);
 
   const aws = options.offline ? { STAGEBIND_OFFLINE: 'true' } : await awsVariablesOf(deployment.identity ?? {});
-  const variables = async (next: LocalLayer) => withPreload(context, next, variablesFor(deployment, next.folder, aws));
-  const start = (env: NodeJS.ProcessEnv) => new Child(command, { env, asGroup: Boolean(watch), say });
-  const first = start(await variables(layer));
-  return watch ? runWatching(layer, first, options, { variables, start }) : runOnce(first);
+  const prepare: PrepareCommand = async (next) => {
+    const env = await withPreload(context, next, variablesFor(deployment, next.folder, aws));
+    return () => new Child(command, { env, asGroup: Boolean(watch), say });
+  };
+  const start = await prepare(layer);
+  return watch ? runWatching(layer, start(), options, prepare) : runOnce(start());
 }
 
-interface Launcher {
-  /** Throws if the layer's config cannot be preloaded. */
-  variables(layer: LocalLayer): Promise<NodeJS.ProcessEnv>;
-  start(variables: NodeJS.ProcessEnv): Child;
-}
+/** Gives a function that starts the command. It throws if the layer's config cannot be preloaded. */
+type PrepareCommand = (layer: LocalLayer) => Promise<() => Child>;
 
 async function runOnce(child: Child): Exit {
   const stopListening = onSignals((signal) => child.passOn(signal));
@@ -42,7 +41,7 @@ async function runOnce(child: Child): Exit {
 }
 
 /** Starts the command again after each valid edit, until a signal ends it. */
-function runWatching(first: LocalLayer, running: Child, options: LocalOptions, { variables, start }: Launcher): Exit {
+function runWatching(first: LocalLayer, running: Child, options: LocalOptions, prepare: PrepareCommand): Exit {
   let child = running;
   let isEnding = false;
   // A command that has ended is started again at the next edit, so something must hold the process open.
@@ -50,10 +49,10 @@ function runWatching(first: LocalLayer, running: Child, options: LocalOptions, {
   void watchLayer(first, options, {
     onEdit: () => say('Rebuilding the config…'),
     async onLayer(layer) {
-      const env = await variables(layer);
+      const start = await prepare(layer);
       say('The config changed; restarting.');
       await child.stop();
-      if (!isEnding) child = start(env);
+      if (!isEnding) child = start();
     },
     onError(error) {
       sayError(error instanceof Error ? error : new Error(String(error)));

@@ -162,8 +162,8 @@ export class View {
   }
 
   /** The field that each value sets. Only the binder can tell whether `MAX_SIZE` is `max-size` or `max.size`. */
-  boundNames(): ReadonlyMap<Property, string> {
-    return boundNames(this.#roots);
+  boundNames(ofConfigs: (root: Reading) => boolean = () => true): ReadonlyMap<Property, string> {
+    return boundNames(this.#roots.filter(ofConfigs));
   }
 
   idsSetBy(property: Property): string[] {

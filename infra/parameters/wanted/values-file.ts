@@ -1,4 +1,5 @@
 import type { Reading } from '../../../lib/binding/reading.js';
+import { isEnvShape } from '../../../lib/binding/shape.js';
 import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import { fail } from '../../../lib/errors/config-error.js';
 import { readSources } from '../../../lib/files/file-reader.js';
@@ -113,10 +114,9 @@ function demandOneKey(property: Property, { id }: Address, view: View): void {
 }
 
 /** `DB_URL` sets that field of `defineEnv` and also `db.url`, but each has a parameter of its own. */
-function refuseSharedVariables(documents: readonly Source[], { snapshot, definitions, referenced }: Trial): void {
-  const namesIn = (configs: Trial['definitions']) => new View(snapshot, configs).boundNames();
-  const variables = namesIn(definitions.filter(({ isEnv }) => isEnv));
-  const fields = namesIn(definitions.filter(({ isEnv }) => !isEnv));
+function refuseSharedVariables(documents: readonly Source[], { view, referenced }: Trial): void {
+  const variables = view.boundNames(({ shape }) => isEnvShape(shape));
+  const fields = view.boundNames(({ shape }) => !isEnvShape(shape));
   for (const property of documents.flatMap((document) => (document.variableNames ? document.properties : []))) {
     const [variable, field] = [variables.get(property), fields.get(property)];
     // One that a placeholder reads keeps its flat name, which sets both.

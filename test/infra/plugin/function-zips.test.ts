@@ -25,10 +25,15 @@ function warningsFor(serviceDir, service) {
   return warned;
 }
 
-test.each(['.env', '.env.prod', 'deep/prod.env', 'config/local.env.bak', 'config/.local.env.swp', 'db-prod.yml'])(
-  '%s in a zip is warned of',
-  (name) => expect(inspect(name)).toEqual([name]),
-);
+test.each([
+  '.env',
+  '.envrc',
+  '.env.prod',
+  'deep/prod.env',
+  'config/local.env.bak',
+  'config/.local.env.swp',
+  'db-prod.yml',
+])('%s in a zip is warned of', (name) => expect(inspect(name)).toEqual([name]));
 
 test('templates, code and packages are not', () => {
   expect(inspect('.env.example', 'process.env.d.ts', 'node_modules/x/.env', 'db.yml')).toEqual([]);

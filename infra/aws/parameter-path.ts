@@ -26,11 +26,34 @@ export async function inToolSession<T>(transport: Transport, read: (session: Ses
 /** Answers for `path` with these parameters, so that a state can be checked before it is stored. */
 export function asIfHolding(transport: Transport, path: string, parameters: readonly Parameter[]): Transport {
   return async (request, signal) => {
-    const { Path, Name } = request.input as { Path?: string; Name?: string };
+    const { Path } = request.input as { Path?: string };
     // An import may name a part of the path: a path below it, or one parameter.
     if (Path?.startsWith(path)) return { Parameters: parameters.filter((held) => held.Name.startsWith(Path)) };
-    if (!Name?.startsWith(path)) return transport(request, signal);
-    const Parameter = parameters.find((held) => held.Name === Name);
-    return Parameter ? { Parameter } : Promise.reject({ code: 'ParameterNotFound', status: 400 });
+    return asIfNamed(transport, (name) => name.startsWith(path), parameters)(request, signal);
+  };
+}
+
+/** Answers a request by name with these parameters, for the names that `covers` accepts. SSM answers for the others. */
+export function asIfNamed(
+  transport: Transport,
+  covers: (name: string) => boolean,
+  parameters: readonly Parameter[],
+): Transport {
+  const held = (name: string) => parameters.find(({ Name }) => Name === name);
+  return async (request, signal) => {
+    const { Name, Names = [] } = request.input as { Name?: string; Names?: string[] };
+    if (Name && covers(Name)) {
+      const Parameter = held(Name);
+      return Parameter ? { Parameter } : Promise.reject({ code: 'ParameterNotFound', status: 400 });
+    }
+    const [own, others] = [Names.filter(covers), Names.filter((name) => !covers(name))];
+    if (own.length === 0) return transport(request, signal);
+    const rest =
+      others.length > 0 && (await transport({ ...request, input: { ...request.input, Names: others } }, signal));
+    const { Parameters = [], InvalidParameters = [] } = Object(rest);
+    return {
+      Parameters: [...Parameters, ...own.flatMap((name) => held(name) ?? [])],
+      InvalidParameters: [...InvalidParameters, ...own.filter((name) => !held(name))],
+    };
   };
 }

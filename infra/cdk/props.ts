@@ -69,8 +69,9 @@ export interface AttachOptions {
   readonly preload?: boolean | undefined;
 }
 
-/** This does not compile while a setting of the plugin has no prop. */
-type WithEverySetting = StagebindConfigProps & Pick<StagebindConfigProps, Exclude<keyof Settings, 'functions'>>;
+/** This does not compile while a setting that a deploy reads has no prop. */
+type WithEverySetting = StagebindConfigProps &
+  Pick<StagebindConfigProps, Exclude<keyof Settings, 'functions' | 'upgradeWarnings'>>;
 
 /** The props as plain data, with the settings spelled as the plugin's are. */
 export function givenBy(props: WithEverySetting, stack: Stack): Given {

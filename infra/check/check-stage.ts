@@ -9,6 +9,7 @@ import type { Consumer } from '../deployment/deployment.js';
 import { allLambdaVariables } from '../deployment/lambda.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
 import { skippedRefinements } from './skipped-refinements.js';
+import { changedResults } from './warnings/changed-results.js';
 import type { CheckWarning, Subject } from './warnings/warning.js';
 import { warningsForFunction, warningsForStage } from './warnings.js';
 
@@ -21,6 +22,8 @@ export interface Verdict {
 
 export interface CheckConditions extends Conditions {
   readonly excuses?: (located: LocatedIssue) => boolean;
+  /** Also warn of results that differ from those of the last release. */
+  readonly warnsOfChanges?: boolean;
 }
 
 /** For a build, which has no SSM to ask. */
@@ -45,7 +48,8 @@ export async function checkStage(stage: Stage, conditions: CheckConditions): Pro
         else issues.add(located.issue, group);
       }
       stageWarnings ??= warningsForStage(all);
-      for (const warning of warningsForFunction(used)) functionWarnings.add(warning, group);
+      const changes = conditions.warnsOfChanges ? changedResults(used) : [];
+      for (const warning of [...warningsForFunction(used), ...changes]) functionWarnings.add(warning, group);
     } catch (error) {
       const thrown = issuesOf(error);
       const isOutOfReach = thrown.some(({ code }) => code === 'unavailable' || code === 'denied');

@@ -1,9 +1,17 @@
 import { everyReading } from '../../lib/binding/reading.js';
 import { defOf, isKnownType } from '../../lib/schemas/zod-internals.js';
 import { conflictingVariables, optedOutFunctions, relaxedSpellings } from './warnings/exported.js';
-import { ignoredFiles, unreadFiles } from './warnings/files.js';
-import { shellDefaults, unexpandedPlaceholders } from './warnings/placeholders.js';
-import { blankSecrets, exposedSecrets } from './warnings/secrets.js';
+import { ignoredFiles, unreadFiles, unreadStageDotenvs } from './warnings/files.js';
+import { blankVariables, hiddenMembers, nullsAsEmptyText, twoSpellings } from './warnings/hidden-values.js';
+import {
+  escapedDollars,
+  serverlessLookAlikes,
+  shellDefaults,
+  skippedImports,
+  stageFromVariable,
+  unexpandedPlaceholders,
+} from './warnings/placeholders.js';
+import { blankSecrets, exposedSecrets, unencodedSecrets } from './warnings/secrets.js';
 import { shellVariables } from './warnings/shell-variable.js';
 import { unreadKeys, unreadVariables } from './warnings/unread-values.js';
 import type { CheckWarning, Subject } from './warnings/warning.js';
@@ -16,10 +24,12 @@ export function warningsForStage(subject: Subject): CheckWarning[] {
     exposedSecrets,
     ignoredFiles,
     unreadFiles,
+    unreadStageDotenvs,
     unreadKeys,
     unreadVariables,
     shellDefaults,
     unexpandedPlaceholders,
+    escapedDollars,
     unknownTypes,
     optedOutFunctions,
   ];
@@ -28,7 +38,21 @@ export function warningsForStage(subject: Subject): CheckWarning[] {
 
 /** Those that depend on a function's variables, and on which configs it uses. */
 export function warningsForFunction(subject: Subject): CheckWarning[] {
-  return [blankSecrets, shellVariables, relaxedSpellings, conflictingVariables].flatMap((check) => check(subject));
+  const checks = [
+    blankSecrets,
+    unencodedSecrets,
+    nullsAsEmptyText,
+    blankVariables,
+    twoSpellings,
+    hiddenMembers,
+    serverlessLookAlikes,
+    stageFromVariable,
+    skippedImports,
+    shellVariables,
+    relaxedSpellings,
+    conflictingVariables,
+  ];
+  return checks.flatMap((check) => check(subject));
 }
 
 /** A later zod may add a type. Its values are then bound with no conversion, and a `secret()` inside it is not seen. */

@@ -26,7 +26,7 @@ export function locationsRead(stage: Stage, consumers: readonly Consumer[]): Rem
 /** Every SSM path that these functions list. */
 export function pathsRead(stage: Stage, consumers: readonly Consumer[]): string[] {
   const inParameterStore = locationsRead(stage, consumers).filter(({ kind }) => kind === 'path');
-  return withoutRepeats(inParameterStore.flatMap(({ name }) => meaningsOf(name).path ?? []));
+  return withoutRepeats(inParameterStore.flatMap((location) => meaningsOf(location).path ?? []));
 }
 
 /** The least that lets these functions load their config. */

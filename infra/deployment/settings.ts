@@ -35,6 +35,7 @@ const SETTINGS = z.strictObject({
   maxStale: time.optional(),
   compileCache: z.union([z.boolean(), z.string().min(1)]).optional(),
   preload: z.boolean().optional(),
+  upgradeWarnings: z.boolean().optional(),
   mirror: z.boolean().optional(),
   functions: names.optional(),
   layerParameter: z.union([z.literal(false), z.string().regex(/^(\/[\w.-]+)+$/)]).optional(),

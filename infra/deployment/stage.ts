@@ -2,6 +2,7 @@ import { Loader } from '../../lib/environment/loader.js';
 import { localSources } from '../../lib/environment/local-sources.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { ConfigError, issuesOf } from '../../lib/errors/config-error.js';
+import type { SkippedImport } from '../../lib/files/imports.js';
 import { loadFiles } from '../../lib/files/load-files.js';
 import type { Values } from '../../lib/formats/object.js';
 import { MANIFEST_VERSION, type Manifest } from '../../lib/runtime/manifest.js';
@@ -23,6 +24,7 @@ export interface Stage extends Configs {
   readonly filePaths: readonly string[];
   /** The paths, without extensions, at which a file would be read if there were one. */
   readonly soughtStems?: readonly string[];
+  readonly skippedImports?: readonly SkippedImport[];
 }
 
 export interface Conditions {
@@ -49,10 +51,12 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
     const {
       paths: filePaths,
       soughtStems,
+      skippedImports,
       ...files
     } = await loadFiles({
       root,
       dir,
+      stage,
       profiles: [stage, ...(settings.profiles ?? [])],
       above: local.above,
       below: [...local.below, including(profilesOfStage(deployment))],
@@ -62,7 +66,7 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       version: MANIFEST_VERSION,
       service: deployment.service,
       paths,
-      files: { ...files, stage },
+      files,
       preload: {
         module: moduleName(deployment),
         isOn: settings.preload ?? false,
@@ -75,7 +79,7 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       transport: ssm ? ssm.transport : undefined,
     };
     const { definitions, options, warnings } = configs;
-    return { deployment, manifest, filePaths, soughtStems, definitions, options, warnings };
+    return { deployment, manifest, filePaths, soughtStems, skippedImports, definitions, options, warnings };
   } catch (error) {
     throw new ConfigError(issuesOf(error), stage);
   }

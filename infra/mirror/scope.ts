@@ -1,4 +1,5 @@
 import type { RemoteLocation } from '../../lib/remote/remote-source.js';
+import { listingKey } from '../../lib/remote/ssm/location.js';
 import type { Consumer, Deployment } from '../deployment/deployment.js';
 import { locationsRead } from '../deployment/grants.js';
 import type { Stage } from '../deployment/stage.js';
@@ -34,8 +35,8 @@ export function readsMirroredLocations(stage: Stage, consumer: Consumer): boolea
 
 function locationsOf(stage: Stage, consumer: Consumer): RemoteLocation[] {
   const inParameterStore = locationsRead(stage, [consumer]).filter(({ kind }) => kind === 'path');
-  const byName = new Map(inParameterStore.map((location) => [location.name, location]));
-  return [...byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  const byKey = new Map(inParameterStore.map((location) => [listingKey(location), location]));
+  return [...byKey.values()].sort((a, b) => (listingKey(a) < listingKey(b) ? -1 : 1));
 }
 
-const namesOf = (locations: readonly RemoteLocation[]) => locations.map(({ name }) => name).join();
+const namesOf = (locations: readonly RemoteLocation[]) => locations.map(listingKey).join();

@@ -20,7 +20,10 @@ export function explanationsOf(name: string, stage: Stage, snapshot: Snapshot): 
   const roots = [...stage.definitions.values()].map((definition) => snapshot.read(definition));
   const isWanted = matcherOf(name, roots, stage, snapshot);
 
-  const leaves = roots.flatMap((root) => leafReadings(root, snapshot)).filter((leaf) => isWanted(leaf.name));
+  const removesIt = (leaf: Reading) => leaf.isNull && keyOf(name).startsWith(`${keyOf(leaf.name)}.`);
+  const leaves = roots
+    .flatMap((root) => leafReadings(root, snapshot))
+    .filter((leaf) => isWanted(leaf.name) || removesIt(leaf));
   if (leaves.length > 0) return leaves.map((leaf) => fromReading(leaf, snapshot));
   const inSources = unbound(name, roots, snapshot);
   if (inSources.length > 0) return inSources;
@@ -53,7 +56,7 @@ function fromReading(reading: Reading, snapshot: Snapshot): Explanation {
   const { chain, secrecy } = snapshot;
   // An item of a list does not see lower lists, but it does shadow them.
   const inList = reading.name.includes('[') ? chain.candidates(reading.name) : [];
-  const values = [...new Set([...valuesAt(reading.cursor), ...inList])];
+  const values = [...new Set([...valuesAt([...reading.cursor, ...(reading.removed ?? [])]), ...inList])];
   const explanation = explain(reading.name, values, chain, secrecy, secrecy.hides(reading));
   const fallback = defaultOf(reading.shape);
   if (fallback === undefined) return explanation;

@@ -43,7 +43,7 @@ function merge(target: JsonSchema, { properties = {}, ...keywords }: JsonSchema)
 
 function describe(shape: Shape, ancestors: readonly Shape[]): JsonSchema {
   const notes = { description: descriptionOf(shape), default: isSecretField(shape) ? undefined : defaultOf(shape) };
-  if (isRecursive(shape, ancestors) || shape.takesText) return notes;
+  if (isRecursive(shape, ancestors) || shape.preprocess) return notes;
   const inner = (part: Shape) => describe(part, [...ancestors, shape]);
   // Any collection may also be written as one string.
   const collection = (type: string) => ({ ...notes, type: [type, 'string', 'null'] });

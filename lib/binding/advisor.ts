@@ -1,6 +1,7 @@
 import type { Chain } from '../chain/chain.js';
 import type { PlaceholderError } from '../chain/resolver.js';
-import { solePlaceholder } from '../chain/template.js';
+import { ourSpelling } from '../chain/serverless-syntax.js';
+import { type Placeholder, solePlaceholder } from '../chain/template.js';
 import type { ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
 import { nearest } from '../names/nearest.js';
@@ -66,6 +67,8 @@ export class Advisor {
   }
 }
 
+const ESCAPE_IT = 'if the text is meant as it is, write \\${ for ${';
+
 export function placeholderIssue(
   { reason, placeholder, holder }: PlaceholderError,
   name: string,
@@ -82,8 +85,25 @@ export function placeholderIssue(
   if (reason === 'collection') {
     return { code: 'shape', name, message: `${subject} names a list or a map, where text is needed`, origin, hints };
   }
-  hints.push(shown ? advisor.forPlaceholder(key) : 'if the text is meant as it is, write \\${ for ${');
+  if (reason === 'moves-url') {
+    const message = `${subject} is in the user or password of a URL, and its value would change where the URL points`;
+    hints.push(`percent-encode it: write \${${shown ? key : 'name'}|url}`);
+    return { code: 'placeholder', name, message, origin, hints };
+  }
+  if (reason === 'serverless') {
+    const safe = secrecy.isSecret(holder) ? withoutSecretText(placeholder) : placeholder;
+    hints.push(ourSpelling(safe), ESCAPE_IT);
+    const message = `${safe.source} is Serverless syntax, which works only in serverless.yml`;
+    return { code: 'placeholder', name, message, origin, hints };
+  }
+  hints.push(shown ? advisor.forPlaceholder(key) : ESCAPE_IT);
   return { code: 'placeholder', name, message: `${subject} is not set`, origin, hints };
+}
+
+/** After the colon may stand a default, or a piece of a password. A variable's name, a path or the stage is neither. */
+function withoutSecretText({ name, fallback = '' }: Placeholder): Placeholder {
+  const address = /^([A-Z\d]+_[A-Z\d_]+|(\/[\w.-]+){2,}|stage)(?=,|$)/.exec(fallback)?.[0] ?? '…';
+  return { source: `\${${name}:${address}}`, name, fallback: address };
 }
 
 /** What looks like a placeholder inside a password is a piece of the password. */

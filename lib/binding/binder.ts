@@ -1,14 +1,16 @@
-import type { Chain } from '../chain/chain.js';
-import { type Cursor, type Place, valuesAt } from '../chain/cursor.js';
+import { type Chain, mentionedValues } from '../chain/chain.js';
+import { type Cursor, isNull, type Place, valuesAt, valuesUnder } from '../chain/cursor.js';
 import { PlaceholderError } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
 import { fail } from '../errors/config-error.js';
 import { checkLimit, LIMITS } from '../errors/limits.js';
 import type { Data } from '../formats/data.js';
 import type { Property } from '../formats/property.js';
+import { applyBlank, applyNull } from './empty-values.js';
 import { readList } from './list-binder.js';
 import { readMap } from './map-binder.js';
 import { readObject } from './object-binder.js';
+import { readPreprocessed } from './preprocess-binder.js';
 import { type Binder, everyReading, isUsable, type Reading } from './reading.js';
 import { readScalar } from './scalar-binder.js';
 import type { Shape } from './shape.js';
@@ -26,6 +28,7 @@ const ALIASED_READ_COST = 2;
 export class ChainBinder implements Binder {
   readonly claimed = new Set<Node>();
   readonly #chain: Chain;
+  #ignored: ReadonlySet<Property> = new Set();
   #reads = 0;
   #aliasedReads = 0;
   #aliasedCharacters = 0;
@@ -37,23 +40,50 @@ export class ChainBinder implements Binder {
   read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
     // At once, since zod would start the function and drop its promise. Were that to reject, Node would end the process.
     if (shape.isAsync) fail({ code: 'invalid', name, message: CANNOT_BE_ASYNC });
-    // A default ranks above the platform's variables, and PWD is nobody's password.
-    const cursor =
-      shape.fallback || shape.isPreset || shape.secret ? found.filter(({ isLookAlike }) => !isLookAlike) : found;
+    const visible = this.#visible(found, shape);
+    const top = shape.nullable || shape.preprocess ? topValue(visible) : undefined;
+    // To a field that can be null, YAML's `key:` says null too.
+    const isNullHere = (place: Place) =>
+      isNull(place) || (shape.nullable && top?.type === 'blank' && place.node.property === top);
+    const nullAt = visible.findIndex(isNullHere);
+    const cursor = nullAt < 0 ? visible : visible.slice(0, nullAt + 1);
     // The option of a union has its parent's name, and is no deeper.
     const depth = parent ? parent.depth + (name === parent.name ? 0 : 1) : 0;
     const reading: Reading = { name, shape, cursor, depth, value: undefined, isSet: false, issues: [] };
     this.#count(reading);
-    const top = shape.nullable || shape.takesText ? topValue(cursor) : undefined;
-    if (shape.nullable && (top?.type === 'null' || top?.type === 'blank')) {
-      return Object.assign(reading, { value: null, isSet: true, property: top, text: '' });
-    }
+
     const isSingleValue = top !== undefined && top.type !== 'list' && top.type !== 'map';
     // An object that must be there is read even where nothing is set, so that its fields get their defaults.
     const isAbsent = cursor.length === 0 && (shape.optional || shape.nullable);
-    if (shape.takesText && isSingleValue) readUntyped(reading, this);
+    if (shape.preprocess && isSingleValue) readPreprocessed(reading, shape.preprocess, this);
     else if (!isAbsent) this.#dispatch(reading);
+
+    const written = visible[nullAt]?.node.property;
+    if (written) {
+      applyNull(reading, written);
+      reading.removed = [...(reading.removed ?? []), ...visible.slice(nullAt + 1)];
+    }
+    const blank = shape.optional || shape.nullable ? this.#blankIn(reading) : undefined;
+    if (blank !== undefined) applyBlank(reading, blank);
     return settle(reading);
+  }
+
+  ignoring<T>(values: Iterable<Property>, task: () => T): T {
+    const before = this.#ignored;
+    this.#ignored = new Set([...before, ...values]);
+    try {
+      return task();
+    } finally {
+      this.#ignored = before;
+    }
+  }
+
+  isIgnored(node: Node): boolean {
+    return this.#ignored.size > 0 && valuesUnder(node).every((value) => this.#ignored.has(value));
+  }
+
+  mentionedIn(property: Property): Property[] {
+    return mentionedValues(property, this.#chain);
   }
 
   textOf(property: Property, reading: Reading): string | undefined {
@@ -82,6 +112,21 @@ export class ChainBinder implements Binder {
   partsOf(data: Data, container: Property, place: Place, reading: Reading): Place {
     reading.containers = [...(reading.containers ?? []), container];
     return this.#chain.inner.placeOf(data, container, place, reading.name);
+  }
+
+  #visible(found: Cursor, shape: Shape): Cursor {
+    const kept = this.#ignored.size > 0 ? found.filter(({ node }) => !this.isIgnored(node)) : found;
+    // A default ranks above the platform's variables, and PWD is nobody's password.
+    return shape.fallback || shape.isPreset || shape.secret ? kept.filter(({ isLookAlike }) => !isLookAlike) : kept;
+  }
+
+  /** The text that a reading comes from, if that is blank. A written `[]`, `{}` or `null` is no blank. */
+  #blankIn(reading: Reading): string | undefined {
+    const { property, isSet, children } = reading;
+    if (!property || !isSet || children?.size || (property.type ?? 'blank') !== 'blank' || !isUsable(reading))
+      return undefined;
+    const { text } = this.#chain.resolver.resolve(property);
+    return text.trim() === '' ? text : undefined;
   }
 
   #dispatch(reading: Reading): void {

@@ -45,7 +45,7 @@ function highestList(reading: Reading, cursor: Cursor, shape: ListShape, binder:
     if (node.children && !source.variableNames) {
       // `a.b.c=1` leaves a lower list `a.b` alone, as it does a lower single value.
       if (!node.endsKey && cursor.some((other) => other.node.property || hasItems(other.node))) continue;
-      wrongShape(reading, 'a list', 'a map', originOf(node));
+      wrongShape(reading, 'a list', 'a map', node);
       return undefined;
     }
   }
@@ -64,7 +64,7 @@ function listInText(
   if (text === undefined) return undefined;
   const data = parsed(reading, property, () => parseListText(text, reading.name, shape.separator));
   if (data?.kind === 'list') return [binder.partsOf(data, property, place, reading)];
-  if (data) wrongShape(reading, 'a list', 'a map', property.origin);
+  if (data) wrongShape(reading, 'a list', 'a map', place.node);
   return undefined;
 }
 

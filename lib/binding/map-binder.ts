@@ -1,4 +1,4 @@
-import { type Cursor, originOf } from '../chain/cursor.js';
+import { type Cursor, originOf, type Place } from '../chain/cursor.js';
 import { setOwn } from '../formats/object.js';
 import { childName } from '../names/property-name.js';
 import { convert, whyNot } from './conversions.js';
@@ -6,12 +6,14 @@ import { mapEntries } from './map-keys.js';
 import type { Binder, Reading } from './reading.js';
 import type { MapShape, ScalarShape, Shape } from './shape.js';
 import { keyedPlaces } from './structure.js';
+import { withWholeKeys } from './whole-keys.js';
 
 export function readMap(reading: Reading, shape: MapShape, binder: Binder): void {
   const places = keyedPlaces(reading, forMaps(reading.cursor), binder, 'a map');
   if (reading.issues.length > 0 || reading.deferred) return;
   const entries = readEntries(reading, places, shape.value(), binder);
-  reading.isSet ||= entries.size > 0;
+  // A map that has lost its last entry to a null is empty, and not unset.
+  reading.isSet ||= entries.size > 0 || reading.removed !== undefined;
   if (!reading.isSet) return;
   const keyShape = shape.key?.();
   const typed =
@@ -51,17 +53,21 @@ export function readEntries(
   // At the root, and beside an object's fields, a variable that matches nothing is someone else's.
   const closedToVariables = parent.name === '' || isExtra !== undefined;
   const search = { valueShape, claimed: binder.claimed, accepts: isExtra ?? (() => true), closedToVariables };
+  const read = (key: string, cursor: Cursor) => binder.read(childName(parent.name, key), valueShape, cursor, parent);
+  const tryAsEntry = (place: Place) => read(place.node.key, [place]);
   const entries = new Map<string, Reading>();
-  for (const [key, cursor] of mapEntries(forMaps(places), search)) {
-    const entry = binder.read(childName(parent.name, key), valueShape, cursor, parent);
-    if (entry.isSet || deservesValidation(entry)) entries.set(key, entry);
+  for (const [key, cursor] of mapEntries(withWholeKeys(forMaps(places), { ...search, tryAsEntry }), search)) {
+    const entry = read(key, cursor);
+    if (entry.isNull && entry.value !== null) parent.removed = [...(parent.removed ?? []), ...cursor];
+    else if (entry.isSet || deservesValidation(entry)) entries.set(key, entry);
   }
   return entries;
 }
 
-/** An entry that sets no field still counts if its fields have defaults to give, or are required. */
-function deservesValidation({ shape, cursor }: Reading): boolean {
+/** An entry that sets no field still counts if its fields have defaults to give, are required, or were written as null. */
+function deservesValidation({ shape, cursor, children }: Reading): boolean {
   if (shape.kind !== 'object' || cursor.every(({ source }) => source.variableNames)) return false;
+  if ([...(children?.values() ?? [])].some(({ isNull }) => isNull)) return true;
   return shape.fields.some((field) => !field.shape().optional || field.shape().fallback);
 }
 

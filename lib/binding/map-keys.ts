@@ -1,8 +1,8 @@
-import { type Cursor, hasItems, moveTo, type Place } from '../chain/cursor.js';
+import { type Cursor, hasItems, isNull, moveTo, type Place } from '../chain/cursor.js';
 import { exactVariableNode, type Node, variableNodes } from '../chain/tree.js';
 import { append } from '../collections/groups.js';
 import { isWord, relaxed } from '../names/property-name.js';
-import type { Field, Shape } from './shape.js';
+import { type Field, optionsOf, type Shape } from './shape.js';
 
 export interface KeySearch {
   readonly valueShape: Shape;
@@ -41,7 +41,19 @@ export function mapEntries(places: Cursor, search: KeySearch): Map<string, Place
   const ranks = new Map(lowestFirst.map(({ source }, index) => [source, index]));
   const rankOf = ({ source }: Place) => ranks.get(source) ?? 0;
   for (const found of entries.values()) found.reverse().sort((a, b) => rankOf(b) - rankOf(a));
+  if (takesDottedKeys(search.valueShape)) removeSections(entries, rankOf);
   return entries;
+}
+
+/** Where keys keep their dots, `com: null` has no entry of its own to remove, and means those under `com`. */
+function removeSections(entries: Map<string, Place[]>, rankOf: (place: Place) => number): void {
+  for (const [section, [removal, ...others]] of entries) {
+    if (!removal || others.length > 0 || !isNull(removal)) continue;
+    for (const [key, found] of entries) {
+      const below = key.startsWith(`${section}.`) ? found.findIndex((place) => rankOf(place) < rankOf(removal)) : -1;
+      if (below >= 0) found.splice(below, 0, removal);
+    }
+  }
 }
 
 /** A variable cannot spell case or punctuation, so it changes the entry that it resembles most. */
@@ -61,7 +73,7 @@ function matchKeys(variables: Node, keys: readonly string[], claimed: ReadonlySe
 
 /** Where a key ends and its value starts depends on what the values are: in `a.b.c=1` it may be at any dot. */
 function findKeys({ node: root, source }: Place, { valueShape, claimed, accepts }: KeySearch, found: Found): void {
-  const options = valueShape.kind === 'union' ? valueShape.options : [valueShape];
+  const options = optionsOf(valueShape);
   const dotted = takesDottedKeys(valueShape);
   const takesLists = options.some(({ kind }) => kind === 'list');
   const fields = options.flatMap((option) => (option.kind === 'object' ? option.fields : []));
@@ -114,7 +126,7 @@ function findLongerKeys(
 }
 
 /** Single values and lists have no keys of their own, so every dot before them is part of the map's key. */
-function takesDottedKeys(shape: Shape): boolean {
+export function takesDottedKeys(shape: Shape): boolean {
   return shape.kind === 'union'
     ? shape.options.every(takesDottedKeys)
     : shape.kind === 'scalar' || shape.kind === 'list';

@@ -1,5 +1,6 @@
 import { type Cursor, originOf, type Place, valuesUnder } from '../chain/cursor.js';
 import { hasFlatNames, isFlatName } from '../chain/flat-names.js';
+import type { Node } from '../chain/tree.js';
 import { setOwn } from '../formats/object.js';
 import { nearest } from '../names/nearest.js';
 import { childName, isWord, kebabCase, parseName, relaxed } from '../names/property-name.js';
@@ -29,7 +30,7 @@ export function readObject(reading: Reading, shape: ObjectShape, binder: Binder)
   if (shape.isEnv) children.forEach(rejectNul);
   if (shape.rest || shape.strict) {
     const isExtra = extraKeyTest(reading.name, shape, places, [...children.values()]);
-    if (!shape.rest) reportUnknownKeys(reading, shape, places, isExtra);
+    if (!shape.rest) reportUnknownKeys(reading, shape, places, (node) => isExtra(node.key) && !binder.isIgnored(node));
     else
       for (const [key, entry] of readEntries(reading, places, shape.rest(), binder, isExtra)) children.set(key, entry);
   }
@@ -81,17 +82,18 @@ function reportUnknownKeys(
   reading: Reading,
   shape: ObjectShape,
   places: Cursor,
-  isExtra: (key: string) => boolean,
+  isUnknown: (node: Node) => boolean,
 ): void {
   for (const { node: parent, source } of places) {
     if (source.variableNames) continue;
     for (const node of parent.children?.values() ?? []) {
-      if (!isExtra(node.key)) continue;
+      if (!isUnknown(node)) continue;
       reading.issues.push({
         code: 'unknown-key',
         name: childName(reading.name, node.key),
         message: 'is not a known key',
         origin: node.property?.keyOrigin ?? originOf(node),
+        node,
         hints: reading.issues.length < MOST_SUGGESTIONS ? [suggestion(node.key, reading.name, shape.fields)] : [],
       });
     }

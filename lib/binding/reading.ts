@@ -1,4 +1,4 @@
-import { type Cursor, type Place, valuesAt, valuesUnder } from '../chain/cursor.js';
+import { type Cursor, originOf, type Place, valuesAt, valuesUnder } from '../chain/cursor.js';
 import type { PlaceholderError } from '../chain/resolver.js';
 import type { Node } from '../chain/tree.js';
 import type { IssueCode } from '../errors/config-error.js';
@@ -18,6 +18,8 @@ export interface RawIssue {
   /** The message follows the value's text: `"abc" is not a number`. */
   readonly quotes?: boolean;
   readonly placeholder?: PlaceholderError;
+  /** What stands where it does not belong, for a wrong shape or an unknown key. */
+  readonly node?: Node;
 }
 
 /** What the chain holds for one part of a schema, converted but not yet validated. */
@@ -38,13 +40,22 @@ export interface Reading {
   /** The texts that a collection was parsed from. */
   containers?: Property[];
   children?: Map<string, Reading> | undefined;
+  /** A written `null` is all that the sources say of it. */
+  isNull?: boolean;
+  /** What a `null` has removed, here or from its entries. */
+  removed?: Cursor;
   /** The option that a union took. */
-  chosen?: Reading;
+  chosen?: Reading | undefined;
 }
 
 /** What the reader of one kind of shape may ask of the binder. */
 export interface Binder {
   read(name: string, shape: Shape, cursor: Cursor, parent?: Reading): Reading;
+  /** Runs `task` as if no source had these values. */
+  ignoring<T>(values: Iterable<Property>, task: () => T): T;
+  isIgnored(node: Node): boolean;
+  /** The values that the placeholders of this one name. */
+  mentionedIn(property: Property): Property[];
   /** The resolved text, or nothing once the reading has been told why not. */
   textOf(property: Property, reading: Reading): string | undefined;
   /** The collection that the top value's sole placeholder names, if it does. */
@@ -79,18 +90,18 @@ export function isTransformed({ shape, chosen }: Reading): boolean {
   return shape.transforms === true || (chosen !== undefined && isTransformed(chosen));
 }
 
-export function wrongShape(reading: Reading, expected: string, found: string, origin: string | undefined): void {
-  reading.issues.push({ code: 'shape', message: `expected ${expected}, found ${found}`, origin });
+export function wrongShape(reading: Reading, expected: string, found: string, node: Node): void {
+  reading.issues.push({ code: 'shape', message: `expected ${expected}, found ${found}`, origin: originOf(node), node });
 }
 
 /** The values that a reading and its parts took or shadowed, with the texts that they were cut from. */
 export function valuesRead(root: Reading): Set<Property> {
   const read = new Set<Property>();
   for (const reading of everyReading(root)) {
-    const { cursor, issues, property } = reading;
+    const { cursor, issues, property, removed = [] } = reading;
     // A list shadows lower lists whole, and an issue has been reported already.
     const shadowed = isList(reading) ? cursor.slice(property ? 0 : 1) : [];
-    const whole = issues.some(({ code }) => code !== 'unknown-key') ? cursor : shadowed;
+    const whole = [...(issues.some(({ code }) => code !== 'unknown-key') ? cursor : shadowed), ...removed];
     for (const value of [...valuesAt(cursor), ...whole.flatMap(({ node }) => valuesUnder(node))]) read.add(value);
   }
   for (const { container } of read) if (container) read.add(container);

@@ -65,7 +65,7 @@ export class Report {
     for (const child of reading.children.values()) this.#addRawIssues(child, below);
   }
 
-  #addRawIssue(reading: Reading, { quotes, placeholder, ...issue }: RawIssue): void {
+  #addRawIssue(reading: Reading, { quotes, placeholder, node: _node, ...issue }: RawIssue): void {
     if (placeholder) {
       const worded = placeholderIssue(placeholder, reading.name, issue.origin, this.#secrecy, this.#advisor);
       this.#add(reading, worded, placeholder.reason === 'unset');
@@ -160,7 +160,8 @@ export class Report {
     const { property } = reading;
     const hints = this.#advisor.forMissing(reading, this.#root);
     if (issue && issue.message !== NO_MESSAGE) hints.unshift(this.#scrub(issue.message));
-    const message = property ? 'required, and its value is empty' : 'required, and no source sets it';
+    const why = reading.isNull ? 'a null removes its value' : property ? 'its value is empty' : 'no source sets it';
+    const message = `required, and ${why}`;
     this.#add(reading, { code: 'missing', message, origin: property?.origin, hints }, true);
   }
 

@@ -1,4 +1,4 @@
-import { type Cursor, hasItems, originOf } from '../chain/cursor.js';
+import { type Cursor, hasItems } from '../chain/cursor.js';
 import type { Property } from '../formats/property.js';
 import { convert, describeScalar, toNumber, whyNot } from './conversions.js';
 import { type Binder, type Reading, wrongShape } from './reading.js';
@@ -35,7 +35,7 @@ function singleValue(reading: Reading, cursor: Cursor, expected: () => string): 
     // So may they below a dotted name: `a.b.c=1` leaves a lower `a.b` alone.
     if (!property && !isList && !node.endsKey && cursor.some((other) => other.node.property)) continue;
     if (!property && !node.children) continue;
-    wrongShape(reading, expected(), isList ? 'a list' : 'a map', originOf(node));
+    wrongShape(reading, expected(), isList ? 'a list' : 'a map', node);
     break;
   }
   return undefined;

@@ -35,7 +35,9 @@ export class Secrecy {
 
   /** Whether the text is secret before any placeholder in it is expanded. */
   isSecretAsWritten(property: Property): boolean {
-    return this.#hasSecretPart(property) || this.#isSecretItself(property);
+    if (this.#hasSecretPart(property) || this.#isSecretItself(property)) return true;
+    // A line of a .env file holds the text of those that were filled into it.
+    return property.filledFrom !== undefined && this.isSecretThroughout(property);
   }
 
   /** Whether a value is secret only because a placeholder puts it into the text of a secret field. */

@@ -7,7 +7,7 @@ import {
   type Literal,
   type Schema,
 } from '../schemas/zod-internals.js';
-import { ANY, type Field, type Scalar, type Shape, type ShapeRef } from './shape.js';
+import { ANY, type Field, JSON_VALUE, type Scalar, type Shape, type ShapeRef } from './shape.js';
 
 const shapes = new WeakMap<Schema, Shape>();
 
@@ -75,12 +75,26 @@ function describe(def: Def): Shape {
     case 'pipe':
       return pipeShape(def);
     case 'lazy':
-      return shapeOf(def.getter());
+      return lazyShape(def);
     case 'transform':
       return { kind: 'any', transforms: true };
     default:
       return def.innerType ? wrapperShape(def, shapeOf(def.innerType)) : ANY;
   }
+}
+
+/** `z.json()` is a union of all that JSON has. That is untyped data, which keeps the shape that it was written in. */
+function lazyShape(def: Def): Shape {
+  const inner = def.getter();
+  const options = (defOf(inner).options ?? []).map(defOf);
+  const holdsItself = ({ element, valueType }: Def) => {
+    const member: Schema | undefined = element ?? valueType;
+    return !member || defOf(member).getter === def.getter;
+  };
+  const types = options.map(({ type }) => type).join();
+  return types === 'string,number,boolean,null,array,record' && options.every(holdsItself)
+    ? JSON_VALUE
+    : shapeOf(inner);
 }
 
 function isInteger(def: Def): boolean {
@@ -152,7 +166,7 @@ function unionShape({ options: schemas, discriminator }: Def): Shape {
 function pipeShape(def: Def): Shape {
   const [input, output] = [shapeOf(def.in), shapeOf(def.out)];
   const traits = { transforms: true, output, isAsync: input.isAsync || output.isAsync };
-  if (defOf(def.in).type === 'transform') return { ...output, ...traits, takesText: true };
+  if (defOf(def.in).type === 'transform') return { ...output, ...traits, preprocess: def.in };
   const source = input.kind === 'any' && !input.transforms ? output : input;
   const pipedInto = [...(input.pipedInto ?? []), output];
   return { ...source, ...traits, pipedInto, secret: input.secret || output.secret };

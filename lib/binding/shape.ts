@@ -30,8 +30,8 @@ interface Traits {
   readonly output?: Shape | undefined;
   /** The schemas that the value goes through after this one. */
   readonly pipedInto?: readonly Shape[];
-  /** `preprocess()`: user code wants to see a single value as it is. */
-  readonly takesText?: boolean;
+  /** The function of a `preprocess()`, which wants to see a single value as it is. */
+  readonly preprocess?: Schema;
   readonly secret?: boolean;
   /** One of its refinements or transforms is an `async` function. */
   readonly isAsync?: boolean;
@@ -68,13 +68,24 @@ export type UnionShape = Traits & {
   readonly discriminator?: string | undefined;
 };
 
+export type UntypedShape = Traits & {
+  readonly kind: 'any';
+  /** The shape of its members, if that is not `ANY`. */
+  readonly member?: ShapeRef;
+};
+
 /** What the binder needs to know of a schema. */
-export type Shape = ScalarShape | ObjectShape | ListShape | MapShape | UnionShape | (Traits & { readonly kind: 'any' });
+export type Shape = ScalarShape | ObjectShape | ListShape | MapShape | UnionShape | UntypedShape;
 
 export const ANY: Shape = { kind: 'any' };
+export const JSON_VALUE: Shape = { kind: 'any', nullable: true, member: () => JSON_VALUE };
 export const TEXT: Shape = { kind: 'scalar', scalar: { type: 'string' } };
 
 export const isEnvShape = (shape: Shape | undefined): boolean => shape?.kind === 'object' && shape.isEnv === true;
+
+/** The shapes that a value may take: a union's options, or else the shape itself. */
+export const optionsOf = (shape: Shape): readonly Shape[] =>
+  shape.kind === 'union' ? shape.options.flatMap(optionsOf) : [shape];
 
 export function partsOf(shape: Shape): Shape[] {
   if (shape.kind === 'union') return [...shape.options];

@@ -1,4 +1,4 @@
-import { type Cursor, child, exactVariable, originOf, type Place } from '../chain/cursor.js';
+import { type Cursor, child, exactVariable, hasOnlyItems, type Place } from '../chain/cursor.js';
 import { asVariables } from '../chain/flat-names.js';
 import { exactVariableNode, treeOf } from '../chain/tree.js';
 import { groupBy } from '../collections/groups.js';
@@ -17,15 +17,18 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
   const visit = (place: Place): void => {
     const { node, source } = place;
     // What a higher source has already made a map may be anything further down.
-    const isTop = !places.some((above) => !above.source.variableNames) && reading.issues.length === 0;
+    const isMapAbove = reading.property?.type === 'map' || places.some((above) => !above.source.variableNames);
+    const isTop = !isMapAbove && reading.issues.length === 0;
+    // Untyped data has no schema to say that these numbers are keys.
+    if (reading.shape.kind === 'any' && hasOnlyItems(place) && place !== cursor[0]) return;
     if (node.children) {
       const isList = !source.variableNames && node.children.get('0')?.isItem && source.kind !== 'ssm';
       if (!isList || (kind === 'a map' && !node.endsKey)) places.push(place);
-      else if (isTop) wrongShape(reading, kind, 'a list', originOf(node));
+      else if (isTop) wrongShape(reading, kind, 'a list', node);
     }
     const { property } = node;
     if (!property) return;
-    if (property.type === 'list' && kind === 'an object' && isTop) wrongShape(reading, kind, 'a list', property.origin);
+    if (property.type === 'list' && kind === 'an object' && isTop) wrongShape(reading, kind, 'a list', node);
     const alias = binder.aliasOf([place], true);
     if (alias) alias.forEach(visit);
     else visitText(place, property, isTop);
@@ -37,13 +40,13 @@ export function keyedPlaces(reading: Reading, cursor: Cursor, binder: Binder, ki
     if (!text) return;
     const mayBeUnrelated = mayMeanSomethingElse(place, property, cursor);
     const isPlainlyPairs = !place.node.children && /^[\w.-]+\s*[:=]/.test(text);
-    const allowPairs = kind === 'a map' && (!mayBeUnrelated || isPlainlyPairs);
+    const allowPairs = kind === 'a map' && reading.shape.kind !== 'any' && (!mayBeUnrelated || isPlainlyPairs);
     const data = parsed(reading, property, () => parseMapText(text, reading.name, allowPairs));
     if (data?.kind === 'map') {
       places.push(binder.partsOf(data, property, place, reading));
       if (data.entries.size === 0) markEmpty(reading, property);
     } else if (isTop && !mayBeUnrelated && reading.issues.length === 0) {
-      wrongShape(reading, kind, data ? 'a list' : 'a single value', property.origin);
+      wrongShape(reading, kind, data ? 'a list' : 'a single value', place.node);
     }
   };
 

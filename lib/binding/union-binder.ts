@@ -1,6 +1,7 @@
 import { type Cursor, valuesAt } from '../chain/cursor.js';
 import { describeScalar } from './conversions.js';
 import { fieldName } from './object-binder.js';
+import { readOption, withoutOtherOptions } from './other-options.js';
 import { type Binder, everyReading, hasIssues, isTransformed, isUsable, type Reading, someReading } from './reading.js';
 import type { Field, Shape, UnionShape } from './shape.js';
 import { fieldCursor, keyedPlaces } from './structure.js';
@@ -9,23 +10,74 @@ import { runSchema } from './zod-run.js';
 export function readUnion(reading: Reading, shape: UnionShape, binder: Binder): void {
   const chosen = shape.discriminator
     ? byDiscriminator(reading, shape, shape.discriminator, binder)
-    : firstThatFits(reading, shape, binder);
+    : firstThatFits(reading, shape, pickedByHighest(reading, preferred(shape.options, reading.cursor), binder), binder);
   if (!chosen) return;
   const { name: _name, shape: _shape, cursor: _cursor, depth: _depth, ...outcome } = chosen;
   Object.assign(reading, outcome, { chosen });
 }
 
-function firstThatFits(reading: Reading, { options }: UnionShape, binder: Binder): Reading | undefined {
-  const attempts: Reading[] = [];
-  for (const option of preferred(options, reading.cursor)) {
-    const attempt = binder.read(reading.name, option, reading.cursor, reading);
-    if (attempt.isSet && !hasIssues(attempt) && fits(attempt)) return attempt;
-    attempts.push(attempt);
+/**
+ * The options that the higher sources leave open. Source by source, an option drops out if another reads more of what
+ * has been said, unless that is already a whole value of it.
+ */
+function pickedByHighest(reading: Reading, all: readonly Shape[], binder: Binder): readonly Shape[] {
+  const { name, cursor } = reading;
+  const starts = startsOfSources(cursor);
+  if (starts.length === 0) return all;
+  // In `db: pg://${DB_HOST}`, the variable is there for the placeholder, and asks for no object.
+  const inputs = valuesAt(cursor).flatMap((value) => binder.mentionedIn(value));
+  let options = all;
+  for (const lower of starts) {
+    if (options.length === 1) break;
+    const higher = cursor.slice(0, lower);
+    const attempts = binder.ignoring(inputs, () => options.map((option) => binder.read(name, option, higher, reading)));
+    const most = Math.max(...attempts.map(valuesIn));
+    const isWhole = (attempt: Reading) => isMeant(attempt) && !isFilledIn(attempt);
+    options = attempts.filter((attempt) => valuesIn(attempt) === most || isWhole(attempt)).map(({ shape }) => shape);
   }
+  return options;
+}
+
+/** Where each source after the first begins in a cursor. */
+function startsOfSources(cursor: Cursor): number[] {
+  const sources = cursor.map(({ source }) => source.group ?? source);
+  return sources.flatMap((source, index) => (index > 0 && source !== sources[index - 1] ? index : []));
+}
+
+/** How many values an attempt has found, valid or not. */
+function valuesIn(attempt: Reading): number {
+  const isValue = ({ isSet, isNull, children, issues }: Reading) =>
+    isSet && !isNull && !children?.size && issues.every(({ code }) => code !== 'shape');
+  return [...everyReading(attempt)].filter(isValue).length;
+}
+
+export const isValid = (attempt: Reading): boolean => attempt.isSet && !hasIssues(attempt) && fits(attempt);
+
+/** A `null` gives required text `''`, but whoever writes `url: null` does not ask for the option that needs a URL. */
+function isMeant(attempt: Reading): boolean {
+  return isValid(attempt) && !someReading(attempt, ({ isNull, isSet, value }) => isNull && isSet && value !== null);
+}
+
+/** An object or a nullable field that is not set is filled in, so an option may be valid with little of it written. */
+const isFilledIn = (attempt: Reading) => someReading(attempt, ({ isSet, value }) => !isSet && value !== undefined);
+
+function firstThatFits(reading: Reading, union: UnionShape, options: readonly Shape[], binder: Binder) {
+  const lower = reading.cursor.slice(startsOfSources(reading.cursor)[0] ?? reading.cursor.length);
+  const plain: Reading[] = [];
+  let best: Reading | undefined;
+  for (const option of options) {
+    const attempt = readOption(option, reading, union, lower, binder);
+    if (isMeant(attempt) && (!best || valuesIn(attempt) > valuesIn(best))) best = attempt;
+    if (best && !isFilledIn(best)) break;
+    plain.push(attempt);
+  }
+  if (best) return best;
+  const attempts = plain.map((attempt) => withoutOtherOptions(attempt, reading, union, lower, binder));
   const unset = attempts.filter((attempt) => !attempt.isSet);
   const set = attempts.filter((attempt) => attempt.isSet);
   const withDefaults = () => unset.find((attempt) => attempt.value !== undefined && fits(attempt));
-  return set.length === 0 ? withDefaults() : closestMiss(set, options, withDefaults);
+  if (set.length === 0) return withDefaults();
+  return set.find(isMeant) ?? set.find(isValid) ?? closestMiss(set, union.options, withDefaults);
 }
 
 /** Nothing fits, so the issue is reported for the option that came closest. */
@@ -48,16 +100,19 @@ function closestMiss(set: readonly Reading[], options: readonly Shape[], withDef
   return unconverted;
 }
 
-/** Options go in their order, but an unquoted `5` or `true` is first offered as what it looks like. */
-function preferred(options: readonly Shape[], cursor: Cursor): readonly Shape[] {
+/** Options go in their order, but an unquoted `5`, `true`, `[]` or `{}` is first offered as what it looks like. */
+export function preferred(options: readonly Shape[], cursor: Cursor): readonly Shape[] {
   const { type, text = '' } = valuesAt(cursor)[0] ?? {};
   const looksLike = type === 'boolean' || (type === 'number' && String(Number(text)) === text) ? type : undefined;
   const takesIt = (option: Shape) =>
     option.kind === 'scalar' && option.scalar.type.replace('integer', 'number') === looksLike;
+  const top = cursor[0]?.node.property;
   const rank = (option: Shape): number => {
-    const type = option.kind === 'scalar' ? option.scalar.type : undefined;
-    if (type === 'string' && options.some(takesIt)) return 2;
-    return type === 'boolean' && /^[01]$/.test(text) ? 1 : 0;
+    if (option.kind === 'list') return Number(top?.type === 'map' || top?.text === '{}');
+    if (option.kind === 'map') return Number(top?.type === 'list');
+    const scalar = option.kind === 'scalar' ? option.scalar.type : undefined;
+    if (scalar === 'string' && options.some(takesIt)) return 2;
+    return scalar === 'boolean' && /^[01]$/.test(text) ? 1 : 0;
   };
   return options.toSorted((a, b) => rank(a) - rank(b));
 }
@@ -72,7 +127,12 @@ function fits(reading: Reading): boolean {
   if (reading.children) return [...reading.children.values()].every(fits);
   if (reading.value === undefined || reading.value === null) return reading.value === null || optional === true;
   const input = layers.at(-1);
-  return reading.shape.takesText || reading.shape.kind === 'any' || !input || runSchema(input, reading.value).ok;
+  return (
+    reading.shape.preprocess !== undefined ||
+    reading.shape.kind === 'any' ||
+    !input ||
+    runSchema(input, reading.value).ok
+  );
 }
 
 function describeOptions(options: readonly Shape[]): string {
@@ -91,12 +151,12 @@ function describeOptions(options: readonly Shape[]): string {
   ].join(' or ');
 }
 
-function byDiscriminator(reading: Reading, { options }: UnionShape, key: string, binder: Binder): Reading | undefined {
+function byDiscriminator(reading: Reading, union: UnionShape, key: string, binder: Binder): Reading | undefined {
   const probe: Reading = { ...reading, issues: [] };
   const places = keyedPlaces(probe, reading.cursor, binder, 'an object');
   if (!isUsable(probe)) return probe;
   const name = fieldName(reading.name, key);
-  const tags = options.flatMap((option) =>
+  const tags = union.options.flatMap((option) =>
     tagFields(option, key).map((field) => ({
       option,
       tag: binder.read(name, field.shape(), fieldCursor(places, field), reading),
@@ -105,7 +165,8 @@ function byDiscriminator(reading: Reading, { options }: UnionShape, key: string,
   const matches = tags.filter(({ tag }) => isUsable(tag) && (tag.isSet || tag.shape.optional));
   const match = matches.find(({ tag }) => tag.value === tag.text) ?? matches[0];
   if (match) {
-    const chosen = binder.read(reading.name, match.option, reading.cursor, reading);
+    const attempt = binder.read(reading.name, match.option, reading.cursor, reading);
+    const chosen = withoutOtherOptions(attempt, reading, union, below(match.tag, places), binder);
     // zod picks the option by the tag before it applies any default.
     if (!match.tag.isSet && match.tag.shape.fallback && isUsable(chosen))
       Object.assign(chosen.value as object, { [key]: match.tag.shape.fallback() });
@@ -118,6 +179,13 @@ function byDiscriminator(reading: Reading, { options }: UnionShape, key: string,
   tag.issues = tag.issues.map((issue) => (issue.quotes ? { ...issue, message: `is not ${expected}` } : issue));
   const isSet = tag.isSet || places.some(({ source }) => !source.variableNames);
   return { ...probe, value: {}, isSet, children: new Map([[key, tag]]) };
+}
+
+/** The places below the one that sets a tag. */
+function below({ cursor, property }: Reading, places: Cursor): Cursor {
+  const source = cursor.find(({ node }) => property && node.property === property)?.source;
+  const at = places.findLastIndex((place) => place.source.properties === source?.properties);
+  return at < 0 ? [] : places.slice(at + 1);
 }
 
 function tagFields(option: Shape, key: string): Field[] {

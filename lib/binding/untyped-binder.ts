@@ -1,4 +1,4 @@
-import type { Cursor, Place } from '../chain/cursor.js';
+import { type Cursor, hasOnlyItems, type Place } from '../chain/cursor.js';
 import type { Property } from '../formats/property.js';
 import { toNumber } from './conversions.js';
 import { readList } from './list-binder.js';
@@ -11,10 +11,11 @@ export function readUntyped(reading: Reading, binder: Binder): void {
   const top = finalPlace(reading.cursor, binder);
   if (!top) return;
   const { property, children } = top.node;
-  if (property ? property.type === 'list' : isList(top)) {
-    readList(reading, { kind: 'list', rest: () => ANY }, binder);
+  const member = (reading.shape.kind === 'any' && reading.shape.member) || (() => ANY);
+  if (property ? property.type === 'list' : hasOnlyItems(top)) {
+    readList(reading, { kind: 'list', rest: member }, binder);
   } else if (!property || property.type === 'map' || (property.text === '' && children)) {
-    readMap(reading, { kind: 'map', value: () => ANY }, binder);
+    readMap(reading, { kind: 'map', value: member }, binder);
   } else {
     const text = binder.textOf(property, reading);
     if (text !== undefined) Object.assign(reading, { value: asWritten(text, property), isSet: true, property, text });
@@ -36,14 +37,5 @@ function finalPlace(cursor: Cursor, binder: Binder): Place | undefined {
 
 /** A variable that only continues the name does not turn a document's single value into a map. */
 function decidingPlace(cursor: Cursor): Place | undefined {
-  return cursor.find((place) => place.node.property || !place.source.variableNames || isList(place)) ?? cursor[0];
-}
-
-function isList({ node: { children }, source }: Place): boolean {
-  if (!children) return false;
-  for (let index = 0; index < children.size; index++) {
-    const item = children.get(String(index));
-    if (!item || !(item.isItem || source.variableNames)) return false;
-  }
-  return true;
+  return cursor.find((place) => place.node.property || !place.source.variableNames || hasOnlyItems(place)) ?? cursor[0];
 }

@@ -4,6 +4,7 @@ import { drawRandom, type Source } from '../sources/source.js';
 import {
   type Cursor,
   descend,
+  downToNull,
   exactChild,
   exactVariable,
   leafOf,
@@ -30,16 +31,21 @@ export class Chain {
   readonly #random: RandomValues;
   readonly #sourceRoots: Cursor;
   readonly #variablePrefix: string;
+  readonly #stage: Cursor;
+  #byOrigin: Map<string, Property> | undefined;
 
   constructor(sources: readonly Source[], random: RandomValues = new Map()) {
     this.sources = sources;
     this.#variablePrefix =
       sources.find(({ kind, variablePrefix }) => kind === 'variables' && variablePrefix)?.variablePrefix ?? '';
-    this.#sourceRoots = sources
-      .filter(({ kind, properties }) => properties.length > 0 || kind === 'random')
-      .map(rootOf);
+    const roots = sources.filter(({ kind, properties }) => properties.length > 0 || kind === 'random').map(rootOf);
+    this.#sourceRoots = roots.filter(({ source }) => source.kind !== 'stage');
+    this.#stage = exactChild(
+      roots.filter(({ source }) => source.kind === 'stage'),
+      'stage',
+    );
     this.root = rootsWithPrefix(this.#sourceRoots, this.#variablePrefix);
-    this.resolver = new Resolver((name, site) => this.findForPlaceholder(name, site));
+    this.resolver = new Resolver(this);
     this.inner = new InnerValues(this.resolver);
     this.#random = random;
   }
@@ -55,16 +61,22 @@ export class Chain {
     });
   }
 
-  /** The value of a name, and then all that it shadows, even in a list that one text has replaced. */
+  /** Also what is hidden: under a `null`, or in a list that one text has replaced. */
+  findWithHidden(name: string): Cursor {
+    return name === '' ? this.root : descend(this.root, parseName(name), (cursor) => this.inner.open(cursor));
+  }
+
+  /** The value of a name, and then all that it shadows. */
   candidates(name: string): Property[] {
     const found = valuesAt(this.find(name));
-    if (found.length === 0 || !name.includes('[')) return found;
-    const inAnyList = valuesAt(descend(this.root, parseName(name), (cursor) => this.inner.open(cursor)));
-    return [...new Set([...found, ...inAnyList])];
+    return found.length === 0 ? found : [...new Set([...found, ...valuesAt(this.findWithHidden(name))])];
   }
 
   /** `${PORT}` means that variable. Read relaxed, it would turn the common `port: ${PORT:80}` into a cycle. */
   findForPlaceholder(name: string, site = ''): Cursor {
+    // `stage: ${stage}` passes the stage on, and so does not set it.
+    if (name === 'stage')
+      return [...this.find(name).filter(({ node }) => node.property?.text !== '${stage}'), ...this.#stage];
     if (!isVariableName(name)) return this.find(name, site);
     return this.#sourceRoots.flatMap((place) => {
       if (!place.source.variableNames) return [...exactChild([place], name), ...this.#otherFlatSpellings(place, name)];
@@ -74,9 +86,16 @@ export class Chain {
     });
   }
 
+  /** The earlier lines of its .env file that were filled into a value. */
+  linesIn({ filledFrom = [] }: Property): Property[] {
+    if (filledFrom.length === 0) return [];
+    this.#byOrigin ??= new Map(this.sources.flatMap(({ properties }) => properties.map((each) => [each.origin, each])));
+    return filledFrom.flatMap((origin) => this.#byOrigin?.get(origin) ?? []);
+  }
+
   #descend(from: Cursor, name: string): Cursor {
     const found = descend(from, parseName(name), (cursor, { bracketed, text }) =>
-      bracketed && isIndex(text) ? this.inner.openList(cursor) : this.inner.open(cursor),
+      bracketed && isIndex(text) ? this.inner.openList(downToNull(cursor)) : this.inner.open(downToNull(cursor)),
     );
     if (found.length < 2) return found;
     // What is set only at deployment is seldom JSON, so it answers for a name inside it only if nothing else does.
@@ -117,7 +136,7 @@ export function mentionedValues(property: Property, chain: Chain): Property[] {
       });
       return [...(values ?? []), ...(attempt(() => inText(part.fallback ?? '')) ?? [])];
     });
-  return property.literal ? [] : inText(property.text);
+  return property.literal ? chain.linesIn(property) : inText(property.text);
 }
 
 /** For questions about a value that may be invalid. Binding it reports the issue. */

@@ -1,6 +1,6 @@
 import type { Property } from '../formats/property.js';
 import { type Element, isIndex, relaxed, spellingDistance } from '../names/property-name.js';
-import type { Source } from '../sources/source.js';
+import { isDotenv, type Source } from '../sources/source.js';
 import { asVariables, flatTrees, hasFlatChildren, hasFlatNames } from './flat-names.js';
 import { fieldVariableNodes, Node, treeOf } from './tree.js';
 
@@ -54,8 +54,8 @@ function variablePlace(parent: Place, node: Node, name: string): Place {
 
 /** The roots of the sources. Flat names and .env files may write the prefix of the variables, or leave it out. */
 export function rootsWithPrefix(roots: Cursor, prefix: string): Cursor {
-  const isDotenv = ({ source }: Place) => source.kind === 'file' && source.variableNames && !source.variablePrefix;
-  return withFlatNames(roots, prefix, (root) => (isDotenv(root) ? [root, ...child([root], prefix)] : [root]));
+  const mayOmitPrefix = ({ source }: Place) => isDotenv(source) && !source.variablePrefix;
+  return withFlatNames(roots, prefix, (root) => (mayOmitPrefix(root) ? [root, ...child([root], prefix)] : [root]));
 }
 
 /** Takes `step` from each place, and adds the flat names that start with `name` after all else in their SSM path. */
@@ -133,6 +133,24 @@ export function descend(
 export function hasItems(node: Node): boolean {
   for (const key of node.children?.keys() ?? []) if (isIndex(key)) return true;
   return false;
+}
+
+/** Whether a place is a list even to a reader that would take a map. */
+export function hasOnlyItems({ node: { children }, source }: Place): boolean {
+  if (!children) return false;
+  for (let index = 0; index < children.size; index++) {
+    const item = children.get(String(index));
+    if (!item || !(item.isItem || source.variableNames)) return false;
+  }
+  return true;
+}
+
+export const isNull = ({ node }: Place): boolean => node.property?.type === 'null';
+
+/** A written `null` removes all that lower sources say at its name, and under it. */
+export function downToNull(cursor: Cursor): Cursor {
+  const at = cursor.findIndex(isNull);
+  return at < 0 ? cursor : cursor.slice(0, at + 1);
 }
 
 /** The values at a cursor, highest first. */

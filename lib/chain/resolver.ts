@@ -1,8 +1,10 @@
 import { fail } from '../errors/config-error.js';
 import { checkLimit } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
+import { credentialHoles, percentEncoded } from '../formats/url-credentials.js';
 import { relaxed, writtenName } from '../names/property-name.js';
-import { type Cursor, type Place, valuesAt } from './cursor.js';
+import { type Cursor, downToNull, isNull, type Place, valuesAt } from './cursor.js';
+import { isServerlessSyntax } from './serverless-syntax.js';
 import { type Placeholder, parseTemplate, solePlaceholder } from './template.js';
 
 /** A placeholder that a value went through. Without a property, its default was taken. */
@@ -20,7 +22,7 @@ export interface Resolved {
 }
 
 export class PlaceholderError extends Error {
-  readonly reason: 'unset' | 'cycle' | 'collection';
+  readonly reason: 'unset' | 'cycle' | 'collection' | 'serverless' | 'moves-url';
   readonly placeholder: Placeholder;
   /** The value in which the placeholder is written. */
   readonly holder: Property;
@@ -41,15 +43,21 @@ interface Expansion {
   deepest: number;
 }
 
+/** What the resolver asks of the chain. */
+interface Lookup {
+  findForPlaceholder(name: string, site: string): Cursor;
+  linesIn(property: Property): Property[];
+}
+
 /** Expands placeholders. Each value is expanded once, so shared references cost nothing more. */
 export class Resolver {
-  readonly #find: (name: string, site: string) => Cursor;
+  readonly #chain: Lookup;
   readonly #done = new Map<Property, Resolved>();
   readonly #open = new Set<Property>();
   #characters = 0;
 
-  constructor(find: (name: string, site: string) => Cursor) {
-    this.#find = find;
+  constructor(chain: Lookup) {
+    this.#chain = chain;
   }
 
   /** How many values are being expanded, one inside the other. */
@@ -65,7 +73,8 @@ export class Resolver {
     const { parseError, path, origin } = property;
     if (parseError) fail({ code: 'invalid', name: writtenName(path), message: parseError, origin });
     if (property.literal || !property.text.includes('${')) {
-      return { text: property.text, uses: [], deferred: property.deferred === true, depth: 0 };
+      const uses = this.#chain.linesIn(property).map(useOfLine);
+      return { text: property.text, uses, deferred: property.deferred === true, depth: 0 };
     }
     let resolved = this.#done.get(property);
     if (resolved) return resolved;
@@ -118,9 +127,18 @@ export class Resolver {
   }
 
   #expand(text: string, expansion: Expansion, depth: number): string {
+    const parts = parseTemplate(text);
+    const credentials = credentialHoles(parts);
+    const fill = (placeholder: Placeholder): string => {
+      const value = this.#substitute(placeholder, expansion, depth + 1);
+      if (placeholder.encodes) return percentEncoded(value);
+      if (credentials.some(({ hole, isMovedBy }) => hole === placeholder && isMovedBy(value)))
+        throw new PlaceholderError('moves-url', placeholder, expansion.holder);
+      return value;
+    };
     let result = '';
-    for (const part of parseTemplate(text)) {
-      result += typeof part === 'string' ? part : this.#substitute(part, expansion, depth + 1);
+    for (const part of parts) {
+      result += typeof part === 'string' ? part : fill(part);
       checkLimit('placeholderSize', result.length, expansion.name, expansion.holder.origin);
     }
     return result;
@@ -138,6 +156,8 @@ export class Resolver {
       expansion.deferred ||= resolved.deferred;
       return resolved.text;
     }
+    if (isServerlessSyntax(placeholder) && holder.path.length > 0)
+      throw new PlaceholderError('serverless', placeholder, holder);
     if (placeholder.fallback !== undefined) return this.#expand(placeholder.fallback, expansion, depth);
     if (expansion.deferred && placeholder.name.includes('${')) return '';
     throw new PlaceholderError(found.some(holdsCollection) ? 'collection' : 'unset', placeholder, holder);
@@ -149,12 +169,19 @@ export class Resolver {
     if (key === '') return [];
     // In `${urls[a:b]}` the colon belongs to the key.
     const whole = fallback !== undefined && key.lastIndexOf('[') > key.lastIndexOf(']') ? `${key}:${fallback}` : key;
-    const all = this.#find(whole, `${relaxed(expansion.name)} ${expansion.uses.length}`);
+    const all = downToNull(
+      this.#chain.findForPlaceholder(whole, `${relaxed(expansion.name)} ${expansion.uses.length}`),
+    );
     // The default of `${lang:fr}` ranks above the platform's LANG, as a schema's does.
-    const found = fallback === undefined ? all : all.filter(({ isLookAlike }) => !isLookAlike);
+    const found = fallback === undefined ? all : all.filter((place) => !place.isLookAlike && !isNull(place));
     // `db-url: ${db_url:x}` looks elsewhere; only the very same spelling is a reference to itself.
     return whole === expansion.name ? found : found.filter(({ node }) => node.property !== expansion.holder);
   }
+}
+
+function useOfLine(property: Property): Use {
+  const name = writtenName(property.path);
+  return { placeholder: { source: `\${${name}}`, name, fallback: undefined }, property };
 }
 
 function begin(holder: Property, depth: number): Expansion {

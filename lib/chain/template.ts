@@ -5,6 +5,8 @@ export interface Placeholder {
   readonly source: string;
   readonly name: string;
   readonly fallback: string | undefined;
+  /** `${name|url}`: the value is percent-encoded. */
+  readonly encodes?: boolean;
 }
 
 export type TemplatePart = string | Placeholder;
@@ -45,10 +47,20 @@ export function placeholderAt(text: string, start: number): Placeholder | undefi
     else if (text[at] === ':' && depth === 1) colon ??= at;
     else if (text[at] === '}' && --depth === 0) {
       const fallback = colon === undefined ? undefined : text.slice(colon + 1, at);
-      return { source: text.slice(start, at + 1), name: text.slice(start + 2, colon ?? at), fallback };
+      return withFilter({ source: text.slice(start, at + 1), name: text.slice(start + 2, colon ?? at), fallback });
     }
   }
   return undefined;
+}
+
+const URL_FILTER = / ?\| ?url$/;
+
+/** `|url` may follow the name or the default. */
+function withFilter(placeholder: Placeholder): Placeholder {
+  const { name, fallback } = placeholder;
+  if (URL_FILTER.test(name)) return { ...placeholder, name: name.replace(URL_FILTER, ''), encodes: true };
+  if (!fallback || !URL_FILTER.test(fallback)) return placeholder;
+  return { ...placeholder, fallback: fallback.replace(URL_FILTER, ''), encodes: true };
 }
 
 /** The placeholder, if the text is one and nothing else. */

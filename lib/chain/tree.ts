@@ -2,7 +2,13 @@ import { append } from '../collections/groups.js';
 import { checkLimit, LIMITS } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
 import { isIndex, relaxed, segmentElements, variableWords, wordsOf, writtenName } from '../names/property-name.js';
-import type { Source } from '../sources/source.js';
+import { isDotenv, type Source } from '../sources/source.js';
+
+/** The values under a key that is written with dots or brackets in it. `step` is where the key stands in their paths. */
+export interface CompoundKey {
+  readonly step: number;
+  readonly properties: Property[];
+}
 
 /** One name element of one source. A node may hold a value and children at once. */
 export class Node {
@@ -16,6 +22,10 @@ export class Node {
   endsKey = false;
   /** Its value may hold any name, but cannot be looked into. */
   isOpaque = false;
+  /** The keys that are written here and span several nodes, such as `model-4.1`. */
+  compoundKeys: Map<string, CompoundKey> | undefined;
+  /** The earlier values that its source has for the same name, as `a.b` has for `a: {b}`. */
+  replaced: Property[] | undefined;
   #otherSpellings: Map<string, Node[]> | undefined;
 
   constructor(key: string) {
@@ -54,19 +64,20 @@ const trees = new WeakMap<Source, Node>();
 export function treeOf(source: Source): Node {
   let root = trees.get(source);
   if (!root) {
-    root = source.variableNames ? variableTree(source) : documentTree(source.properties);
+    root = source.variableNames ? variableTree(source) : documentTree(source.properties, 0, source.kind === 'text');
     trees.set(source, root);
   }
   return root;
 }
 
-function documentTree(properties: readonly Property[]): Node {
+/** The tree of the paths from `firstStep` on. The top keys of a file are names, so only `isNested` ones can be a map's. */
+export function documentTree(properties: readonly Property[], firstStep: number, isNested: boolean): Node {
   const root = new Node('');
   // Neighbours share most of their path, so each starts from the nodes of the one before.
-  const trail = [{ node: root, depth: 0 }];
+  const trail: { node: Node; depth: number; key?: CompoundKey | undefined }[] = [{ node: root, depth: 0 }];
   let previous: Property['path'] = [];
   for (const property of properties) {
-    const { path } = property;
+    const path = firstStep > 0 ? property.path.slice(firstStep) : property.path;
     let shared = 0;
     while (shared < path.length && path[shared] === previous[shared]) shared++;
     trail.length = shared + 1;
@@ -75,7 +86,9 @@ function documentTree(properties: readonly Property[]): Node {
       const elements = segmentElements(path[step] ?? '');
       depth += elements.length;
       if (depth > LIMITS.nesting.max) checkLimit('nesting', depth, writtenName(path), property.origin);
-      let starts = step > 0;
+      const isCompound = elements.length > 1 && (step > 0 || isNested);
+      const key = isCompound ? compoundKeyAt(node, String(path[step]), firstStep + step) : undefined;
+      let starts = firstStep + step > 0;
       for (const { text, bracketed } of elements) {
         node = node.add(text);
         node.isItem ||= bracketed && isIndex(text);
@@ -83,7 +96,12 @@ function documentTree(properties: readonly Property[]): Node {
         starts = false;
       }
       node.endsKey = true;
-      trail.push({ node, depth });
+      trail.push({ node, depth, key });
+    }
+    for (const { key } of trail) key?.properties.push(property);
+    if (node.property) {
+      node.replaced ??= [];
+      node.replaced.push(node.property);
     }
     node.property = property;
     previous = path;
@@ -91,8 +109,17 @@ function documentTree(properties: readonly Property[]): Node {
   return root;
 }
 
+/** The same key may stand at another step of another path, as in `a.b: {c.d: 1}` beside `a: {b: {c.d: 1}}`. */
+function compoundKeyAt(parent: Node, written: string, step: number): CompoundKey | undefined {
+  parent.compoundKeys ??= new Map();
+  const key = parent.compoundKeys.get(written) ?? { step, properties: [] };
+  parent.compoundKeys.set(written, key);
+  return key.step === step ? key : undefined;
+}
+
 /** Every underscore starts a level. Which levels form one name is settled later, against the schema. */
-function variableTree({ properties, variablePrefix = '', kind }: Source): Node {
+function variableTree(source: Source): Node {
+  const { properties, variablePrefix = '' } = source;
   const root = new Node('');
   for (const property of properties) {
     const name = String(property.path[0]);
@@ -106,7 +133,7 @@ function variableTree({ properties, variablePrefix = '', kind }: Source): Node {
       .match(/[^_.[\]]+/g);
     if (!tokens || tokens.length > LIMITS.nesting.max) continue;
     const node = tokens.reduce((parent, token) => parent.add(token), root);
-    if (!node.property || name === upperCase || kind === 'file') node.property = property;
+    if (!node.property || name === upperCase || isDotenv(source)) node.property = property;
   }
   return root;
 }

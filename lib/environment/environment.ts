@@ -14,6 +14,8 @@ export interface Candidate {
   readonly text: string;
   readonly origin: string;
   readonly secret: boolean;
+  /** It is a written `null`, which removes what lower sources say. Its text is empty. */
+  readonly isNull?: true;
   readonly placeholders: readonly PlaceholderTrace[];
 }
 
@@ -79,6 +81,7 @@ export function explain(
       text: hidden ? MASK : text,
       origin,
       secret: hidden,
+      ...(property.type === 'null' && { isNull: true }),
       placeholders,
     };
   };

@@ -5,7 +5,7 @@ import type { LocalEnv } from '../files/local-env.js';
 import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
 import type { Contents, RemoteLocation } from '../remote/remote-source.js';
 import { Deadline, type RemoteWarning } from '../remote/session.js';
-import { RANDOM_SOURCE, type Source } from '../sources/source.js';
+import { RANDOM_SOURCE, type Source, stageSources } from '../sources/source.js';
 import { normalizeEnvPrefix } from '../sources/variables.js';
 import { loadCustomSource } from './custom-source.js';
 import { type LocalOptions, type LocalSources, localSources } from './local-sources.js';
@@ -143,6 +143,7 @@ export class Loader {
       RANDOM_SOURCE,
       ...files.entries.flatMap(expand),
       ...below,
+      ...stageSources(files.stage),
     ];
     return new Snapshot(new Chain(sources, this.#random), {
       profiles: files.profiles,

@@ -46,7 +46,6 @@ export function applicationJson(sources: readonly Source[]): Source[] {
   const holder = sources.flatMap((source) => NAMES.flatMap((name) => valuesAt(descend([rootOf(source)], name))))[0];
   if (!holder || holder.deferred) return [];
   const document = parseJson(holder.text, holder.origin, () => holder.origin);
-  // As in Spring Boot, null sets nothing here.
-  const properties = document.filter(({ type }) => type !== 'null').map((property) => ({ ...property, literal: true }));
+  const properties = document.map((property) => ({ ...property, literal: true }));
   return [{ kind: 'variables', properties }];
 }

@@ -60,7 +60,7 @@ export class Snapshot implements Environment {
   /** Worked out on demand: a bind that succeeds prints nothing. */
   get secrecy(): Secrecy {
     for (const config of declarations().slice(this.#declarationsSeen)) {
-      this.#secrecy.declare(this.#chain.find(config.prefix), shapeOfConfig(config));
+      this.#secrecy.declare(this.#chain.findWithHidden(config.prefix), shapeOfConfig(config));
     }
     this.#declarationsSeen = declarations().length;
     // Reading every config again is worth it only to learn which inputs of a secret are plain.
@@ -86,7 +86,7 @@ export class Snapshot implements Environment {
   get(name: string, schema?: Schema): unknown {
     if (schema) return this.bind(name, schema);
     const [property] = valuesAt(this.#chain.find(name));
-    return property && this.textOf(property, canonicalName(name));
+    return property && property.type !== 'null' ? this.textOf(property, canonicalName(name)) : undefined;
   }
 
   resolve(text: string): string {

@@ -33,10 +33,10 @@ export class TemplateRun implements PlaceholderReader {
       if (opener === '${' && !placeholder) continue;
       if (at > done) parts.push(template.slice(done, at));
       if (placeholder) {
-        const { source, fallback } = placeholder;
+        const { source, fallback, encodes } = placeholder;
         const found = this.#find(placeholder);
         parts.push(
-          found.length === 0 && fallback !== undefined
+          found.length === 0 && fallback !== undefined && !encodes
             ? this.run(fallback, depth + 1)
             : this.#data(placeholder, found, String),
         );

@@ -78,8 +78,13 @@ function parseFileTarget(target: string): Pick<FileLocation, 'path' | 'format'> 
 
 const KEY = 'config.import';
 
-/** The locations that the highest of these sources imports. */
-export function importsIn(sources: readonly Source[], chainOf: () => Chain): Location[] {
+/** An `optional:` import that names nothing, because one of its placeholders is not set. */
+export interface SkippedImport extends Setting {
+  readonly unset: string;
+}
+
+/** The locations that the highest of these sources imports. It adds to `skipped`. */
+export function importsIn(sources: readonly Source[], chainOf: () => Chain, skipped: SkippedImport[]): Location[] {
   const [place] = controlCursor(sources, KEY);
   if (!place) return [];
   const chain = chainOf();
@@ -92,9 +97,10 @@ export function importsIn(sources: readonly Source[], chainOf: () => Chain): Loc
       try {
         return [{ text: chain.resolver.resolve(item).text, origin: item.origin }];
       } catch (cause) {
-        if (cause instanceof PlaceholderError && cause.reason === 'unset' && item.text.startsWith('optional:'))
-          return [];
-        throw error;
+        if (!(cause instanceof PlaceholderError && cause.reason === 'unset' && item.text.startsWith('optional:')))
+          throw error;
+        skipped.push({ text: item.text, origin: item.origin, unset: cause.placeholder.name });
+        return [];
       }
     };
     return valuesUnder(place.node).flatMap(itemsOf).flatMap(resolvable).flatMap(parseImport);

@@ -3,12 +3,12 @@ import { Chain } from '../chain/chain.js';
 import { ConfigError, fail } from '../errors/config-error.js';
 import { checkLimit } from '../errors/limits.js';
 import { isActive, isConditional, isForOtherPlatform, rejectProfileKeys } from '../profiles/activation.js';
-import { activeProfiles, requestedProfilesSource } from '../profiles/profiles.js';
+import { activeProfiles, requestedProfilesSource, stageAmong } from '../profiles/profiles.js';
 import type { RemoteLocation } from '../remote/remote-source.js';
-import type { Source } from '../sources/source.js';
+import { type Source, stageSources } from '../sources/source.js';
 import { FileReader, type FileRef, kindOf } from './file-reader.js';
 import type { FileSet } from './file-set.js';
-import { importsIn, type Location } from './imports.js';
+import { importsIn, type Location, type SkippedImport } from './imports.js';
 
 export interface FileRequest {
   readonly dir?: string | undefined;
@@ -16,6 +16,8 @@ export interface FileRequest {
   readonly root?: string | undefined;
   readonly name?: string | undefined;
   readonly profiles: readonly string[];
+  /** By default, the last active profile. */
+  readonly stage?: string;
   /** The sources that outrank the files, and those below them. Either may set control keys. */
   readonly above: readonly Source[];
   readonly below: readonly Source[];
@@ -36,7 +38,13 @@ interface Branch {
   late: Branch[];
 }
 
-export async function loadFiles(request: FileRequest): Promise<FileSet & { paths: string[]; soughtStems: string[] }> {
+export interface LoadedFiles extends FileSet {
+  readonly paths: string[];
+  readonly soughtStems: string[];
+  readonly skippedImports: SkippedImport[];
+}
+
+export async function loadFiles(request: FileRequest): Promise<LoadedFiles> {
   const root = request.root ?? process.cwd();
   const dir = resolve(root, request.dir ?? 'config');
   if (request.dir !== undefined && kindOf(dir) !== 'folder') {
@@ -44,17 +52,20 @@ export async function loadFiles(request: FileRequest): Promise<FileSet & { paths
   }
   const requested = requestedProfilesSource(request.profiles);
   const reader = new FileReader(dir, root, request.name ?? 'application');
-  const files = await new ImportTree({ ...request, above: [...requested, ...request.above] }, reader).load();
+  const tree = new ImportTree({ ...request, above: [...requested, ...request.above] }, reader);
+  const files = await tree.load();
   return {
     ...files,
     entries: [...requested, ...files.entries],
     paths: reader.paths,
     soughtStems: [...reader.soughtStems],
+    skippedImports: tree.skipped,
   };
 }
 
 /** Follows imports in Spring Boot's two passes: one to learn the profiles, and one to apply them. */
 class ImportTree {
+  readonly skipped: SkippedImport[] = [];
   readonly #request: FileRequest;
   readonly #reader: FileReader;
   readonly #remotes = new Set<string>();
@@ -69,7 +80,7 @@ class ImportTree {
   async load(): Promise<FileSet> {
     const { above, below, profiles: requested } = this.#request;
     const folder: Location = { kind: 'file', path: './', base: 'config', optional: true, origin: undefined };
-    const outside = importsIn([...above, ...below], () => this.#chain());
+    const outside = importsIn([...above, ...below], () => this.#chain(), this.skipped);
     this.#roots = [outside, [folder]].map((locations) => ({ locations, depth: 0, active: true, early: [], late: [] }));
 
     for (const root of this.#roots) await this.#grow(root);
@@ -80,7 +91,7 @@ class ImportTree {
     for (const root of this.#roots) await this.#grow(root);
     this.#throwSyntaxErrors();
     const entries = this.#activeBranches().flatMap(({ source, remote }) => source ?? remote ?? []);
-    return { profiles, stage, entries };
+    return { profiles, stage: this.#request.stage ?? stage, entries };
   }
 
   #throwSyntaxErrors(): void {
@@ -95,7 +106,9 @@ class ImportTree {
 
   #chain(): Chain {
     const documents = this.#activeBranches().flatMap(({ source }) => source ?? []);
-    return new Chain([...this.#request.above, ...documents, ...this.#request.below]);
+    const { above, below, profiles, stage = profiles.at(-1) } = this.#request;
+    const sources = [...above, ...documents, ...below];
+    return new Chain([...sources, ...stageSources(stage ?? stageAmong(sources))]);
   }
 
   async #grow(branch: Branch): Promise<void> {
@@ -115,7 +128,7 @@ class ImportTree {
   }
 
   async #import(parent: Branch): Promise<Branch[]> {
-    parent.locations ??= importsIn(parent.source ? [parent.source] : [], () => this.#chain());
+    parent.locations ??= importsIn(parent.source ? [parent.source] : [], () => this.#chain(), this.skipped);
     const depth = parent.depth + 1;
     const importer = parent.file?.path;
     const children: Branch[] = [];
@@ -123,7 +136,7 @@ class ImportTree {
     for (const location of parent.locations.toReversed()) {
       checkLimit('nesting', depth, 'config.import', location.origin);
       if (location.kind !== 'file') {
-        const identity = JSON.stringify([location.kind, location.name, location.prefix, location.format]);
+        const identity = JSON.stringify([location.kind, location.name, location.prefix, location.format, location.as]);
         if (!this.#remotes.has(identity)) children.push({ remote: location, depth, active: true, early: [], late: [] });
         this.#remotes.add(identity);
         continue;

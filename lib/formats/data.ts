@@ -6,7 +6,12 @@ import type { Property, WrittenType } from './property.js';
 export type Data =
   | { readonly kind: 'scalar'; readonly at: number; readonly text: string; readonly type?: WrittenType | undefined }
   | { readonly kind: 'list'; readonly at: number; readonly items: readonly Data[] }
-  | { readonly kind: 'map'; readonly at: number; readonly entries: ReadonlyMap<string, DataEntry> };
+  | {
+      readonly kind: 'map';
+      readonly at: number;
+      readonly entries: ReadonlyMap<string, DataEntry>;
+      readonly isJson?: true;
+    };
 
 export interface DataEntry {
   readonly at: number;
@@ -50,12 +55,15 @@ export class Budget {
 
 export function flatten(root: Data, name: string, locate: Locator, budget = new Budget(name)): Property[] {
   const properties: Property[] = [];
-  const visit = (data: Data, path: Segment[], pathLength: number, keyAt?: number): void => {
+  const visit = (data: Data, path: Segment[], pathLength: number, hasJsonKeys: boolean, keyAt?: number): void => {
     checkLimit('nesting', path.length, name);
     if (data.kind === 'list' && data.items.length > 0) {
-      for (const [index, item] of data.items.entries()) visit(item, [...path, index], pathLength + 1);
+      for (const [index, item] of data.items.entries()) visit(item, [...path, index], pathLength + 1, hasJsonKeys);
     } else if (data.kind === 'map' && data.entries.size > 0) {
-      for (const [key, entry] of data.entries) visit(entry.value, [...path, key], pathLength + key.length, entry.at);
+      for (const [key, { value, at }] of data.entries) {
+        const isJsonKey = data.isJson === true && /[.[]/.test(key);
+        visit(value, [...path, key], pathLength + key.length, hasJsonKeys || isJsonKey, at);
+      }
     } else {
       const { text, type } = data.kind === 'scalar' ? data : { text: '', type: data.kind };
       budget.spend(1, pathLength + text.length + 8 * path.length);
@@ -65,10 +73,11 @@ export function flatten(root: Data, name: string, locate: Locator, budget = new 
         type,
         origin: locate(data.at),
         keyOrigin: keyAt === undefined ? keyAt : locate(keyAt),
+        ...(hasJsonKeys && { hasJsonKeys }),
       });
     }
   };
-  visit(root, [], 0);
+  visit(root, [], 0, false);
   return properties;
 }
 

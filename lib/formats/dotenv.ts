@@ -1,8 +1,10 @@
 import dotenv from 'dotenv';
 import { fail } from '../errors/config-error.js';
+import { checkLimit } from '../errors/limits.js';
 import { Budget, locator } from './data.js';
 import { isCutOffPem, PEM_LINES, rejectPem } from './pem.js';
-import type { Document } from './property.js';
+import type { Document, Property } from './property.js';
+import { credentialHoles } from './url-credentials.js';
 
 const ASSIGNMENT = /(?:export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;
 const QUOTES = ['"', "'", '`'];
@@ -36,6 +38,8 @@ export function parseDotenv(text: string, file: string): Document {
   };
 
   const properties: Document = [];
+  const earlier = new Map<string, Property>();
+  const hasPublicKey = /^\s*(export\s+)?DOTENV_PUBLIC_KEY\w*\s*=/m.test(text);
   for (let at = nextStatement(text, 0); at < text.length; ) {
     ASSIGNMENT.lastIndex = at;
     const name = ASSIGNMENT.exec(text)?.[1];
@@ -43,11 +47,49 @@ export function parseDotenv(text: string, file: string): Document {
     if (name === undefined) return reject('expected NAME=value', at);
     const start = ASSIGNMENT.lastIndex;
     const { value, end } = QUOTES.includes(text.charAt(start)) ? quoted(start) : unquoted(start);
-    budget.spend(1, 0);
-    properties.push({ path: [name], text: value, origin: locate(start), keyOrigin: locate(at), literal: true });
+    let line: Property = { path: [name], text: value, origin: locate(start), keyOrigin: locate(at), literal: true };
+    if (isEncrypted(value, hasPublicKey)) line = { ...line, parseError: ENCRYPTED };
+    else if (text[start] !== "'") line = filledIn(line, earlier);
+    budget.spend(1, line.text.length);
+    properties.push(line);
+    earlier.set(name, line);
     at = nextStatement(text, end);
   }
   return properties;
+}
+
+const REFERENCE = /(?<!\\)\$(?:\{([\w.-]+)\}|([A-Za-z_]\w*))/g;
+
+/** Fills in `${NAME}` and `$NAME` from earlier lines. Any other `$` is text, as in a password. */
+function filledIn(line: Property, earlier: ReadonlyMap<string, Property>): Property {
+  const parts: (string | Property)[] = [];
+  let done = 0;
+  for (const { 0: reference, 1: braced, 2: bare, index } of line.text.matchAll(REFERENCE)) {
+    const input = earlier.get(braced ?? bare ?? '');
+    if (!input) continue;
+    parts.push(line.text.slice(done, index), input);
+    done = index + reference.length;
+  }
+  if (parts.length === 0) return line;
+  parts.push(line.text.slice(done));
+
+  const texts = parts.map((part) => (typeof part === 'string' ? part : part.text));
+  const length = texts.reduce((sum, { length }) => sum + length, 0);
+  checkLimit('placeholderSize', length, String(line.path[0]), line.origin);
+  const inputs = parts.filter((part) => typeof part !== 'string');
+  const movesUrl = credentialHoles(parts).some(({ hole, isMovedBy }) => isMovedBy(hole.text));
+  const parseError = inputs.find((input) => input.parseError)?.parseError ?? (movesUrl ? MOVES_URL : undefined);
+  const filledFrom = inputs.map(({ origin }) => origin);
+  return { ...line, text: texts.join(''), filledFrom, ...(parseError && { parseError }) };
+}
+
+const MOVES_URL =
+  'takes the user or password of a URL from a line whose value would change where the URL points; write it percent-encoded, or build the URL in application.yml with ${NAME|url}';
+const ENCRYPTED = 'is encrypted by dotenvx, and stagebind cannot decrypt it; push a decrypted copy of the file';
+
+/** dotenvx writes its public key into the file. Without that line, only the length of a ciphertext tells. */
+function isEncrypted(value: string, hasPublicKey: boolean): boolean {
+  return hasPublicKey ? value.startsWith('encrypted:') : /^encrypted:B[A-Za-z\d+/=]{120,}$/.test(value);
 }
 
 /** As the # of `{"a":"b #c"}` is. */

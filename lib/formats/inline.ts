@@ -93,7 +93,7 @@ export function parseInline(text: string, dialect: 'json' | 'inline', name: stri
       if (entries.has(found)) throw new InlineError('a key is repeated', keyAt);
       entries.set(found, { at: keyAt, value: value(depth + 1) });
     });
-    return { kind: 'map', at: start, entries };
+    return { kind: 'map', at: start, entries, isJson: true };
   };
 
   const braces = (start: number, depth: number): Data => {

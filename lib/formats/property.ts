@@ -12,13 +12,17 @@ export interface Property {
   readonly keyOrigin?: string | undefined;
   readonly type?: WrittenType | undefined;
   /** Placeholders in the text are not expanded. */
-  readonly literal?: boolean;
+  readonly literal?: boolean | undefined;
   readonly secret?: boolean;
   /** Changes whenever the text does, and tells nothing about it. */
   readonly revision?: string | undefined;
   /** Set, but to a value that only CloudFormation or Lambda will know. */
   readonly deferred?: boolean;
-  /** Set for a name inside JSON that is not valid: reading the name fails with this message. */
+  /** The origins of the earlier lines of its .env file that were filled into it. It is as secret as they are. */
+  readonly filledFrom?: readonly string[] | undefined;
+  /** JSON wrote it, under a key with a dot or a bracket. In untyped data, such a key stays whole. */
+  readonly hasJsonKeys?: boolean;
+  /** Reading it fails with this message, as for a name inside JSON that is not valid. */
   readonly parseError?: string;
   /** The value that this one was cut from, when one text holds a whole collection. */
   readonly container?: Property;

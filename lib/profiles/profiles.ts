@@ -1,4 +1,4 @@
-import type { Chain } from '../chain/chain.js';
+import { attempt, Chain } from '../chain/chain.js';
 import { fail } from '../errors/config-error.js';
 import type { Source } from '../sources/source.js';
 import { controlGroups, controlList, type Setting } from './control-keys.js';
@@ -37,6 +37,11 @@ export function activeProfiles(requested: readonly string[], chain: Chain): Prof
     for (const member of groups.get(text)?.toReversed() ?? []) pending.push(member);
   }
   return { profiles: [...profiles], stage: active.at(-1)?.text };
+}
+
+/** The stage that these sources ask for, as far as they can tell. An import may name it before all files are read. */
+export function stageAmong(sources: readonly Source[]): string | undefined {
+  return attempt(() => controlList(sources, 'profiles.active', new Chain(sources)))?.at(-1)?.text;
 }
 
 /** Lets `${spring.profiles.active}` see the profiles option. As variables, these keys never count as unknown. */

@@ -8,15 +8,15 @@ export function grantsFor(location: RemoteLocation): Grant[] {
   return location.kind === 'path' ? parameterGrants(location) : secretGrants(location);
 }
 
-export function parameterGrants({ name }: RemoteLocation): Grant[] {
-  const { path, parameter } = meaningsOf(name);
+export function parameterGrants(location: RemoteLocation): Grant[] {
+  const { path, parameter } = meaningsOf(location);
   const on = (name: string): Grant['resource'] =>
     isArn(name) ? name : { service: 'ssm', id: resourceOf(name).replace(/\/$/, ''), isPublic: isPublic(name) };
   // IAM checks the path as the caller spells it, with or without the last slash.
   const listed = path ? [on(path), on(`${path}*`)] : [];
   return [
     ...listed.map((resource) => ({ action: 'ssm:GetParametersByPath', resource })),
-    ...(parameter ? [{ action: 'ssm:GetParameter', resource: on(parameter) }] : []),
+    ...(parameter ? [{ action: location.as ? 'ssm:GetParameters' : 'ssm:GetParameter', resource: on(parameter) }] : []),
   ];
 }
 

@@ -1,3 +1,4 @@
+import { groupBy } from '../collections/groups.js';
 import { type ConfigIssue, fail } from '../errors/config-error.js';
 import { Connection, type TransportName } from './aws/connection.js';
 import type { Service, Target, Transport } from './aws/transport.js';
@@ -112,11 +113,14 @@ export class RemoteReader {
     profiles: readonly string[],
   ): Promise<Contents> {
     const context = { profiles, avoidsSsm: this.hasMirror };
-    const entryOf = async (location: RemoteLocation) => {
-      const sources = known.get(location) ?? (await REMOTE_SOURCES[location.kind].read(location, session, context));
-      return [location, sources] as const;
-    };
-    return new Map(await Promise.all(locations.map(entryOf)));
+    const unread = groupBy(
+      locations.filter((location) => !known.has(location)),
+      ({ kind }) => kind,
+    );
+    const read = await Promise.all(
+      [...unread].map(([kind, group]) => REMOTE_SOURCES[kind].read(group, session, context)),
+    );
+    return new Map([known, ...read].flatMap((contents) => [...contents]));
   }
 
   /** An absent path is no error, so without this a deleted one would give way to the files in silence. */

@@ -15,6 +15,8 @@ export interface RemoteLocation {
   readonly optional: boolean;
   /** Goes before each name, as it is: `app.db.`. */
   readonly prefix?: string | undefined;
+  /** It is one parameter or secret, and its whole text sets this name. */
+  readonly as?: string | undefined;
   /** Each value is a whole document in this format. */
   readonly format?: Format | undefined;
   /** Where it was imported. */
@@ -36,12 +38,19 @@ export interface RemoteSource {
   checkName(name: string): string | undefined;
   /** The service that a read will call, so that its client can be loaded ahead of time. */
   targetOf(location: RemoteLocation, context: Pick<ReadContext, 'avoidsSsm'>): Target;
-  /** What the location holds, highest first. */
-  read(location: RemoteLocation, session: Session, context: ReadContext): Promise<Source[]>;
+  /** All of one load's locations come together, so that they can share requests. */
+  read(locations: readonly RemoteLocation[], session: Session, context: ReadContext): Promise<Contents>;
 }
 
 /** What each location holds, highest first. */
 export type Contents = ReadonlyMap<RemoteLocation, readonly Source[]>;
+
+export async function contentsOf(
+  locations: readonly RemoteLocation[],
+  sourcesAt: (location: RemoteLocation) => Promise<Source[]>,
+): Promise<Contents> {
+  return new Map(await Promise.all(locations.map(async (location) => [location, await sourcesAt(location)] as const)));
+}
 
 /** An IAM action on one resource. */
 export interface Grant {
@@ -64,12 +73,14 @@ export function propertyOf(
   { origin, secret, revision }: RemoteValue,
   { prefix }: RemoteLocation,
 ): Property {
-  return { origin, ...part, path: withPrefix(part.path, prefix), secret, literal: secret, revision };
+  return { origin, ...part, path: withPrefix(part.path, prefix), secret, literal: secret || part.literal, revision };
 }
 
 function withPrefix(path: readonly Segment[], prefix: string | undefined): readonly Segment[] {
   if (!prefix) return path;
   const [first = '', ...rest] = path;
+  // A key with dots stays a key of its own, since it may be a map's.
+  if (typeof first === 'string' && prefix.endsWith('.') && /[.[]/.test(first)) return [prefix.slice(0, -1), ...path];
   return [typeof first === 'number' ? `${prefix.replace(/\.$/, '')}[${first}]` : prefix + first, ...rest];
 }
 
@@ -84,7 +95,8 @@ export async function documentsIn(
   for (const parts of await parseDocuments(value.text, format, value.origin)) {
     if (!(await applies({ kind: 'ssm', properties: parts }, profiles))) continue;
     const placed = value.secret ? parts.map(withoutColumns) : parts;
-    documents.unshift({ kind: 'ssm', properties: placed.map((part) => propertyOf(part, value, location)) });
+    const properties = placed.map((part) => propertyOf(part, value, location));
+    documents.unshift({ kind: 'ssm', properties, variableNames: format === 'env' });
   }
   return documents;
 }
@@ -92,7 +104,13 @@ export async function documentsIn(
 /** A column would tell how long the secrets before it on its line are. */
 function withoutColumns(part: Property): Property {
   const lineOf = (origin: string) => origin.replace(/(:\d+):\d+$/, '$1');
-  return { ...part, origin: lineOf(part.origin), keyOrigin: part.keyOrigin && lineOf(part.keyOrigin) };
+  const { origin, keyOrigin, filledFrom } = part;
+  return {
+    ...part,
+    origin: lineOf(origin),
+    keyOrigin: keyOrigin && lineOf(keyOrigin),
+    filledFrom: filledFrom?.map(lineOf),
+  };
 }
 
 async function applies(document: Source, profiles: readonly string[]): Promise<boolean> {

@@ -1,4 +1,4 @@
-import { type Format, isFormat } from '../formats/formats.js';
+import { isFormat } from '../formats/formats.js';
 import type { RemoteLocation, RemoteSource } from './remote-source.js';
 import { secretsManager } from './secrets-manager/source.js';
 import { parameterStore } from './ssm/source.js';
@@ -16,25 +16,29 @@ export function kindOfScheme(scheme: string): Kind | undefined {
   return (Object.keys(REMOTE_SOURCES) as Kind[]).find((kind) => REMOTE_SOURCES[kind].scheme === scheme);
 }
 
-/** Reads what follows the scheme of an import: `NAME?prefix=app.&extension=yaml`. */
+/** Reads what follows the scheme of an import: `NAME?prefix=app.&extension=yaml`, or `NAME?as=app.key`. */
 export function parseRemoteTarget(
   kind: Kind,
   target: string,
   reject: (message: string) => never,
-): Pick<RemoteLocation, 'kind' | 'name' | 'prefix' | 'format'> {
-  const [name = '', ...options] = target.split(/[?&]/);
-  let prefix: string | undefined;
-  let format: Format | undefined;
-  for (const option of options) {
-    const [, key, value = ''] =
-      /^(prefix|extension)=(.*)$/.exec(option) ?? reject('takes only ?prefix= and ?extension=');
-    if (key === 'prefix') prefix = value;
-    else format = documentFormat(value.toLowerCase()) ?? reject('?extension= must be yaml, json or properties');
+): Pick<RemoteLocation, 'kind' | 'name' | 'prefix' | 'format' | 'as'> {
+  const [name = '', ...written] = target.split(/[?&]/);
+  const options: Record<string, string> = {};
+  for (const option of written) {
+    const [, key = '', value = ''] =
+      /^(prefix|extension|as)=(.*)$/.exec(option) ?? reject('takes only ?prefix=, ?extension= and ?as=');
+    options[key] = value;
   }
-  const message = REMOTE_SOURCES[kind].checkName(name);
-  return message ? reject(message) : { kind, name, prefix, format };
+  const { prefix, extension, as } = options;
+  const message = REMOTE_SOURCES[kind].checkName(name) ?? (as === undefined ? undefined : checkAs(as, name, options));
+  if (message) return reject(message);
+  const format = extension?.toLowerCase();
+  if (format !== undefined && !isFormat(format)) return reject('?extension= must be yaml, json, properties or env');
+  return { kind, name, prefix, format, as };
 }
 
-function documentFormat(extension: string): Format | undefined {
-  return isFormat(extension) && extension !== 'env' ? extension : undefined;
+function checkAs(as: string, name: string, options: object): string | undefined {
+  if (Object.keys(options).length > 1) return '?as= takes a value whole, so it goes with no ?prefix= or ?extension=';
+  if (name.endsWith('/')) return '?as= names one value, and this is a path; use ?prefix= for a path';
+  return /^[\w-]+(\.[\w-]+|\[[^[\]]+\])*$/.test(as) ? undefined : '?as= needs a name, such as API_KEY or app.api-key';
 }

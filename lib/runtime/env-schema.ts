@@ -63,7 +63,7 @@ function refusalOf(name: string): Omit<RefusedNames, 'names'> | undefined {
 /** Throws unless every field of the schema can be put in `process.env`, and would then have its effect. */
 export function checkEnvSchema(schema: Schema): void {
   const shape = shapeOf(schema);
-  if (shape.kind !== 'object' || shape.rest || shape.optional || shape.nullable || shape.lenient || shape.takesText)
+  if (shape.kind !== 'object' || shape.rest || shape.optional || shape.nullable || shape.lenient || shape.preprocess)
     fail({ code: 'option', name: 'defineEnv', message: 'takes a z.object() that lists each variable' });
   const issues = shape.fields.flatMap(({ key, shape: field }) => {
     const refusal = field().lenient ? LENIENT : refusalOf(key);

@@ -3,8 +3,8 @@ import type { Property } from '../formats/property.js';
 
 /** One link of the chain, loaded. */
 export interface Source {
-  /** `platform` is for Lambda's own variables, and `text` for the values inside one value. */
-  readonly kind: 'code' | 'variables' | 'platform' | 'custom' | 'ssm' | 'random' | 'file' | 'text';
+  /** `platform` is for Lambda's own variables, `stage` for `${stage}`, and `text` for the values inside one value. */
+  readonly kind: 'code' | 'variables' | 'platform' | 'custom' | 'ssm' | 'random' | 'file' | 'stage' | 'text';
   readonly properties: readonly Property[];
   /** Names are written as variables are: `APP_DB_MAX_SIZE`. */
   readonly variableNames?: boolean;
@@ -16,6 +16,17 @@ export interface Source {
   readonly fieldsOnly?: boolean;
   /** For `text`, the source that holds the text. */
   readonly holder?: Source;
+}
+
+/** A .env text that is imported, from a file or from AWS. */
+export const isDotenv = ({ kind, variableNames }: Source): boolean =>
+  variableNames === true && (kind === 'file' || kind === 'ssm');
+
+/** What `${stage}` gives if no source sets `stage`. It fills no field. */
+export function stageSources(stage: string | undefined): Source[] {
+  if (stage === undefined) return [];
+  const properties = [{ path: ['stage'], text: stage, origin: 'the stage', literal: true }];
+  return [{ kind: 'stage', properties, variableNames: true }];
 }
 
 /** Marks the rank of `random.*` in the chain. Its values are drawn on demand. */

@@ -1,5 +1,5 @@
 // Cases recorded from Spring Boot 3.3.5. One with `differs` is a deliberate departure, and says why.
-// everyday.json is not recorded: each of its cases gives what its writer plainly meant.
+// everyday.json and merging.json are not recorded: each of their cases gives what its writer plainly meant.
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import * as mini from 'zod/mini';
@@ -9,6 +9,7 @@ import { configError, load, localSsm } from '../support/fixtures.js';
 import binding from './binding.json';
 import everyday from './everyday.json';
 import expressions from './expressions.json';
+import merging from './merging.json';
 
 async function loadCase({ files, env = {}, profiles, parameters, secrets }) {
   if (!parameters && !secrets) return load(files, { env, profiles });
@@ -61,4 +62,13 @@ describe.each([
       }
     },
   );
+});
+
+test.each(merging)('$id', async ({ prefix, schema, fails, expect: wanted, ...sources }) => {
+  const outcome = loadCase(sources).then((environment) =>
+    environment.bind(prefix, new Function('z', `return ${schema}`)(z)),
+  );
+  if (!fails) return expect(await outcome).toEqual(wanted);
+  const { message } = await configError(outcome);
+  for (const text of fails) expect(message).toContain(text);
 });

@@ -40,6 +40,15 @@ describe.each(TRANSPORTS)('the %s transport', (transport) => {
     expect((await importing(`aws-parameterstore:${arn}`)).get('a')).toBe('there');
   });
 
+  test('parameters and secrets are imported whole under chosen names', async () => {
+    await putParameter('us-east-1', '/shared/a', 'one');
+    await putParameter('us-east-1', 'plain', 'two');
+    await createSecret('us-east-1', { Name: 'prod/json', SecretString: '{"a": 1}' });
+    const parameters = await importing('optional:aws-parameterstore:/shared/a?as=ONE;plain?as=x.two;/gone?as=a');
+    expect(parameters.resolve('${ONE} ${x.two} ${a}')).toBe('one two file');
+    expect((await importing('aws-secretsmanager:prod/json?as=WHOLE')).resolve('${WHOLE} ${a}')).toBe('{"a": 1} file');
+  });
+
   test('a secret is imported by its name through SSM, and from another region by its ARN', async () => {
     await createSecret('us-east-1', { Name: 'prod/a', SecretString: '{"a": "here"}' });
     const arn = await createSecret('eu-west-1', { Name: 'prod/a', SecretString: '{there' });

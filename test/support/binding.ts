@@ -24,3 +24,10 @@ export async function refusalOf(name, content) {
   const [file, line] = issues[0].origin.split(':');
   return { cause: issues[0].message, place: [file, Number(line)], message };
 }
+
+/** Binds `app.v` from inline YAML in several files, highest first. */
+export async function fromLayers(layers, schema, options = {}) {
+  const profiles = layers.map((_, index) => `p${index}`);
+  const files = Object.fromEntries(layers.map((yaml, index) => [`application-p${index}.yml`, `app:\n  v: ${yaml}\n`]));
+  return (await bind(files, z.object({ v: schema }), { ...options, profiles: profiles.toReversed() })).v;
+}

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, realpathSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { kindOf } from '../../../lib/files/file-reader.js';
 import { nearest } from '../../../lib/names/nearest.js';
 import { configDir } from '../../deployment/deployment.js';
@@ -76,6 +76,24 @@ function nameOf(path: string, file: string): Name {
 }
 
 const squashed = (profile: string) => profile.toLowerCase().replace(/[^a-z\d]+/g, '');
+
+/** Other tools read `.env.prod` along with `.env`. Here prod would be left with the values of `.env`. */
+export function unreadStageDotenvs({ stage: { deployment, filePaths, manifest } }: Subject): CheckWarning[] {
+  const names = manifest.files.profiles.flatMap((profile) => {
+    const longNames = [...SHORT_NAMES].flatMap(([long, short]) => (short === profile ? long : []));
+    return [profile, ...longNames];
+  });
+  return filePaths
+    .filter((path) => basename(path) === '.env')
+    .flatMap((path) => names.map((name) => `${path}.${name}`))
+    .filter((path) => kindOf(path) === 'file' && !filePaths.includes(realpathSync(path)))
+    .map((path) => ({
+      code: 'unread-file',
+      name: relative(realpathSync(deployment.root), path),
+      message: 'is not read, though the .env beside it is imported',
+      hints: ['import it after .env, by its name or as optional:.env.${stage} with the same folder'],
+    }));
+}
 
 /** Someone's own overrides would otherwise be deployed for everyone. */
 export function ignoredFiles({ stage: { deployment, filePaths } }: Subject): CheckWarning[] {

@@ -1,9 +1,12 @@
+import { valuesAt } from '../../../lib/chain/cursor.js';
+import { isServerlessSyntax } from '../../../lib/chain/serverless-syntax.js';
 import { type Placeholder, placeholdersIn } from '../../../lib/chain/template.js';
 import { writtenName } from '../../../lib/names/property-name.js';
 import { jsonForm } from '../../../lib/serving/json-form.js';
+import { isDotenv } from '../../../lib/sources/source.js';
 import { referenceRows } from '../../reference/rows.js';
 import { importedVariables } from './unread-values.js';
-import type { CheckWarning, Subject } from './warning.js';
+import { type CheckWarning, type Subject, usesIn } from './warning.js';
 
 /** To a shell, `${PORT:-8080}` has the default 8080. Here all after the colon is the default, so it is -8080. */
 export function shellDefaults({ snapshot: { chain, secrecy } }: Subject): CheckWarning[] {
@@ -36,7 +39,7 @@ function wording({ name, fallback = '' }: Placeholder, isSecret: boolean): Pick<
 
 const PLACEHOLDER = /\$\{[A-Za-z_][\w.[\]-]*(:[^}]*)?\}/;
 
-/** The values of a .env file and the defaults of a schema are text, whatever is in them. */
+/** A .env value takes only earlier lines of its file, and the default of a schema is text, whatever is in it. */
 export function unexpandedPlaceholders({ stage }: Subject): CheckWarning[] {
   const common = {
     code: 'unexpanded-placeholder',
@@ -47,11 +50,68 @@ export function unexpandedPlaceholders({ stage }: Subject): CheckWarning[] {
     .map(({ path, origin }) => ({
       ...common,
       name: writtenName(path),
-      message: '${…} in a .env value stays as text',
+      message: '${…} in a .env value stays as text, unless it is ${NAME} for an earlier line',
       origin,
     }));
   const inDefaults = referenceRows(stage.definitions)
     .filter(({ shape }) => PLACEHOLDER.test(JSON.stringify(jsonForm(shape.fallback?.(), undefined, undefined))))
     .map(({ name }) => ({ ...common, name, message: "${…} in a schema's default stays as text" }));
   return [...inDotenv, ...inDefaults];
+}
+
+/** dotenv-expand and shells drop the backslash of `\$`. */
+export function escapedDollars({ snapshot: { chain } }: Subject): CheckWarning[] {
+  return chain.sources
+    .flatMap((source) => (isDotenv(source) ? source.properties : []))
+    .filter(({ text }) => text.includes('\\$'))
+    .map(({ path, origin }) => ({
+      code: 'escaped-dollar',
+      name: writtenName(path),
+      message: 'has \\$, and the backslash stays in the value',
+      origin,
+      hints: ['for a plain $, leave out the backslash and put the value in single quotes'],
+    }));
+}
+
+/** With a variable ENV, `${env:JWT_SECRET}` is no error: it gives the value of ENV. */
+export function serverlessLookAlikes(subject: Subject): CheckWarning[] {
+  // One word, as in `${env:DEV}`, is likely a default.
+  const isAddress = ({ fallback = '' }: Placeholder) => /[_./]|^(stage|region|accountId)$/.test(fallback);
+  return usesIn(subject)
+    .filter(({ placeholder }) => isServerlessSyntax(placeholder) && isAddress(placeholder))
+    .map(({ placeholder: { name }, property, holder }) => ({
+      code: 'serverless-syntax',
+      name: writtenName(holder.path),
+      message: `\${${name}:…} looks like Serverless syntax, but here gives the value of ${name}, from ${property?.origin}`,
+      origin: holder.origin,
+      hints: [`if that is meant, write \${${name}}`],
+    }));
+}
+
+/** A variable STAGE, perhaps the shell's, would put another stage's name into the names of tables and queues. */
+export function stageFromVariable(subject: Subject): CheckWarning[] {
+  const { chain, stage } = subject.snapshot;
+  const top = chain.findForPlaceholder('stage').find(({ node }) => node.property);
+  const value = top?.source.variableNames ? top.node.property : undefined;
+  if (!value || value.deferred || value.text === stage) return [];
+  if (!usesIn(subject).some(({ placeholder, property }) => placeholder.name === 'stage' && property === value))
+    return [];
+  const message = `is not the stage ${stage}, because a variable sets it to something else`;
+  const hints = ['remove or rename the variable'];
+  return [{ code: 'other-stage', name: '${stage}', message, origin: value.origin, hints }];
+}
+
+/** Imports are settled when the layer is built, before SSM is read and with no function's own variables. */
+export function skippedImports({ stage, snapshot: { chain }, variables }: Subject): CheckWarning[] {
+  return (stage.skippedImports ?? []).flatMap(({ text, origin, unset }) => {
+    // The shell's variables are no function's.
+    const places = chain.findForPlaceholder(unset).filter(({ node: { property }, source }) => {
+      return source.kind !== 'variables' || Object.hasOwn(variables, String(property?.path[0]));
+    });
+    const [value] = valuesAt(places.filter(({ source }) => source.kind !== 'platform'));
+    if (!value) return [];
+    const message = `is skipped: \${${unset}} is set by ${value.origin}, which is not known when imports are settled`;
+    const hints = [`set ${unset} in the file that has the import, or as text in provider.environment`];
+    return { code: 'skipped-import', name: text, message, origin, hints };
+  });
 }

@@ -1,7 +1,10 @@
 import { everyReading, type Reading } from '../../../lib/binding/reading.js';
 import { isSecretField } from '../../../lib/binding/shape.js';
-import { parseTemplate } from '../../../lib/chain/template.js';
+import { attempt } from '../../../lib/chain/chain.js';
+import { valuesAt } from '../../../lib/chain/cursor.js';
+import { parseTemplate, placeholdersIn } from '../../../lib/chain/template.js';
 import type { Property } from '../../../lib/formats/property.js';
+import { credentialHoles } from '../../../lib/formats/url-credentials.js';
 import { writtenName } from '../../../lib/names/property-name.js';
 import type { CheckWarning, Subject } from './warning.js';
 
@@ -19,8 +22,8 @@ export function blankSecrets({ roots }: Subject): CheckWarning[] {
     }));
 }
 
-function isBlankSecret({ shape, value }: Reading): boolean {
-  return isSecretField(shape) && !shape.optional && typeof value === 'string' && value.trim() === '';
+function isBlankSecret({ shape, chosen, value }: Reading): boolean {
+  return isSecretField(chosen?.shape ?? shape) && !shape.optional && typeof value === 'string' && value.trim() === '';
 }
 
 const PLACEHOLDER_WITH_DEFAULT = /\$\{[^}]*:[^}$]/;
@@ -53,4 +56,35 @@ function holdsText({ text, literal }: Property): boolean {
   return (
     literal || parseTemplate(text).every((part) => typeof part === 'string') || PLACEHOLDER_WITH_DEFAULT.test(text)
   );
+}
+
+/** Today's password may do no harm in a URL, but the next one may hold a `#` or a `/`. */
+export function unencodedSecrets({ snapshot: { chain, secrecy } }: Subject): CheckWarning[] {
+  const templates = chain.sources.flatMap(({ properties }) => properties).filter(({ literal }) => !literal);
+  return templates.flatMap((holder) => {
+    const texts = [holder.text, ...placeholdersIn(holder.text).map(({ fallback = '' }) => fallback)];
+    const holes = texts.flatMap((text) => credentialHoles(parseTemplate(text))).map(({ hole }) => hole);
+    return holes.flatMap(({ name, encodes, source }): CheckWarning | [] => {
+      const alone = { path: [], text: source, origin: holder.origin };
+      const [value] = valuesAt(attempt(() => chain.findForPlaceholder(name)) ?? []);
+      // Offline, what goes into a secret field may not be set yet.
+      const isSecret = secrecy.isSecret(alone) || (!value && secrecy.isSecret(holder));
+      if (encodes || !isSecret || isEncodedAlready(value)) return [];
+      const shown = value ? name : 'name';
+      return {
+        code: 'unencoded-secret',
+        name: writtenName(holder.path),
+        message: `puts the secret \${${shown}} into a URL as it is, so a later value with # or / would break the URL`,
+        origin: holder.origin,
+        hints: [`write \${${shown}|url}`],
+      };
+    });
+  });
+}
+
+/** As `${user|url}:${password|url}` is. */
+function isEncodedAlready(value: Property | undefined): boolean {
+  const placeholders =
+    value && !value.literal ? parseTemplate(value.text).filter((part) => typeof part !== 'string') : [];
+  return placeholders.length > 0 && placeholders.every(({ encodes }) => encodes);
 }

@@ -1,13 +1,16 @@
-import { everyReading, valuesRead } from '../../../lib/binding/reading.js';
+import { ChainBinder } from '../../../lib/binding/binder.js';
+import { valuesTaken } from '../../../lib/binding/other-options.js';
+import { everyReading, type Reading, valuesRead } from '../../../lib/binding/reading.js';
+import { optionsOf } from '../../../lib/binding/shape.js';
 import type { Chain } from '../../../lib/chain/chain.js';
-import { type Cursor, valuesUnder } from '../../../lib/chain/cursor.js';
+import { type Cursor, isNull, valuesAt, valuesUnder } from '../../../lib/chain/cursor.js';
 import { placeholdersIn } from '../../../lib/chain/template.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { nearest } from '../../../lib/names/nearest.js';
 import { variableName, writtenName } from '../../../lib/names/property-name.js';
 import type { Stage } from '../../deployment/stage.js';
 import { referenceRows } from '../../reference/rows.js';
-import type { CheckWarning, Subject } from './warning.js';
+import { type CheckWarning, readingsOf, type Subject } from './warning.js';
 
 // Each suggestion scans every name in the schemas.
 const MOST_SUGGESTIONS = 200;
@@ -63,12 +66,16 @@ export function unreadVariables(subject: Subject): CheckWarning[] {
 const CONTROL_KEY = /^(stagebind|spring)[._](config|profiles)(\b|_)/i;
 
 /** Every value that a field, a placeholder or stagebind itself reads, whether it wins or is shadowed. */
-export function valuesInUse({ roots, snapshot: { chain, secrecy } }: Subject): Set<Property> {
+export function valuesInUse(subject: Subject): Set<Property> {
+  const { roots, snapshot } = subject;
+  const { chain, secrecy } = snapshot;
   const all = chain.sources.flatMap(({ properties }) => properties);
   // The unknown keys of a strict object have been reported already.
   const invalid = roots.flatMap((root) => [...everyReading(root)]).filter(({ issues }) => issues.length > 0);
   const used = new Set([
     ...roots.flatMap((root) => [...valuesRead(root), ...valuesOnTheWayTo(root.name, chain)]),
+    ...roots.flatMap((root) => removedAbove(root.name, chain)),
+    ...readingsOf(subject).flatMap((reading) => ofOtherOptions(reading, chain)),
     ...invalid.flatMap(({ cursor }) => allAt(cursor)),
     ...all.filter(({ path }) => CONTROL_KEY.test(writtenName(path))),
   ]);
@@ -77,7 +84,11 @@ export function valuesInUse({ roots, snapshot: { chain, secrecy } }: Subject): S
     const names = value.literal ? [] : placeholdersIn(value.text).map(({ name }) => name);
     const named = names
       .filter(Boolean)
-      .flatMap((name) => [...allAt(chain.findForPlaceholder(name)), ...valuesOnTheWayTo(name, chain)]);
+      .flatMap((name) => [
+        ...allAt(chain.findForPlaceholder(name)),
+        ...valuesOnTheWayTo(name, chain),
+        ...removedAbove(name, chain),
+      ]);
     // A name that is itself built from placeholders is known only by resolving it.
     const resolved = secrecy.usesOf(value).flatMap((use) => use.property ?? []);
     for (const other of [...named, ...resolved, value.container]) if (other) used.add(other);
@@ -94,10 +105,31 @@ export function importedVariables({ manifest }: Stage): Property[] {
 
 const allAt = (cursor: Cursor) => cursor.flatMap(({ node }) => valuesUnder(node));
 
+const outerNames = (name: string) => [...name.matchAll(/(?<=.)[.[]/g)].map(({ index }) => name.slice(0, index));
+
+/** A `null` at an outer name, and what it removes from this one. */
+export function removedAbove(name: string, chain: Chain): Property[] {
+  const nulls = valuesAt(outerNames(name).flatMap((outer) => chain.find(outer).filter(isNull)));
+  if (nulls.length === 0) return [];
+  const kept = new Set(allAt(chain.find(name)));
+  const removed = allAt(chain.findWithHidden(name)).filter((value) => !kept.has(value));
+  return [...nulls, ...removed];
+}
+
+/** What a lower source wrote for an option of a union that a higher one did not pick. */
+function ofOtherOptions({ name, shape, cursor }: Reading, chain: Chain): Property[] {
+  if (shape.kind !== 'union') return [];
+  const binder = new ChainBinder(chain);
+  const highest = cursor[0];
+  const lower = cursor.filter(({ source }) => source !== highest?.source);
+  return lower.flatMap((place) =>
+    optionsOf(shape).flatMap((option) => valuesTaken(binder.read(name, option, [place]))),
+  );
+}
+
 /** `db: ${shared.db}`, or JSON at `db`, is read by whatever reads `db.host`. */
 function valuesOnTheWayTo(name: string, chain: Chain): Property[] {
-  const outerNames = [...name.matchAll(/(?<=.)[.[]/g)].map(({ index }) => name.slice(0, index));
-  return outerNames
+  return outerNames(name)
     .flatMap((outer) => chain.find(outer))
     .flatMap((place) => (place.node.property && chain.inner.inside(place).length > 0 ? place.node.property : []));
 }

@@ -1,19 +1,30 @@
-import type { Reading } from '../../../lib/binding/reading.js';
+import { everyReading, type Reading } from '../../../lib/binding/reading.js';
+import type { Use } from '../../../lib/chain/resolver.js';
 import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import type { Diagnostic } from '../../../lib/errors/config-error.js';
+import type { Property } from '../../../lib/formats/property.js';
 import type { DeclaredVariables } from '../../deployment/deployment.js';
 import type { Stage } from '../../deployment/stage.js';
 
 export interface CheckWarning extends Diagnostic {
   readonly code:
     | 'blank-secret'
+    | 'blank-variable'
+    | 'changed-result'
+    | 'escaped-dollar'
     | 'exposed-secret'
+    | 'hidden-member'
     | 'ignored-file'
     | 'mirror-behind'
     | 'not-preloaded'
+    | 'null-as-empty'
+    | 'serverless-syntax'
     | 'shell-default'
     | 'shell-variable'
+    | 'skipped-import'
+    | 'two-spellings'
     | 'unchecked'
+    | 'unencoded-secret'
     | 'unexpanded-placeholder'
     | 'unexported-config'
     | 'unknown-stage'
@@ -35,4 +46,23 @@ export interface Subject {
   readonly roots: readonly Reading[];
   /** The variables that the function has once it is deployed. */
   readonly variables: DeclaredVariables;
+}
+
+export const readingsOf = ({ roots }: Subject): Reading[] => roots.flatMap((root) => [...everyReading(root)]);
+
+/** The placeholders that the configs' values go through, each with the value in which it stands. */
+export function usesIn(subject: Subject): (Use & { readonly holder: Property })[] {
+  const holders = new Set(
+    readingsOf(subject).flatMap(({ property, containers = [] }) => [property ?? [], containers].flat()),
+  );
+  const uses: (Use & { holder: Property })[] = [];
+  // The loop also visits what it adds.
+  for (const holder of holders) {
+    if (holder.container) holders.add(holder.container);
+    for (const use of holder.literal ? [] : subject.snapshot.secrecy.usesOf(holder)) {
+      uses.push({ ...use, holder });
+      if (use.property) holders.add(use.property);
+    }
+  }
+  return uses;
 }

@@ -55,6 +55,7 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
     const { issues, warnings, excused } = await checkStage(stage, {
       ...(await context.conditions(deployment)),
       excuses,
+      warnsOfChanges: deployment.settings.upgradeWarnings ?? true,
     });
     const unchecked = excused.map(
       ({ name: secret }): CheckWarning => ({

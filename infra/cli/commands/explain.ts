@@ -22,7 +22,8 @@ export async function explain(context: Context, name: string): Exit {
   return 0;
 }
 
-function shown({ value, secret }: Candidate): string {
+function shown({ value, secret, isNull }: Candidate): string {
+  if (isNull) return 'null';
   if (value === undefined) return '(a placeholder is not set)';
   return secret ? value : JSON.stringify(value);
 }

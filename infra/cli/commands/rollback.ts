@@ -1,5 +1,6 @@
 import { fail } from '../../../lib/errors/config-error.js';
-import type { Listings, MirrorState } from '../../../lib/remote/mirror/format.js';
+import type { MirrorState } from '../../../lib/remote/mirror/format.js';
+import type { Listings } from '../../../lib/remote/ssm/fetch.js';
 import { changesBetween, summaryOf } from '../../mirror/history/changes.js';
 import { readSsmState, type SsmState } from '../../mirror/publisher/ssm-state.js';
 import { HISTORY_DAYS } from '../../mirror/resources/bucket.js';

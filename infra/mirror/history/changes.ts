@@ -1,7 +1,7 @@
 import { ConfigError } from '../../../lib/errors/config-error.js';
 import { writtenName } from '../../../lib/names/property-name.js';
-import type { Listings, NamedChange } from '../../../lib/remote/mirror/format.js';
-import type { Parameter } from '../../../lib/remote/ssm/fetch.js';
+import type { NamedChange } from '../../../lib/remote/mirror/format.js';
+import type { Listings, Parameter } from '../../../lib/remote/ssm/fetch.js';
 import { meaningsOf } from '../../../lib/remote/ssm/location.js';
 import { PACKED_FOLDER, parsePacked } from '../../../lib/remote/ssm/packed.js';
 
@@ -35,7 +35,7 @@ function contentsOf(listings: Listings): Map<string, string> {
 }
 
 function valuesIn({ Name, Value }: Parameter, location: string): [name: string, text: string][] {
-  const { path: folder } = meaningsOf(location);
+  const { path: folder } = meaningsOf({ name: location });
   if (!folder || !Name.startsWith(folder + PACKED_FOLDER)) return [[Name, Value]];
   try {
     return parsePacked(Value, Name).map(([path, text]) => [`${folder}${writtenName(path)} (packed)`, text]);

@@ -1,5 +1,6 @@
 import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../../lib/errors/config-error.js';
 import { type MirrorState, parseMirror } from '../../../lib/remote/mirror/format.js';
+import { listingKey } from '../../../lib/remote/ssm/location.js';
 import type { Deployment } from '../../deployment/deployment.js';
 import type { Stage } from '../../deployment/stage.js';
 import type { MirrorBucket, ObjectVersion } from '../bucket.js';
@@ -42,9 +43,7 @@ export function demandReplaceable({ state, issue }: Current, stage: Stage, { add
 export function demandSamePaths({ state }: Current, stage: Stage, { address }: MirrorBucket): void {
   if (!state) return;
   const held = Object.keys(state.listings).sort().join(', ');
-  const wanted = mirroredLocations(stage)
-    .map(({ name }) => name)
-    .join(', ');
+  const wanted = mirroredLocations(stage).map(listingKey).join(', ');
   if (held === wanted) return;
   const hints = ['leave out --ssm-path, or delete the object first'];
   fail({ code: 'option', name: address.url, message: `holds ${held}, and not ${wanted}`, hints });

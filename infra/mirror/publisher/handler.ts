@@ -111,7 +111,7 @@ export async function isDuringPush(
   { detail }: ChangeEvent,
   { stage, transport }: Pick<Publishing, 'stage' | 'transport'>,
 ): Promise<boolean> {
-  const paths = mirroredLocations(stage).flatMap(({ name }) => meaningsOf(name).path ?? []);
+  const paths = mirroredLocations(stage).flatMap((location) => meaningsOf(location).path ?? []);
   const path = paths.findLast((each) => detail?.name?.startsWith(each));
   // A full run meets the same error, and knows what to do about it.
   const locks = path ? await readPath(path + PACKED_FOLDER, transport).catch(() => []) : [];

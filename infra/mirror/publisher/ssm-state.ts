@@ -1,9 +1,7 @@
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
-import type { Listings } from '../../../lib/remote/mirror/format.js';
-import type { RemoteLocation } from '../../../lib/remote/remote-source.js';
-import { fetchParameters } from '../../../lib/remote/ssm/fetch.js';
-import { meaningsOf } from '../../../lib/remote/ssm/location.js';
-import { inToolSession, type Parameter, type Transport } from '../../aws/parameter-path.js';
+import { fetchListings, type Listings } from '../../../lib/remote/ssm/fetch.js';
+import { listingKey, meaningsOf } from '../../../lib/remote/ssm/location.js';
+import { asIfNamed, inToolSession, type Parameter, type Transport } from '../../aws/parameter-path.js';
 import type { Stage } from '../../deployment/stage.js';
 import { modifiedAt, pushState, withoutLocks } from '../../parameters/lock-record.js';
 import { mirroredLocations } from '../scope.js';
@@ -24,17 +22,14 @@ export interface UnfinishedPush {
 
 export async function readSsmState(stage: Stage, transport: Transport): Promise<SsmState> {
   const readAt = Date.now();
-  const found = await inToolSession(transport, (session) => {
-    const read = async (location: RemoteLocation) => ({
-      name: location.name,
-      parameters: await fetchParameters(location, session),
-    });
-    return Promise.all(mirroredLocations(stage).map(read));
-  });
+  const locations = mirroredLocations(stage);
+  const found = await inToolSession(transport, (session) => fetchListings(locations, session));
   const listings: [string, Parameter[]][] = [];
   let push: UnfinishedPush | undefined;
-  for (const { name, parameters } of found) {
-    const { path = name } = meaningsOf(name);
+  for (const location of locations) {
+    const name = listingKey(location);
+    const parameters = found[name] ?? [];
+    const { path = name } = meaningsOf(location);
     const state = pushState(path, parameters);
     if (state !== 'settled') push ??= { path, state };
     listings.push([name, asStored(withoutLocks(path, parameters))]);
@@ -70,13 +65,12 @@ const parametersIn = (listings: Listings) => Object.values(listings).flat();
 /** Answers for Parameter Store with these listings, so that what is checked is exactly what is published. */
 export function asIfListing(transport: Transport, listings: Listings): Transport {
   const parameters = [...new Map(parametersIn(listings).map((parameter) => [parameter.Name, parameter])).values()];
+  const isListed = (name: string) => [name, listingKey({ name, as: name })].some((key) => Object.hasOwn(listings, key));
   return async (request, signal) => {
-    const { Path, Name } = request.input as { Path?: string; Name?: string };
+    const { Path } = request.input as { Path?: string };
     if (Path) return { Parameters: parameters.filter((held) => held.Name.startsWith(Path)) };
-    // What is left is a secret, or an import that these listings are too old to have.
-    if (!Name || !Object.hasOwn(listings, Name)) return transport(request, signal);
-    const Parameter = parameters.find((held) => held.Name === Name);
-    return Parameter ? { Parameter } : Promise.reject({ code: 'ParameterNotFound', status: 400 });
+    // What they do not list is a secret, or an import that these listings are too old to have.
+    return asIfNamed(transport, isListed, parameters)(request, signal);
   };
 }
 

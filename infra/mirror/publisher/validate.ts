@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import { isImport } from '../../../lib/files/file-set.js';
-import type { Listings } from '../../../lib/remote/mirror/format.js';
+import type { Listings } from '../../../lib/remote/ssm/fetch.js';
 import type { Transport } from '../../aws/parameter-path.js';
 import { type CheckConditions, checkStage } from '../../check/check-stage.js';
 import type { Stage } from '../../deployment/stage.js';
@@ -50,7 +50,9 @@ function checkReaders(stage: Stage, conditions: CheckConditions) {
 export function fingerprintOf(stage: Stage): string {
   const locations = mirroredLocations(stage).map(({ name }) => name);
   const values = stage.manifest.files.entries.map((entry) =>
-    isImport(entry) ? [entry.name, entry.prefix, entry.format] : entry.properties.map(({ path, text }) => [path, text]),
+    isImport(entry)
+      ? [entry.name, entry.as ?? entry.prefix, entry.format]
+      : entry.properties.map(({ path, text }) => [path, text]),
   );
   const fields = referenceRows(stage.definitions)
     .map(({ name, type, required, shape }) => JSON.stringify([name, type, required, constraintsOf(shape)]))

@@ -105,7 +105,7 @@ function trigger(id: LogicalId, name: string, when: object): Record<string, Reso
 /** The publisher writes nothing to SSM, so it cannot set itself off. Other accounts and regions send no events here. */
 function changePattern(stage: Stage): object {
   const names = mirroredLocations(stage).flatMap((location) => {
-    const { path, parameter } = meaningsOf(location.name);
+    const { path, parameter } = meaningsOf(location);
     return [...(path ? [{ prefix: path }] : []), ...(parameter ? [parameter.replace(/^arn:.*?:parameter/, '')] : [])];
   });
   return { source: ['aws.ssm'], 'detail-type': ['Parameter Store Change'], detail: { name: names } };

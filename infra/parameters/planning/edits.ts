@@ -47,7 +47,8 @@ export function editsFor(targets: readonly Target[], stored: readonly StoredValu
     const winsFromDocument = winsAlready && winner.packed;
     if (isAlsoSetByText && !winsFromDocument) return asSingle(target, options.path, !winsAlready);
     const joinsPackedList = !winner && !target.restores && packedLists.has(target.listId ?? '');
-    const goesPacked = options.packed || winner?.packed || target.restores?.packed || joinsPackedList;
+    const goesPacked =
+      options.packed || target.needsPacking || winner?.packed || target.restores?.packed || joinsPackedList;
     return goesPacked ? asPacked(target) : asSingle(target, options.path, !winner);
   };
 

@@ -1,3 +1,4 @@
+import { sameValue } from '../../../lib/binding/bound-values.js';
 import type { ConfigIssue, Diagnostic } from '../../../lib/errors/config-error.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { writtenName } from '../../../lib/names/property-name.js';
@@ -28,7 +29,7 @@ export async function effectOf(
 
   const issues = pushed.flatMap((target) => {
     const rival = rivalOf(target, own);
-    if (!rival) return nullIssue(target, own);
+    if (!rival) return [...nullIssue(target, own), ...splitKeyIssue(target, own)];
     return issueFor(
       target,
       `would have no effect, because ${rival.origin} wins over it`,
@@ -44,9 +45,21 @@ export async function effectOf(
 const overlap = (a: Address, b: Address) => isInside(a.id, b.id) || isInside(b.id, a.id);
 
 function nullIssue(target: Target, view: View): ConfigIssue[] {
-  if (target.meant?.value !== null || view.readingAt(target.id)?.value === null) return [];
+  const meant = target.meant?.value;
+  if (!(target.isNull || meant === null) || sameValue(view.readingAt(target.id)?.value, meant)) return [];
   const hint = 'set it to null in a bundled file, and delete any value that SSM has for it';
-  return [issueFor(target, 'is null, but SSM holds only text, and no text gives this field null', hint)];
+  const outcome = meant === null ? 'gives this field null' : 'does here what null does';
+  return [issueFor(target, `is null, but SSM holds only text, and no text ${outcome}`, hint)];
+}
+
+function splitKeyIssue(target: Target, view: View): ConfigIssue[] {
+  const name = view.readingAt(target.id)?.name;
+  if (!target.keyedAs || !name || name === target.keyedAs) return [];
+  const stored = target.copies[0]?.parameter.Name;
+  const hint = stored
+    ? `remove it from ${stored}, with a push --prune that leaves it out`
+    : 'write the map as one JSON text';
+  return [issueFor(target, `would be read back as ${name}, with its key cut in another place`, hint)];
 }
 
 function shadowWarning({ path }: Target, rival: Property | undefined, functions: readonly string[]): Diagnostic[] {

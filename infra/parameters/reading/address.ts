@@ -1,5 +1,5 @@
 import { fieldName } from '../../../lib/binding/object-binder.js';
-import type { Shape } from '../../../lib/binding/shape.js';
+import { optionsOf, type Shape } from '../../../lib/binding/shape.js';
 import { solePlaceholder } from '../../../lib/chain/template.js';
 import { type Declaration, shapeOfConfig } from '../../../lib/environment/declarations.js';
 import { type Data, flatten } from '../../../lib/formats/data.js';
@@ -44,6 +44,10 @@ export const idOf = (path: readonly Segment[]): string =>
 export const isInside = (id: string, outer: string): boolean => id.startsWith(`${outer}.`);
 
 export const isItemIndex = (segment: Segment | undefined): segment is number => typeof segment === 'number';
+
+/** Whether a key below the top has a dot or a bracket. Only the binder can tell if such a key stays whole. */
+export const hasCompoundKey = (path: readonly Segment[]): boolean =>
+  path.slice(1).some((segment) => elementsOf([segment]).length > 1);
 
 export function addressOf(written: readonly Segment[], definitions: Iterable<Declaration>): Address {
   const parts = written.flatMap((segment, level) =>
@@ -102,7 +106,7 @@ function match(parts: readonly NamePart[], shape: Shape): Match {
     .slice(0, taken)
     .map(({ text }) => text)
     .join('.');
-  return into(keySegment(key, value.kind !== 'map' && value.kind !== 'any'), taken, value);
+  return into(keySegment(key, keepsDots(key, value)), taken, value);
 }
 
 /** The shape of a map's values, or of the keys that an object keeps beside its fields. */
@@ -124,6 +128,12 @@ function keyLength(parts: readonly NamePart[], value: Shape): number {
       ({ text, continuesKey }) => !continuesKey || value.fields.some(({ key }) => relaxed(key) === relaxed(text)),
     );
   return isWord(parts[0]?.text ?? '') ? 1 : until(({ continuesKey }) => !continuesKey);
+}
+
+/** Whether every released layer reads a key with its dots. Others are put in brackets. */
+function keepsDots(key: string, value: Shape): boolean {
+  const hasIndex = key.split('.').slice(1).some(isIndex);
+  return optionsOf(value).every(({ kind }) => kind !== 'map' && kind !== 'any' && !(kind === 'list' && hasIndex));
 }
 
 /** Brackets keep a key whole. No parameter name can hold them, so only a packed document can. */

@@ -196,7 +196,8 @@ export class View {
 
 /** The values that a placeholder reads. */
 export function referencedIn({ chain, secrecy }: Snapshot): Set<Property> {
-  const uses = chain.sources.flatMap(({ properties }) => properties.flatMap((property) => secrecy.usesOf(property)));
+  const templates = chain.sources.flatMap(({ properties }) => properties.filter(({ literal }) => !literal));
+  const uses = templates.flatMap((property) => secrecy.usesOf(property));
   return new Set(uses.flatMap(({ property }) => property ?? []));
 }
 

@@ -7,7 +7,7 @@ import { PACKED_FOLDER, PACKED_VERSION, type PackedValue, parsePacked } from '..
 import { pathOfParameter } from '../../../lib/remote/ssm/source.js';
 import { variableSources } from '../../../lib/sources/variables.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { type Address, addressOf, idOf, type Piece, piecesOf, takesKeys } from './address.js';
+import { type Address, addressOf, hasCompoundKey, idOf, type Piece, piecesOf, takesKeys } from './address.js';
 import { type Readers, referencedIn } from './readers.js';
 
 /** One value under a stage's path. A name may have several: in two spellings, or both packed and single. */
@@ -48,10 +48,10 @@ export async function storedValues(parameters: readonly Parameter[], readers: Re
   const describe = (parameter: Parameter, [written, text]: PackedValue): StoredValue => {
     const key = keyOf({ origin: `SSM ${parameter.Name}`, path: written });
     const asSpelled = addressOf(written, definitions);
-    const boundName = asSpelled.shape ? undefined : boundNames.get(key);
+    const boundName = asSpelled.shape && !hasCompoundKey(written) ? undefined : boundNames.get(key);
     const bound = boundName === undefined ? undefined : addressOf([boundName], definitions);
-    const flat = bound !== undefined && bound.id !== asSpelled.id;
-    const address = flat ? bound : asSpelled;
+    const flat = bound !== undefined && bound.id !== asSpelled.id && !asSpelled.shape;
+    const address = flat || hasCompoundKey(written) ? (bound ?? asSpelled) : asSpelled;
     // Texts that hold keys merge, so none of them shadows another whole.
     const winner = takesKeys(address) ? undefined : view.winnerAt(address);
     const secure = parameter.Type === 'SecureString';
@@ -105,9 +105,12 @@ export function isDamaged(parameter: Parameter, path: string): boolean {
 }
 
 /** Whether a value of a chain must be kept as a SecureString, and out of what `pull` prints. */
-export function holdsSecret(property: Property, { secrecy }: Snapshot): boolean {
+export function holdsSecret(property: Property, { secrecy, chain }: Snapshot): boolean {
   const isEmptyCollection = property.text === '[]' || property.text === '{}';
-  return !isEmptyCollection && (secrecy.isSecretAsWritten(property) || hasCredentialName(property));
+  return (
+    !isEmptyCollection &&
+    (secrecy.isSecretAsWritten(property) || [property, ...chain.linesIn(property)].some(hasCredentialName))
+  );
 }
 
 /** `AWS_SECRET_ACCESS_KEY` and its kin are secret as variables, and no less so once they are stored. */

@@ -7,10 +7,11 @@ import { formatOf } from '../../../lib/formats/formats.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { relaxed, writtenName } from '../../../lib/names/property-name.js';
 import { isActive } from '../../../lib/profiles/activation.js';
+import { MASK } from '../../../lib/schemas/secret-value.js';
 import type { Source } from '../../../lib/sources/source.js';
 import { normalizeEnvPrefix } from '../../../lib/sources/variables.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { type Address, addressOf, storableText } from '../reading/address.js';
+import { type Address, addressOf, hasCompoundKey, storableText } from '../reading/address.js';
 import { type Readers, referencedIn, View } from '../reading/readers.js';
 import { holdsSecret } from '../reading/stored.js';
 import type { WantedValue } from './wanted.js';
@@ -54,6 +55,7 @@ export async function valuesOfFile(
   const wanted = new Map<string, WantedValue>();
   for (const document of active) {
     const values = settingsIn(document).map((property) => wantedValue(property, document, trial));
+    refuseSameName(settingsIn(document), values, trial);
     // A later document's list replaces an earlier one's whole.
     const lists = new Set(values.flatMap(({ listId }) => listId ?? []));
     for (const [id, { listId }] of wanted) if (listId !== undefined && lists.has(listId)) wanted.delete(id);
@@ -73,8 +75,9 @@ function settingsIn({ properties }: Source): Property[] {
   // Of two lines with one name, the last counts.
   const latest = new Map(properties.map((property) => [JSON.stringify(property.path), property]));
   const settings = [...latest.values()].filter(({ path }) => !CONDITION.test(writtenName(path)));
-  for (const { path, origin } of settings) {
+  for (const { path, origin, parseError } of settings) {
     const name = writtenName(path);
+    if (parseError) fail({ code: 'invalid', name, message: parseError, origin });
     if (CONTROL_KEY.test(name))
       fail({ code: 'import', name, message: 'has effect only in a bundled file, not in SSM', origin });
   }
@@ -87,9 +90,11 @@ function wantedValue(
   { snapshot, definitions, view, names, referenced }: Trial,
 ): WantedValue {
   const asSpelled = addressOf(property.path, definitions);
-  const boundName = variableNames || !asSpelled.shape ? names.get(property) : undefined;
+  const boundName =
+    variableNames || !asSpelled.shape || hasCompoundKey(property.path) ? names.get(property) : undefined;
   const address = boundName === undefined ? asSpelled : addressOf([boundName], definitions);
   if (variableNames) demandOneKey(property, address, view);
+  refuseFilledMask(property, snapshot);
   const found = view.readingAt(address.id);
   const reading = property.type && found?.property === property ? found : undefined;
   return {
@@ -103,8 +108,42 @@ function wantedValue(
     feedsSecret: snapshot.secrecy.isSecretInput(property),
     fromVariable: variableNames,
     origin: property.origin,
+    filledFrom: property.filledFrom,
+    isNull: property.type === 'null',
     meant: reading && { value: reading.value },
+    needsPacking: !variableNames && hasBrackets(address) && !hasBrackets(asSpelled) && !referenced.has(property),
+    keyedAs: hasCompoundKey(property.path) ? boundName : undefined,
   };
+}
+
+const hasBrackets = ({ path }: Address) => path.some((segment) => String(segment).startsWith('['));
+
+/** Untyped JSON can hold both `a.b` and `a: {b}`. */
+function refuseSameName(properties: readonly Property[], values: readonly WantedValue[], { names }: Trial): void {
+  const namesById = new Map<string, string>();
+  properties.forEach((property, index) => {
+    const [name, id = ''] = [names.get(property), values[index]?.id];
+    const other = namesById.get(id);
+    if (name && other && name !== other) {
+      const message = `would be stored under the same name as ${other}`;
+      fail({
+        code: 'invalid',
+        name,
+        message,
+        origin: property.origin,
+        hints: ['store the value around them as one JSON text'],
+      });
+    }
+    if (name) namesById.set(id, name);
+  });
+}
+
+/** `[secret]` keeps a stored secret where it is, and has no text to lend to another line. */
+function refuseFilledMask(property: Property, { chain }: Snapshot): void {
+  const masked = chain.linesIn(property).find(({ text }) => text === MASK);
+  if (!masked) return;
+  const message = `is built from ${writtenName(masked.path)}, which is only ${MASK} in this file`;
+  fail({ code: 'invalid', name: writtenName(property.path), message, origin: property.origin });
 }
 
 /** A variable cannot spell case or punctuation, so it may resemble several keys of a map. */

@@ -17,6 +17,13 @@ export interface WantedValue extends Address {
   readonly feedsSecret?: boolean | undefined;
   readonly fromVariable?: boolean | undefined;
   readonly origin: string;
+  /** The origins of the lines of its .env file that were filled into it. */
+  readonly filledFrom?: readonly string[] | undefined;
+  readonly isNull?: boolean | undefined;
+  /** The name that the binder gives it, if a key of it has a dot or a bracket. Its id does not say where keys end. */
+  readonly keyedAs?: string | undefined;
+  /** Its key stays whole only in brackets, which no parameter's name can hold. */
+  readonly needsPacking?: boolean | undefined;
   /** What a null, number or boolean of the file binds to. SSM holds only text, which may bind to something else. */
   readonly meant?: { readonly value: unknown } | undefined;
   /** It is a stored secret that the file did not repeat. `moved` means that it is stored under another name now. */
@@ -84,6 +91,7 @@ export function targetsOf(
   const copies = copiesById(stored);
   const ids = new Set(wanted.map(({ id }) => id));
   const others = stored.filter(({ id }) => !ids.has(id));
+  const secureLines = new Set<string>();
   const targets = wanted.map((value): Target => {
     const pieces = piecesOf(value, definitions);
     const own = copies.get(value.id) ?? [];
@@ -91,7 +99,11 @@ export function targetsOf(
     const isPulledBack = own[0]?.text === value.text && !own[0].secure;
     const overlapped = value.kept === 'in place' ? [] : replacedBy(pieces, others);
     const supersedes = overlapped.filter(({ secure }) => !(secure && isPulledBack));
-    const secure = value.kept === 'in place' ? value.secret : mustBeSecure(value, [...own, ...supersedes]);
+    const holdsSecureLine = value.filledFrom?.some((origin) => secureLines.has(origin)) === true;
+    const secure =
+      value.kept === 'in place' ? value.secret : holdsSecureLine || mustBeSecure(value, [...own, ...supersedes]);
+    // A line that is secret only as an input of another may well go into a plain value too.
+    if (secure && !value.feedsSecret) secureLines.add(value.origin);
     const text = value.literal && !secure ? escapePlaceholders(value.text) : value.text;
     return { ...value, text, secure, copies: own, pieces, supersedes };
   });

@@ -1,5 +1,5 @@
 import { fail } from '../../errors/config-error.js';
-import type { Parameter } from '../ssm/fetch.js';
+import type { Listings } from '../ssm/fetch.js';
 
 /** Where a mirror is. */
 export interface MirrorAddress {
@@ -20,9 +20,6 @@ const FORMAT_VERSION = 1;
 
 /** When a state has gone unconfirmed for this long, its publisher is dead or is holding a change back. */
 export const STALE_AFTER = 30 * 60_000;
-
-/** The parameters at each location in Parameter Store, by the location's name. */
-export type Listings = Readonly<Record<string, readonly Parameter[]>>;
 
 /** What happened to one value. It holds no text, so it is safe to show. */
 export interface NamedChange {

@@ -1,13 +1,13 @@
 import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../errors/config-error.js';
 import type { Contents, RemoteLocation } from '../remote-source.js';
 import { type Session, withinShare } from '../session.js';
-import { fetchParameters, type Parameter } from '../ssm/fetch.js';
-import { sourcesOf } from '../ssm/source.js';
+import { fetchListings, type Listings, type Parameter } from '../ssm/fetch.js';
+import { listingKey } from '../ssm/location.js';
+import { contentsIn } from '../ssm/source.js';
 import {
   ageOf,
   heartbeatAddress,
   isRecentHeartbeat,
-  type Listings,
   type MirrorState,
   parseMirror,
   parseMirrorUrl,
@@ -112,16 +112,14 @@ export class MirrorReader {
   async #readObject({ locations, session }: MirrorLoad<unknown>): Promise<MirrorState> {
     const text = await withinShare(session, SHARE, (share) => this.#object.read(share));
     const state = parseMirror(text, this.#url);
-    const missing = locations.find(({ name }) => !Object.hasOwn(state.listings, name));
+    const missing = locations.find((location) => !Object.hasOwn(state.listings, listingKey(location)));
     if (missing) fail({ code: 'import', name: this.#url, message: `is for other paths: it lacks ${missing.name}` });
     return state;
   }
 
   async #readSsm({ locations }: MirrorLoad<unknown>, session: Session): Promise<Seen> {
     const confirmedAt = Date.now();
-    const entryOf = async (location: RemoteLocation) =>
-      [location.name, await fetchParameters(location, session)] as const;
-    return { confirmedAt, listings: Object.fromEntries(await Promise.all(locations.map(entryOf))) };
+    return { confirmedAt, listings: await fetchListings(locations, session) };
   }
 
   /** With the mirror to fall back on, this gives up sooner, and refuses what may be half of a push. */
@@ -138,12 +136,8 @@ export class MirrorReader {
   }
 
   async #bind<Chain>(load: MirrorLoad<Chain>, listings: Listings): Promise<Outcome<Chain>> {
-    const entryOf = async (location: RemoteLocation) =>
-      [location, await sourcesOf(location, listings[location.name] ?? [], load.profiles)] as const;
-    const built = await attempt(async () => {
-      const known = new Map(await Promise.all(load.locations.map(entryOf)));
-      return load.build(known, load.session);
-    });
+    const { locations, profiles, session } = load;
+    const built = await attempt(async () => load.build(await contentsIn(listings, locations, profiles), session));
     return built.value ? { value: built.value, issues: load.issuesIn(built.value) } : built;
   }
 

@@ -1,8 +1,10 @@
 import { fail } from '../../errors/config-error.js';
+import type { Property } from '../../formats/property.js';
 import type { Source } from '../../sources/source.js';
 import { isArn, regionOf } from '../aws/arn.js';
 import {
   allowAbsence,
+  contentsOf,
   documentsIn,
   lastPartOf,
   propertyOf,
@@ -23,7 +25,7 @@ export const secretsManager: RemoteSource = {
     goesThroughSsm(location, context)
       ? { service: SSM }
       : { service: SECRETS_MANAGER, region: regionOf(location.name) },
-  read: readSecret,
+  read: (locations, session, context) => contentsOf(locations, (location) => readSecret(location, session, context)),
 };
 
 /** Going through SSM saves loading a second client, and opening a second connection. */
@@ -43,11 +45,14 @@ async function readSecret(location: RemoteLocation, session: Session, context: R
   // A name has one origin, whichever way it was read.
   const origin = isArn(name) ? `Secrets Manager ${name}` : `SSM ${SSM_REFERENCE}${name}`;
   const value = { text, origin, secret: true, revision: stored.VersionId && `${name}:${stored.VersionId}` };
-  const format = location.format ?? (isMeantAsJson(text) ? 'json' : undefined);
+  const format = location.format ?? (!location.as && isMeantAsJson(text) ? 'json' : undefined);
   if (format) return documentsIn(value, format, location, context.profiles);
-  const path = pathOfParameter(lastPartOf(stored.Name));
+  const path = location.as ? [location.as] : pathOfParameter(lastPartOf(stored.Name));
   return [{ kind: 'ssm', properties: [propertyOf({ path, text }, value, location)] }];
 }
+
+export const isFromSecret = ({ origin }: Property): boolean =>
+  origin.startsWith('Secrets Manager ') || origin.startsWith(`SSM ${SSM_REFERENCE}`);
 
 function failAsBinary({ name, origin }: RemoteLocation): never {
   const hints = ['store it as a SecretString, in base64 if it is not text'];

@@ -1,3 +1,4 @@
+import { groupBy } from '../../collections/groups.js';
 import { ConfigError, fail } from '../../errors/config-error.js';
 import { arnForHint, isArn, regionOf } from '../aws/arn.js';
 import { errorIssue } from '../aws/error-issues.js';
@@ -5,7 +6,7 @@ import { MALFORMED } from '../aws/errors.js';
 import { type Read, send } from '../aws/send.js';
 import type { RemoteLocation } from '../remote-source.js';
 import type { Session } from '../session.js';
-import { isPublic, meaningsOf, resourceOf } from './location.js';
+import { isPublic, listingKey, meaningsOf, resourceOf } from './location.js';
 import { SSM } from './service.js';
 
 export interface Parameter {
@@ -22,9 +23,59 @@ interface Page {
   readonly NextToken?: string;
 }
 
+/** The parameters at each location, by its `listingKey`. */
+export type Listings = Readonly<Record<string, readonly Parameter[]>>;
+
+const NAMES_PER_REQUEST = 10;
+
+export async function fetchListings(locations: readonly RemoteLocation[], session: Session): Promise<Listings> {
+  const distinct = [...groupBy(locations, listingKey).values()].map(([first]) => first);
+  const alone = distinct
+    .filter(({ as }) => !as)
+    .map(async (location) => [[listingKey(location), await fetchParameters(location, session)] as const]);
+  const together = batchesOf(distinct.filter(({ as }) => as)).map((batch) => fetchBatch(batch, session));
+  const entries = new Map((await Promise.all([...alone, ...together])).flat());
+  return Object.fromEntries(distinct.map(listingKey).map((key) => [key, entries.get(key) ?? []]));
+}
+
+/** One request goes to one region, and its reply may not tell two accounts' names apart. */
+function batchesOf(locations: readonly RemoteLocation[]): RemoteLocation[][] {
+  const byOwner = groupBy(locations, ({ name }) => (isArn(name) ? name.split(':parameter/')[0] : ''));
+  return [...byOwner.values()].flatMap((group) =>
+    group.flatMap((_, at) => (at % NAMES_PER_REQUEST === 0 ? [group.slice(at, at + NAMES_PER_REQUEST)] : [])),
+  );
+}
+
+interface Batch extends Page {
+  readonly InvalidParameters?: readonly string[];
+}
+
+async function fetchBatch(locations: readonly RemoteLocation[], session: Session) {
+  const Names = locations.map(({ name }) => name);
+  // SSM may answer an ARN with the plain name.
+  const plain = (name: string) => resourceOf(name.replace(/^arn:.*?:parameter/, ''));
+  const found = ({ Parameters }: Batch, name: string) => Parameters.filter(({ Name }) => plain(Name) === plain(name));
+  // A name that the reply passes over must not count as absent.
+  const answersAll = (reply: Batch) =>
+    Names.every((name) => found(reply, name).length > 0 || reply.InvalidParameters?.map(plain).includes(plain(name)));
+  const input = { Names, WithDecryption: true };
+  const read: Read<Batch> = {
+    request: { service: SSM, region: regionOf(Names[0] ?? ''), action: 'GetParameters', input },
+    name: Names.join(', '),
+    origin: locations[0]?.origin,
+    permission: `ssm:GetParameters on ${Names.map(arnOf).join(', ')}`,
+    isReply: (reply): reply is Batch => isPage(reply) && answersAll(reply),
+  };
+  const reply = await send(read, session);
+  return locations.map((location) => {
+    const parameters = found(reply, location.name).slice(0, 1);
+    return [listingKey(location), parameters.map((parameter) => ({ ...parameter, Name: location.name }))] as const;
+  });
+}
+
 /** Every parameter at a location. */
 export function fetchParameters(location: RemoteLocation, session: Session): Promise<Parameter[]> {
-  const { path, parameter } = meaningsOf(location.name);
+  const { path, parameter } = meaningsOf(location);
   if (path && parameter) return fetchPathAndParameter(path, location, session);
   return path ? fetchPath(path, location, session) : fetchParameter(location, session);
 }

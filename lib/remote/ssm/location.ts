@@ -25,11 +25,14 @@ export function pathLocation(path: string): RemoteLocation {
   return { kind: 'path', name: normalizePath(path), optional: true };
 }
 
-/** What a name may mean. `/a/` is a path; `a` and an ARN are one parameter; `/a` is both. */
-export function meaningsOf(name: string): { path?: string; parameter?: string } {
-  if (!name.startsWith('/')) return { parameter: name };
+/** What a name may mean. `/a/` is a path; `a`, an ARN and `/a?as=b` are one parameter; `/a` is both. */
+export function meaningsOf({ name, as }: Pick<RemoteLocation, 'name' | 'as'>): { path?: string; parameter?: string } {
+  if (as || !name.startsWith('/')) return { parameter: name };
   return name.endsWith('/') ? { path: name } : { path: `${name}/`, parameter: name };
 }
+
+/** The same for locations that hold the same parameters. A mirror keeps them under this. */
+export const listingKey = ({ name, as }: Pick<RemoteLocation, 'name' | 'as'>): string => (as ? `${name}?as` : name);
 
 /** AWS's own parameters, such as image ids, belong to no account. */
 export const isPublic = (name: string): boolean => /^\/aws\/service(\/|$)/.test(name);

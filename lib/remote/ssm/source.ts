@@ -4,6 +4,8 @@ import type { Source } from '../../sources/source.js';
 import { regionOf } from '../aws/arn.js';
 import {
   allowAbsence,
+  type Contents,
+  contentsOf,
   documentsIn,
   lastPartOf,
   propertyOf,
@@ -11,8 +13,8 @@ import {
   type RemoteSource,
   type RemoteValue,
 } from '../remote-source.js';
-import { fetchParameters, type Parameter } from './fetch.js';
-import { checkName, meaningsOf } from './location.js';
+import { fetchListings, type Listings, type Parameter } from './fetch.js';
+import { checkName, listingKey, meaningsOf } from './location.js';
 import { PACKED_FOLDER, parsePacked } from './packed.js';
 import { SSM } from './service.js';
 
@@ -21,9 +23,17 @@ export const parameterStore: RemoteSource = {
   scheme: 'aws-parameterstore:',
   checkName,
   targetOf: ({ name }) => ({ service: SSM, region: regionOf(name) }),
-  read: async (location, session, { profiles }) =>
-    sourcesOf(location, await fetchParameters(location, session), profiles),
+  read: async (locations, session, { profiles }) =>
+    contentsIn(await fetchListings(locations, session), locations, profiles),
 };
+
+export function contentsIn(
+  listings: Listings,
+  locations: readonly RemoteLocation[],
+  profiles: readonly string[],
+): Promise<Contents> {
+  return contentsOf(locations, (location) => sourcesOf(location, listings[listingKey(location)] ?? [], profiles));
+}
 
 /** `a/b-c` is `a.b-c`. Numeric segments and Spring Cloud AWS's `name_12_` are list indexes. */
 export function pathOfParameter(relativeName: string): Segment[] {
@@ -41,12 +51,12 @@ export async function sourcesOf(
   fetched: readonly Parameter[],
   profiles: readonly string[],
 ): Promise<Source[]> {
-  const { path, parameter: single } = meaningsOf(location.name);
+  const { path, parameter: single } = meaningsOf(location);
   if (fetched.length === 0) allowAbsence(location, path ? 'holds no parameters' : 'the parameter does not exist');
 
   const singles: Property[] = [];
   const documents: Source[] = [];
-  const group = `${location.name}?${location.prefix}`;
+  const group = `${listingKey(location)}?${location.prefix}`;
   // SSM promises no order.
   for (const parameter of fetched.toSorted((a, b) => (a.Name < b.Name ? -1 : 1))) {
     const value = remoteValueOf(parameter);
@@ -60,7 +70,13 @@ export async function sourcesOf(
     } else if (location.format) {
       documents.unshift(...(await documentsIn(value, location.format, location, profiles)));
     } else {
-      singles.push(propertyOf({ path: pathOfParameter(relativeName), text: value.text }, value, location));
+      singles.push(
+        propertyOf(
+          { path: location.as ? [location.as] : pathOfParameter(relativeName), text: value.text },
+          value,
+          location,
+        ),
+      );
     }
   }
   return [{ kind: 'ssm', properties: singles, group }, ...documents];

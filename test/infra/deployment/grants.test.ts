@@ -58,3 +58,7 @@ test('every key may decrypt, whether it is an id, an ARN or a CloudFormation fun
   expect(allowed([], ['k1', arn, reference])).toEqual({ 'kms:Decrypt': ['arn:aws:kms:R:A:key/k1', arn, reference] });
   expect(allowed([], arn)).toEqual({ 'kms:Decrypt': [arn] });
 });
+
+test('a parameter that is imported with ?as= is granted alone, for a request with many names', () => {
+  expect(allowed(['aws-parameterstore:/a?as=A;/a?as=B'])).toEqual({ 'ssm:GetParameters': [`${HERE}/a`] });
+});

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { dataSize } from '../../../lib/index.js';
-import { faults, fromYaml } from '../../support/binding.js';
+import { faults, fromLayers, fromYaml } from '../../support/binding.js';
 import { bind } from '../../support/fixtures.js';
 
 const store = z.discriminatedUnion('type', [
@@ -49,4 +49,58 @@ test('z.json() keeps what YAML wrote', async () => {
     a: [1, true, 'x', '2'],
     b: { c: null },
   });
+});
+
+const pool = z.int().optional();
+const database = z.union([z.object({ url: z.string(), pool }), z.object({ host: z.string(), port: z.int(), pool })]);
+
+test.each([
+  [['{host: h}', '{url: u, port: 1, pool: 2}'], { host: 'h', port: 1, pool: 2 }],
+  [['{host: h, port: 1, pool: 5}', '{url: u}'], { host: 'h', port: 1, pool: 5 }],
+  [['{pool: 5}', '{host: h, port: 1}', '{url: u}'], { host: 'h', port: 1, pool: 5 }],
+  [['{url: null}', '{url: u, host: h, port: 1}'], { host: 'h', port: 1 }],
+  [['{url: u}', '{host: h, port: 1}'], { url: 'u' }],
+])('the highest source that tells the options apart picks one: %j', async (layers, expected) => {
+  expect(await fromLayers(layers, database)).toEqual(expected);
+});
+
+test('an option that a higher source leaves incomplete is an error, and gives no way to the lower one', async () => {
+  expect(await faults(fromLayers(['{host: h}', '{url: u}'], database))).toEqual([
+    'app.v.port: required, and no source sets it',
+  ]);
+});
+
+test('a variable that a placeholder of the lower value reads picks no option', async () => {
+  const schema = z.union([z.string(), z.object({ host: z.string() })]);
+  expect(await fromLayers(['pg://${APP_V_HOST}/shop'], schema, { env: { APP_V_HOST: 'h' } })).toBe('pg://h/shop');
+});
+
+test('an option does not win by filling in what was not written', async () => {
+  const schema = z.union([z.object({ url: z.string().nullable(), pool }), z.object({ host: z.string(), pool })]);
+  expect(await fromYaml('{host: h, pool: 1}', schema)).toEqual({ host: 'h', pool: 1 });
+  expect(await fromYaml('{pool: 1}', schema)).toEqual({ url: null, pool: 1 });
+});
+
+test('a map takes no keys from a lower single value or list, and {} is no list', async () => {
+  const schema = z.union([z.string(), z.array(z.string()), z.record(z.string(), z.string())]);
+  expect(await fromLayers(['{a: b}', 'localhost:80', '[x]'], schema)).toEqual({ a: 'b' });
+  expect(await fromLayers(['{}', '[x]'], schema)).toEqual({});
+});
+
+const strictStore = z.discriminatedUnion('kind', [
+  z.strictObject({ kind: z.literal('disk'), dir: z.string(), size: dataSize().optional(), pool }),
+  z.strictObject({ kind: z.literal('s3'), bucket: z.string(), size: z.int().optional(), pool }),
+]);
+
+test("a lower source's values for another option are left out, and those that both take are kept", async () => {
+  const layers = ['{kind: s3, bucket: b}', '{kind: disk, dir: /tmp, size: 1GB, pool: 2}'];
+  expect(await fromLayers(layers, strictStore)).toEqual({ kind: 's3', bucket: 'b', pool: 2 });
+});
+
+test.each([
+  [['{kind: s3, bucket: b, dir: /tmp}', '{kind: disk}'], 'app.v.dir: is not a known key'],
+  [['{kind: s3, bucket: b}', '{kind: disk, dri: /tmp}'], 'app.v.dri: is not a known key'],
+  [['{kind: s3}', '{kind: s3, bucket: b, size: 1GB}'], 'app.v.size: "1GB" is not an integer'],
+])('%j is still an error', async (layers, fault) => {
+  expect(await faults(fromLayers(layers, strictStore))).toEqual([fault]);
 });

@@ -48,3 +48,29 @@ test('each use of random.* has its own stable value', async () => {
   expect(environment.get('n')).toMatch(/^3 0 -?\d+ [\da-f]{32}$/);
   expect(environment.get('random.int')).toBe(environment.get('random.int'));
 });
+
+test.each([
+  ['v: t-${stage}', {}, 't-prod'],
+  ['v: t-${stage:dev}', {}, 't-prod'],
+  ['v: t-${stage}\nstage: ${stage}', {}, 't-prod'],
+  ['v: t-${stage}\nSTAGE: ${stage}', {}, 't-prod'],
+  ['v: t-${stage}\nstage.name: x', { STAGE_ID: 'y' }, 't-prod'],
+  ['v: t-${stage}\nstage: own', {}, 't-own'],
+  ['v: t-${stage}', { STAGE: 'own' }, 't-own'],
+])('${stage} is the stage, unless a source sets it: %j %j', async (yaml, env, text) => {
+  expect((await load(yaml, { profiles: ['prod'], env })).get('v')).toBe(text);
+});
+
+test('the stage fills no field, and without a stage ${stage} is not set', async () => {
+  expect((await load('a: 1', { profiles: ['prod'] })).get('stage')).toBeUndefined();
+  const environment = await load('v: ${stage}');
+  expect((await configError(() => environment.get('v'))).message).toContain('${stage} is not set');
+});
+
+test.each([{ profiles: ['prod'] }, { env: { STAGEBIND_PROFILES_ACTIVE: 'prod' } }])(
+  'an import can name the stage: %j',
+  async (options) => {
+    const files = { 'application.yml': 'stagebind.config.import: .env.${stage}', '.env.prod': 'V=1' };
+    expect((await load(files, options)).get('v')).toBe('1');
+  },
+);

@@ -14,7 +14,10 @@ test.each([
   ['aws-parameterstore:config/shop/', 'start with /'],
   ['aws-parameterstore:/a//b', 'is not an SSM path'],
   ['aws-parameterstore:/a?region=eu-west-1', 'takes only ?prefix='],
-  ['aws-parameterstore:/a?extension=toml', 'must be yaml, json or properties'],
+  ['aws-parameterstore:/a/?as=A', 'this is a path'],
+  ['aws-parameterstore:/a?as=', 'needs a name'],
+  ['aws-secretsmanager:a?as=A&prefix=b.', 'goes with no ?prefix='],
+  ['aws-parameterstore:/a?extension=toml', 'must be yaml, json, properties or env'],
 ])('%s is refused, even if it is optional', async (location, message) => {
   const { issues } = await configError(load(`spring.config.import: "optional:${location}"`));
   expect(issues).toMatchObject([{ message: expect.stringContaining(message), origin: 'application.yml:1:23' }]);

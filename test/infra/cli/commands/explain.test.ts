@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cli } from '../../../support/cli.js';
-import { folder, localSsm } from '../../../support/fixtures.js';
+import { folder, localSsm, schemaModule } from '../../../support/fixtures.js';
 import { PROJECT } from '../../../support/shop-project.js';
 
 test('explain gives the winner, what it shadows and its placeholders, even where the config is invalid', async () => {
@@ -34,4 +34,19 @@ test('explain takes a flat name in any spelling, and sees inside JSON', async ()
     expect(await explain(name)).toContain(`app.max-size = "7"\n  from SSM ${path}app_maxsize\n`);
   }
   expect(await explain('other.pool')).toBe(`other.pool.ids[0] = "1"\n  from SSM ${path}other\n`);
+});
+
+test('a null is shown with what it removes', async () => {
+  const fields = 'url: z.string().optional(), proxy: z.object({ host: z.string() }).optional()';
+  const dir = folder({
+    'serverless.yml': 'service: shop',
+    'config/schema.ts': schemaModule(`export const app = defineConfig('', z.object({ ${fields} }));`),
+    'config/application.yml': 'url: low\nproxy: {host: h}',
+    'config/application-prod.yml': 'url: null\nproxy: null',
+  });
+  const explain = async (name) => (await cli(dir, `explain ${name} --stage prod --offline`)).stdout;
+  expect(await explain('url')).toBe(
+    'url = null\n  from application-prod.yml:1:6\n  shadows "low" from application.yml:1:6\n',
+  );
+  expect(await explain('proxy.host')).toBe('proxy = null\n  from application-prod.yml:2:8\n');
 });

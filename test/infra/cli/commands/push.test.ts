@@ -223,3 +223,12 @@ describe('at the prompt', () => {
     expect(stored()).toEqual({ 'app/note': 'theirs' });
   });
 });
+
+test("an import with ?as= from the stage's own path is checked with the value that is being pushed", async () => {
+  const { ssm, dir, push } = await setUp({ size: '1' });
+  ssm.put('/team/note', 'n');
+  const imports = `optional:aws-parameterstore:${PATH}size?as=app.max-size;/team/note?as=app.note`;
+  writeFiles(dir, { 'config/application.yml': `stagebind.config.import: ${imports}` });
+  expect((await push('size: lots')).stderr).toContain('app.max-size: "lots" is not an integer');
+  expect((await push('size: 2')).code).toBe(0);
+});

@@ -4,7 +4,8 @@ import { connectSsm } from '../../../../infra/aws/ssm-access.js';
 import { readHistory } from '../../../../infra/mirror/history/states.js';
 import { withoutOwnSources } from '../../../../infra/mirror/publisher/validate.js';
 import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
-import { configError, manualClock } from '../../../support/fixtures.js';
+import { parseImport } from '../../../../lib/files/imports.js';
+import { configError, load, manualClock } from '../../../support/fixtures.js';
 import { mirrorSetUp, PATH, portsIn, stageOf } from '../fixtures.js';
 
 const PORT = `${PATH}app/port`;
@@ -255,4 +256,19 @@ describe('what is checked and held', () => {
     ssm.delete(PORT);
     expect((await configError(run())).issues).toMatchObject([{ name: 'app.port', code: 'missing' }]);
   });
+});
+
+test('parameters that are imported with ?as= are mirrored, checked, and then read with no request to SSM', async () => {
+  const { ssm, s3, publish } = await mirrorSetUp();
+  const imports = 'aws-parameterstore:/team/port?as=app.port;/team/port;/team/name?as=NAME';
+  const stage = stageOf({ entries: parseImport({ text: imports }) });
+  ssm.parameters.delete(`${PATH}app/port`);
+  for (const [name, text] of Object.entries({ port: 'x', 'port/below': 'b', name: 'n' }))
+    ssm.put(`/team/${name}`, text);
+  await expect(publish({ stage })).rejects.toThrow('is not an integer');
+  ssm.put('/team/port', '7');
+  await publish({ stage });
+  ssm.requests.length = 0;
+  const environment = await load(`stagebind.config.import: ${imports}`, { ssm: { paths: [PATH], mirror: s3.url } });
+  expect([environment.resolve('${app.port} ${NAME} ${below}'), ssm.requests]).toEqual(['7 n b', []]);
 });

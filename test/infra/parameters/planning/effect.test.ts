@@ -97,3 +97,89 @@ test('a pulled text does not end the SecureString that overrides one of its keys
   const site = await openSite(COLLECTIONS, { 'app/tags': '{"a":"1"}', 'app/tags/a': secure('s') });
   await expect(site.plan(JSON.stringify(await site.pull()))).rejects.toThrow('would have no effect');
 });
+
+const REMOVABLE = z.object({
+  size: z.int().optional(),
+  endpoint: z.string().optional(),
+  proxy: z.object({ host: z.string() }).optional(),
+  tags: z.record(z.string(), z.string()),
+});
+const BELOW = { 'config/application.yml': 'app: {size: 1, endpoint: e, proxy: {host: h}, tags: {a: b}}' };
+
+test.each([{ endpoint: null }, { proxy: null }, { tags: { a: null } }])(
+  '%j is refused: no text removes it',
+  async (values) => {
+    const site = await openSite(REMOVABLE, {}, { files: BELOW });
+    await expect(site.plan(values, { packed: true })).rejects.toThrow('no text does here what null does');
+  },
+);
+
+test('null is stored where empty text removes the value too', async () => {
+  const site = await openSite(REMOVABLE, {}, { files: BELOW });
+  await expect(site.plan({ size: null }, { packed: true })).resolves.toMatchObject({ steps: [expect.anything()] });
+});
+
+const mapOf = (value) => z.record(z.string(), value).optional();
+const KEYED = z.object({
+  price: mapOf(mapOf(z.int())),
+  query: mapOf(z.string()),
+  lists: mapOf(z.array(z.string())),
+  body: z.unknown().optional(),
+});
+
+test.each([
+  { price: { 'model-4.1': { input: 2 }, 'model-4': { input: 1 } } },
+  { query: { 'page[size]': '9' } },
+  { lists: { 'v1.1': ['a'] } },
+  { body: { term: { 'user.id': 'u1' } } },
+])('%j is read back with its keys whole, and pulled so', async (values) => {
+  const site = await openSite(KEYED);
+  await site.push(values, { file: 'json' });
+  expect(await site.bound()).toEqual(values);
+  const other = await openSite(KEYED);
+  await other.push(JSON.stringify(await site.pull()), { packed: true });
+  expect(await other.bound()).toEqual(values);
+});
+
+test('a key that is stored cut in another place is not taken for the same', async () => {
+  const site = await openSite(KEYED, {
+    '_packed/plain-1': JSON.stringify({ stagebind: 1, values: [[['app', 'price', 'model-4', '1.input'], '2']] }),
+  });
+  await expect(site.plan({ price: { 'model-4.1': { input: 2 } } })).rejects.toThrow('cut in another place');
+});
+
+const LINES = z.object({
+  key: secret().optional(),
+  token: z.string().optional(),
+  header: z.string().optional(),
+  host: z.string().optional(),
+  url: secret().optional(),
+});
+
+test('a .env line is stored filled in, and in clear only if all that went into it is', async () => {
+  const site = await openSite(LINES, { 'app/token': secure('old') });
+  await site.push('APP_KEY=k\nAPP_HEADER="Bearer $APP_KEY"\nAPP_HOST=h\nPASS=p\nAPP_URL=pg://u:$PASS@$APP_HOST', {
+    file: 'env',
+  });
+  expect(site.stored()).toMatchObject({
+    'app/header': secure('Bearer k'),
+    'app/host': 'h',
+    'app/url': secure('pg://u:p@h'),
+    PASS: secure('p'),
+  });
+  const other = await openSite(LINES, { 'app/token': secure('old') });
+  await other.push('APP_TOKEN=t\nAPP_HEADER=x$APP_TOKEN', { file: 'env' });
+  expect(other.stored()['app/header']).toEqual(secure('xt'));
+});
+
+test.each([
+  ['APP_KEY=[secret]\nAPP_HEADER=x$APP_KEY', 'only [secret]'],
+  ['DOTENV_PUBLIC_KEY=02\nUNREAD=encrypted:B1', 'dotenvx'],
+])('%j is not pushed', async (text, cause) => {
+  await expect((await openSite(LINES, { 'app/key': secure('k') })).plan(text, { file: 'env' })).rejects.toThrow(cause);
+});
+
+test('two keys that would be one name in SSM are refused', async () => {
+  const plan = (await openSite(KEYED)).plan({ body: { 'a.b': 'x', a: { b: 'y' } } }, { file: 'json', packed: true });
+  await expect(plan).rejects.toThrow('would be stored under the same name as app.body[a.b]');
+});

@@ -15,6 +15,33 @@ describe.each(TRANSPORTS)('the %s transport', (name) => {
     expect(ssm.requests.map(senderOf)).toEqual(Array(6).fill(name));
   });
 
+  test('?as= reads parameters whole, ten to a request', async () => {
+    const ssm = await localSsm({ parameters: { ...numbered(23), '/p/list/0/below': 'x' } });
+    ssm.put('/key', '{"a": "${b}"}', 'SecureString');
+    const imports = Object.keys(numbered(23)).map((name, index) => `${name}?as=V_${index}`);
+    const environment = await importing(`aws-parameterstore:${imports.join(';')};/key?as=app.key;/key?as=KEY`);
+    expect([environment.resolve('${V_0} ${V_22}'), environment.get('below')]).toEqual(['v0 v22', undefined]);
+    expect([environment.get('app.key'), environment.explain('KEY').winner.secret]).toEqual(['{"a": "${b}"}', true]);
+    expect(ssm.requests.map(({ action, input }) => `${action} ${input.Names.length}`).sort()).toEqual([
+      'GetParameters 10',
+      'GetParameters 10',
+      'GetParameters 4',
+    ]);
+  });
+
+  test('?as= of a missing parameter is an error, unless it is optional', async () => {
+    await localSsm({ parameters: { '/there': '1' } });
+    const { issues } = await configError(importing('aws-parameterstore:/there?as=b;/gone?as=a'));
+    expect(issues).toMatchObject([{ name: '/gone', message: 'is imported, but the parameter does not exist' }]);
+    expect((await importing('optional:aws-parameterstore:/there?as=b;/gone?as=a')).resolve('${a} ${b}')).toBe('file 1');
+  });
+
+  test('?extension=env reads a .env text, whose values are literal', async () => {
+    await localSsm({ parameters: { '/env': "HOST=h\nDB_URL=pg://$HOST\nRAW='${a}'\nA=1\nA=2" } });
+    const environment = await importing('aws-parameterstore:/env?extension=env');
+    expect(environment.resolve('${db.url} ${DB_URL} ${raw} ${a}')).toBe('pg://h pg://h ${a} 2');
+  });
+
   test('maps names and types', async () => {
     const ssm = await localSsm({
       parameters: {

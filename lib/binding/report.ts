@@ -160,8 +160,8 @@ export class Report {
     const { property } = reading;
     const hints = this.#advisor.forMissing(reading, this.#root);
     if (issue && issue.message !== NO_MESSAGE) hints.unshift(this.#scrub(issue.message));
-    const why = reading.isNull ? 'a null removes its value' : property ? 'its value is empty' : 'no source sets it';
-    const message = `required, and ${why}`;
+    let message = property ? 'required, and its value is empty' : 'required, and no source sets it';
+    if (reading.isNull) message = 'required, and a null removes its value';
     this.#add(reading, { code: 'missing', message, origin: property?.origin, hints }, true);
   }
 

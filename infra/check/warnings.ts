@@ -2,13 +2,19 @@ import { everyReading } from '../../lib/binding/reading.js';
 import { defOf, isKnownType } from '../../lib/schemas/zod-internals.js';
 import { conflictingVariables, optedOutFunctions, relaxedSpellings } from './warnings/exported.js';
 import { ignoredFiles, unreadFiles, unreadStageDotenvs } from './warnings/files.js';
-import { blankVariables, hiddenMembers, nullsAsEmptyText, twoSpellings } from './warnings/hidden-values.js';
+import {
+  blankVariables,
+  hiddenMembers,
+  nullsAsEmptyText,
+  overlappingOptions,
+  twoSpellings,
+} from './warnings/hidden-values.js';
 import {
   escapedDollars,
+  otherStageInPlaceholder,
   serverlessLookAlikes,
   shellDefaults,
   skippedImports,
-  stageFromVariable,
   unexpandedPlaceholders,
 } from './warnings/placeholders.js';
 import { blankSecrets, exposedSecrets, unencodedSecrets } from './warnings/secrets.js';
@@ -42,11 +48,12 @@ export function warningsForFunction(subject: Subject): CheckWarning[] {
     blankSecrets,
     unencodedSecrets,
     nullsAsEmptyText,
+    overlappingOptions,
     blankVariables,
     twoSpellings,
     hiddenMembers,
     serverlessLookAlikes,
-    stageFromVariable,
+    otherStageInPlaceholder,
     skippedImports,
     shellVariables,
     relaxedSpellings,

@@ -1,7 +1,7 @@
 import type { Chain } from '../chain/chain.js';
 import type { PlaceholderError } from '../chain/resolver.js';
 import { ourSpelling } from '../chain/serverless-syntax.js';
-import { type Placeholder, solePlaceholder } from '../chain/template.js';
+import { hasUnknownFilter, type Placeholder, solePlaceholder } from '../chain/template.js';
 import type { ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
 import { nearest } from '../names/nearest.js';
@@ -67,6 +67,9 @@ export class Advisor {
   }
 }
 
+export const howToEncode = (name: string): string =>
+  `write \${${name}|url}; if ${name} holds both user and password, put |url on each of its parts instead`;
+
 const ESCAPE_IT = 'if the text is meant as it is, write \\${ for ${';
 
 export function placeholderIssue(
@@ -87,7 +90,7 @@ export function placeholderIssue(
   }
   if (reason === 'moves-url') {
     const message = `${subject} is in the user or password of a URL, and its value would change where the URL points`;
-    hints.push(`percent-encode it: write \${${shown ? key : 'name'}|url}`);
+    hints.push(howToEncode(shown ? key : 'name'));
     return { code: 'placeholder', name, message, origin, hints };
   }
   if (reason === 'serverless') {
@@ -96,7 +99,8 @@ export function placeholderIssue(
     const message = `${safe.source} is Serverless syntax, which works only in serverless.yml`;
     return { code: 'placeholder', name, message, origin, hints };
   }
-  hints.push(shown ? advisor.forPlaceholder(key) : ESCAPE_IT);
+  if (hasUnknownFilter(placeholder)) hints.push('the only filter is |url');
+  else hints.push(shown ? advisor.forPlaceholder(key) : ESCAPE_IT);
   return { code: 'placeholder', name, message: `${subject} is not set`, origin, hints };
 }
 

@@ -26,7 +26,7 @@ const ALIASED_READ_COST = 2;
 
 /** Walks a shape and asks the chain for each part of it. One instance serves one bind. */
 export class ChainBinder implements Binder {
-  readonly claimed = new Set<Node>();
+  claimed = new Set<Node>();
   readonly #chain: Chain;
   #ignored: ReadonlySet<Property> = new Set();
   #reads = 0;
@@ -38,6 +38,16 @@ export class ChainBinder implements Binder {
   }
 
   read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
+    if (parent?.shape.kind !== 'union') return this.#read(name, shape, found, parent);
+    // A union reads the same variables for each of its options, and what one claims must not be lost to the next.
+    const { claimed } = this;
+    this.claimed = new Set(claimed);
+    const reading = this.#read(name, shape, found, parent);
+    this.claimed = claimed;
+    return reading;
+  }
+
+  #read(name: string, shape: Shape, found: Cursor, parent?: Reading): Reading {
     // At once, since zod would start the function and drop its promise. Were that to reject, Node would end the process.
     if (shape.isAsync) fail({ code: 'invalid', name, message: CANNOT_BE_ASYNC });
     const visible = this.#visible(found, shape);

@@ -1,4 +1,6 @@
-import { type Cursor, valuesAt } from '../chain/cursor.js';
+import { type Cursor, valuesAt, valuesUnder } from '../chain/cursor.js';
+import type { Node } from '../chain/tree.js';
+import type { Property } from '../formats/property.js';
 import { describeScalar } from './conversions.js';
 import { fieldName } from './object-binder.js';
 import { readOption, withoutOtherOptions } from './other-options.js';
@@ -24,18 +26,47 @@ function pickedByHighest(reading: Reading, all: readonly Shape[], binder: Binder
   const { name, cursor } = reading;
   const starts = startsOfSources(cursor);
   if (starts.length === 0) return all;
-  // In `db: pg://${DB_HOST}`, the variable is there for the placeholder, and asks for no object.
-  const inputs = valuesAt(cursor).flatMap((value) => binder.mentionedIn(value));
-  let options = all;
+  // In `db: pg://${DB_HOST}` the variable is there for the placeholder, and DB_NAME may be for the field `dbName`.
+  const forOthers = [
+    ...valuesAt(cursor).flatMap((value) => binder.mentionedIn(value)),
+    ...cursor.flatMap(({ node }) => claimedUnder(node, binder.claimed)),
+  ];
+  let options = withMatchingTag(reading, all, binder);
   for (const lower of starts) {
     if (options.length === 1) break;
     const higher = cursor.slice(0, lower);
-    const attempts = binder.ignoring(inputs, () => options.map((option) => binder.read(name, option, higher, reading)));
+    const attempts = binder.ignoring(forOthers, () =>
+      options.map((option) => binder.read(name, option, higher, reading)),
+    );
     const most = Math.max(...attempts.map(valuesIn));
-    const isWhole = (attempt: Reading) => isMeant(attempt) && !isFilledIn(attempt);
+    const isWhole = (attempt: Reading) => isValid(attempt) && !isFilledIn(attempt);
     options = attempts.filter((attempt) => valuesIn(attempt) === most || isWhole(attempt)).map(({ shape }) => shape);
   }
   return options;
+}
+
+function claimedUnder({ children }: Node, claimed: ReadonlySet<Node>): Property[] {
+  return [...(children?.values() ?? [])].flatMap((node) =>
+    claimed.has(node) ? valuesUnder(node) : claimedUnder(node, claimed),
+  );
+}
+
+/** A literal or an enum that all the objects have is a discriminator in all but name. What it says, goes. */
+function withMatchingTag(reading: Reading, options: readonly Shape[], binder: Binder): readonly Shape[] {
+  const objects = options.filter((option) => option.kind === 'object');
+  const isChoice = (shape: Shape) => shape.kind === 'scalar' && shape.scalar.type === 'choice';
+  const keys = (objects[0]?.fields ?? []).map(({ key }) => key);
+  const tags = keys.filter((key) =>
+    objects.every((option) => tagFields(option, key).some(({ shape }) => isChoice(shape()))),
+  );
+  if (tags.length === 0 || objects.length < 2) return options;
+  const refuting = objects.filter((option) => {
+    const { children } = binder.read(reading.name, option, reading.cursor, reading);
+    return tags.some((key) => children?.get(key)?.issues.length);
+  });
+  return refuting.length === objects.length
+    ? options
+    : options.filter((option) => !refuting.some((other) => other === option));
 }
 
 /** Where each source after the first begins in a cursor. */
@@ -44,22 +75,22 @@ function startsOfSources(cursor: Cursor): number[] {
   return sources.flatMap((source, index) => (index > 0 && source !== sources[index - 1] ? index : []));
 }
 
+/** Whoever writes `url:` or `url: null` does not ask for the option that needs a URL. */
+const isEmptyField = (part: Reading, option: Reading) => part.isNull || (part !== option && part.text?.trim() === '');
+
 /** How many values an attempt has found, valid or not. */
 function valuesIn(attempt: Reading): number {
-  const isValue = ({ isSet, isNull, children, issues }: Reading) =>
-    isSet && !isNull && !children?.size && issues.every(({ code }) => code !== 'shape');
-  return [...everyReading(attempt)].filter(isValue).length;
+  const isValue = ({ isSet, children, issues }: Reading) =>
+    isSet && !children?.size && issues.every(({ code }) => code !== 'shape');
+  return [...everyReading(attempt)].filter((part) => isValue(part) && !isEmptyField(part, attempt)).length;
 }
 
 export const isValid = (attempt: Reading): boolean => attempt.isSet && !hasIssues(attempt) && fits(attempt);
 
-/** A `null` gives required text `''`, but whoever writes `url: null` does not ask for the option that needs a URL. */
-function isMeant(attempt: Reading): boolean {
-  return isValid(attempt) && !someReading(attempt, ({ isNull, isSet, value }) => isNull && isSet && value !== null);
+/** An option may be valid with little of it written: an unset object is `{}`, and an empty field is `''` or null. */
+function isFilledIn(attempt: Reading): boolean {
+  return someReading(attempt, (part) => part.value !== undefined && (!part.isSet || isEmptyField(part, attempt)));
 }
-
-/** An object or a nullable field that is not set is filled in, so an option may be valid with little of it written. */
-const isFilledIn = (attempt: Reading) => someReading(attempt, ({ isSet, value }) => !isSet && value !== undefined);
 
 function firstThatFits(reading: Reading, union: UnionShape, options: readonly Shape[], binder: Binder) {
   const lower = reading.cursor.slice(startsOfSources(reading.cursor)[0] ?? reading.cursor.length);
@@ -67,7 +98,7 @@ function firstThatFits(reading: Reading, union: UnionShape, options: readonly Sh
   let best: Reading | undefined;
   for (const option of options) {
     const attempt = readOption(option, reading, union, lower, binder);
-    if (isMeant(attempt) && (!best || valuesIn(attempt) > valuesIn(best))) best = attempt;
+    if (isValid(attempt) && (!best || valuesIn(attempt) > valuesIn(best))) best = attempt;
     if (best && !isFilledIn(best)) break;
     plain.push(attempt);
   }
@@ -77,7 +108,7 @@ function firstThatFits(reading: Reading, union: UnionShape, options: readonly Sh
   const set = attempts.filter((attempt) => attempt.isSet);
   const withDefaults = () => unset.find((attempt) => attempt.value !== undefined && fits(attempt));
   if (set.length === 0) return withDefaults();
-  return set.find(isMeant) ?? set.find(isValid) ?? closestMiss(set, union.options, withDefaults);
+  return set.find(isValid) ?? closestMiss(set, union.options, withDefaults);
 }
 
 /** Nothing fits, so the issue is reported for the option that came closest. */

@@ -1,11 +1,11 @@
 import { fail } from '../errors/config-error.js';
 import { checkLimit } from '../errors/limits.js';
 import type { Property } from '../formats/property.js';
-import { credentialHoles, percentEncoded } from '../formats/url-credentials.js';
+import { movesUrl, percentEncoded } from '../formats/url-credentials.js';
 import { relaxed, writtenName } from '../names/property-name.js';
 import { type Cursor, downToNull, isNull, type Place, valuesAt } from './cursor.js';
 import { isServerlessSyntax } from './serverless-syntax.js';
-import { type Placeholder, parseTemplate, solePlaceholder } from './template.js';
+import { hasUnknownFilter, type Placeholder, parseTemplate, solePlaceholder } from './template.js';
 
 /** A placeholder that a value went through. Without a property, its default was taken. */
 export interface Use {
@@ -128,17 +128,15 @@ export class Resolver {
 
   #expand(text: string, expansion: Expansion, depth: number): string {
     const parts = parseTemplate(text);
-    const credentials = credentialHoles(parts);
-    const fill = (placeholder: Placeholder): string => {
+    let result = '';
+    const fill = (placeholder: Placeholder, index: number): string => {
       const value = this.#substitute(placeholder, expansion, depth + 1);
       if (placeholder.encodes) return percentEncoded(value);
-      if (credentials.some(({ hole, isMovedBy }) => hole === placeholder && isMovedBy(value)))
-        throw new PlaceholderError('moves-url', placeholder, expansion.holder);
+      if (movesUrl(result, value, parts, index)) throw new PlaceholderError('moves-url', placeholder, expansion.holder);
       return value;
     };
-    let result = '';
-    for (const part of parts) {
-      result += typeof part === 'string' ? part : fill(part);
+    for (const [index, part] of parts.entries()) {
+      result += typeof part === 'string' ? part : fill(part, index);
       checkLimit('placeholderSize', result.length, expansion.name, expansion.holder.origin);
     }
     return result;
@@ -158,7 +156,9 @@ export class Resolver {
     }
     if (isServerlessSyntax(placeholder) && holder.path.length > 0)
       throw new PlaceholderError('serverless', placeholder, holder);
-    if (placeholder.fallback !== undefined) return this.#expand(placeholder.fallback, expansion, depth);
+    // The default would hide that `${name|URL:x}` never finds its name.
+    if (placeholder.fallback !== undefined && !hasUnknownFilter(placeholder))
+      return this.#expand(placeholder.fallback, expansion, depth);
     if (expansion.deferred && placeholder.name.includes('${')) return '';
     throw new PlaceholderError(found.some(holdsCollection) ? 'collection' : 'unset', placeholder, holder);
   }

@@ -63,6 +63,8 @@ function withFilter(placeholder: Placeholder): Placeholder {
   return { ...placeholder, fallback: fallback.replace(URL_FILTER, ''), encodes: true };
 }
 
+export const hasUnknownFilter = ({ name }: Placeholder): boolean => /\| ?\w+$/.test(name);
+
 /** The placeholder, if the text is one and nothing else. */
 export function solePlaceholder(text: string): Placeholder | undefined {
   const placeholder = text.startsWith('${') ? placeholderAt(text, 0) : undefined;

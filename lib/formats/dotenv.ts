@@ -4,7 +4,7 @@ import { checkLimit } from '../errors/limits.js';
 import { Budget, locator } from './data.js';
 import { isCutOffPem, PEM_LINES, rejectPem } from './pem.js';
 import type { Document, Property } from './property.js';
-import { credentialHoles } from './url-credentials.js';
+import { movesUrl } from './url-credentials.js';
 
 const ASSIGNMENT = /(?:export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;
 const QUOTES = ['"', "'", '`'];
@@ -73,14 +73,16 @@ function filledIn(line: Property, earlier: ReadonlyMap<string, Property>): Prope
   if (parts.length === 0) return line;
   parts.push(line.text.slice(done));
 
-  const texts = parts.map((part) => (typeof part === 'string' ? part : part.text));
-  const length = texts.reduce((sum, { length }) => sum + length, 0);
-  checkLimit('placeholderSize', length, String(line.path[0]), line.origin);
-  const inputs = parts.filter((part) => typeof part !== 'string');
-  const movesUrl = credentialHoles(parts).some(({ hole, isMovedBy }) => isMovedBy(hole.text));
-  const parseError = inputs.find((input) => input.parseError)?.parseError ?? (movesUrl ? MOVES_URL : undefined);
-  const filledFrom = inputs.map(({ origin }) => origin);
-  return { ...line, text: texts.join(''), filledFrom, ...(parseError && { parseError }) };
+  let text = '';
+  let parseError: string | undefined;
+  for (const [index, part] of parts.entries()) {
+    if (typeof part !== 'string')
+      parseError ??= part.parseError ?? (movesUrl(text, part.text, parts, index) ? MOVES_URL : undefined);
+    text += typeof part === 'string' ? part : part.text;
+    checkLimit('placeholderSize', text.length, String(line.path[0]), line.origin);
+  }
+  const filledFrom = parts.flatMap((part) => (typeof part === 'string' ? [] : part.origin));
+  return { ...line, text, filledFrom, ...(parseError && { parseError }) };
 }
 
 const MOVES_URL =

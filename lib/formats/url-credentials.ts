@@ -2,35 +2,32 @@
 // and the result is often still a valid URL.
 
 /** A text as literal runs, and the holes that are to be filled in. */
-type Parts<Hole> = readonly (string | Hole)[];
+type Parts = readonly (string | object)[];
 
-const HOLE = '\0';
 // Quotes, commas and spaces end a URL that stands in a longer text.
-const CREDENTIALS = /:\/\/([^\s/?#"',]*)@/g;
+const ENDS_AUTHORITY = /[\s/?#"',]/;
 const ENDS_HOST_AT_BACKSLASH = /\b(https?|wss?|ftp)$/i;
 const HOST_AND_PATH = /^[\w-]+(\.[\w-]+)+(:\d+)?\//;
 
-export interface CredentialHole<Hole> {
-  readonly hole: Hole;
-  /** Whether the URL would point elsewhere with this text in the hole. */
-  isMovedBy(text: string): boolean;
+/** Whether a hole stands between the `://` and the `@` of a URL. `before` is the text so far, with its holes filled. */
+export function isInCredentials(before: string, rest: Parts): boolean {
+  const start = before.lastIndexOf('://');
+  if (start < 0 || ENDS_AUTHORITY.test(before.slice(start + 3))) return false;
+  const [authority = ''] = rest
+    .filter((part) => typeof part === 'string')
+    .join('')
+    .split(ENDS_AUTHORITY, 1);
+  return authority.includes('@');
 }
 
-/** The holes between the `://` and the `@` of a URL. */
-export function credentialHoles<Hole extends object>(parts: Parts<Hole>): CredentialHole<Hole>[] {
-  if (!parts.some((part) => typeof part === 'string' && part.includes('@'))) return [];
-  const holes = parts.filter((part) => typeof part !== 'string');
-  const outline = parts.map((part) => (typeof part === 'string' ? part.replaceAll(HOLE, ' ') : HOLE)).join('');
-  const holesIn = (text: string) => text.split(HOLE).length - 1;
-  return [...outline.matchAll(CREDENTIALS)].flatMap(({ index, 1: credentials = '' }) => {
-    const before = outline.slice(0, index);
-    const endsHost = ENDS_HOST_AT_BACKSLASH.test(before) ? /[/?#\\]/ : /[/?#]/;
-    // In `oci://${image}@sha256:…` the hole is no user, and the `@` is part of the path.
-    const mayBePath = credentials.startsWith(HOLE) && !credentials.includes(':');
-    const isMovedBy = (text: string) => endsHost.test(text) && !(mayBePath && HOST_AND_PATH.test(text));
-    const first = holesIn(before);
-    return holes.slice(first, first + holesIn(credentials)).map((hole) => ({ hole, isMovedBy }));
-  });
+/** Whether `text`, in the hole at `index`, would change where the URL points. */
+export function movesUrl(before: string, text: string, parts: Parts, index: number): boolean {
+  if (!/[/?#\\]/.test(text) || !isInCredentials(before, parts.slice(index + 1))) return false;
+  const start = before.lastIndexOf('://');
+  const user = before.slice(start + 3);
+  // In `oci://${image}@sha256:…` the hole is no user, and the `@` is part of the path.
+  if (!user.includes(':') && HOST_AND_PATH.test(user + text)) return false;
+  return /[/?#]/.test(text) || ENDS_HOST_AT_BACKSLASH.test(before.slice(0, start));
 }
 
 export function percentEncoded(text: string): string {

@@ -42,7 +42,7 @@ export function changedResults(subject: Subject): CheckWarning[] {
       .filter(({ placeholder, property }) => property?.origin === 'the stage' && placeholder.fallback !== undefined)
       .map(({ holder }) => about(holder, '${stage:…} now gives the stage, and not its default')),
     ...chain.sources
-      .flatMap(({ properties }) => properties.filter(({ filledFrom }) => filledFrom))
+      .flatMap(({ kind, properties }) => (kind === 'ssm' ? [] : properties.filter(({ filledFrom }) => filledFrom)))
       .map((line) => about(line, '$NAME and ${NAME} are now filled in from earlier lines; single quotes keep them')),
   ];
   const hints = [
@@ -105,17 +105,13 @@ function changedMerge({ name, shape, chosen, cursor, value }: Reading): Change[]
     : [];
 }
 
-/** `z.json()` was read as any other union. */
-function changedJson({ name, shape, property, value, text, cursor }: Reading): Change[] {
+/** `z.json()` was read as any other union, whose text and list came before its number and its map. */
+function changedJson({ name, shape, value, text, cursor }: Reading): Change[] {
+  if (shape.kind !== 'any' || !shape.member) return [];
   const wasText = typeof value === 'number' && String(value) !== text;
-  if (shape.kind !== 'any' || !shape.member || !(wasText || cursor[0]?.node.property?.type === 'map')) return [];
-  return [
-    {
-      name,
-      message: `is now ${wasText ? 'a number, and not text' : 'an object, and not a list'}`,
-      origin: property?.origin,
-    },
-  ];
+  const wasList = cursor[0]?.node.property?.type === 'map' || (isPlainObject(value) && '0' in value);
+  const message = wasText ? 'is now a number, and not text' : 'is now an object, and not a list';
+  return wasText || wasList ? [{ name, message, origin: originAt(cursor) }] : [];
 }
 
 /** Keys were found in the sources' trees alone, which split them at every dot and bracket. */

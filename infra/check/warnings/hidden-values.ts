@@ -1,4 +1,6 @@
 // One value hides another by the rules, though its writer may not have meant it to.
+
+import { runSchema } from '../../../lib/binding/zod-run.js';
 import { type Cursor, downToNull, type Place, valuesUnder } from '../../../lib/chain/cursor.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { elementsOf, writtenName } from '../../../lib/names/property-name.js';
@@ -89,4 +91,22 @@ export function nullsAsEmptyText(subject: Subject): CheckWarning[] {
       origin: property?.origin,
       hints: ["make the field optional() or nullable(), or write '' if empty text is meant"],
     }));
+}
+
+/** zod validates the union as a whole, and gives the value to the first option that accepts it. */
+export function overlappingOptions(subject: Subject): CheckWarning[] {
+  return readingsOf(subject).flatMap(({ name, shape, chosen, value, children = [] }): CheckWarning | [] => {
+    if (shape.kind !== 'union' || shape.discriminator || !chosen) return [];
+    const earlier = shape.options.slice(0, shape.options.indexOf(chosen.shape));
+    const taker = earlier.find(({ schema }) => schema && runSchema(schema, value).ok);
+    if (taker?.kind !== 'object' || taker.rest) return [];
+    if ([...children].every(([key, { isSet }]) => !isSet || taker.fields.some((field) => field.key === key))) return [];
+    const message = 'loses some of its keys, because an earlier option of the union accepts it without them';
+    return {
+      code: 'overlapping-options',
+      name,
+      message,
+      hints: ['make that option a z.strictObject(), or put it last'],
+    };
+  });
 }

@@ -1,6 +1,8 @@
+import { attempt } from '../../../lib/chain/chain.js';
 import { valuesAt } from '../../../lib/chain/cursor.js';
 import { isServerlessSyntax } from '../../../lib/chain/serverless-syntax.js';
 import { type Placeholder, placeholdersIn } from '../../../lib/chain/template.js';
+import type { Property } from '../../../lib/formats/property.js';
 import { writtenName } from '../../../lib/names/property-name.js';
 import { jsonForm } from '../../../lib/serving/json-form.js';
 import { isDotenv } from '../../../lib/sources/source.js';
@@ -37,7 +39,13 @@ function wording({ name, fallback = '' }: Placeholder, isSecret: boolean): Pick<
   return { message, hints: [`write \${${key}:${meant}}`, ...ifNegative] };
 }
 
-const PLACEHOLDER = /\$\{[A-Za-z_][\w.[\]-]*(:[^}]*)?\}/;
+const PLACEHOLDER = /\$\{[A-Za-z_][\w.[\]-]*([:|][^}]*)?\}/;
+
+/** Whether a .env value has what looks like a reference still in it. A password's `pa$word` does not. */
+export const hasUnfilledReference = (text: string): boolean => PLACEHOLDER.test(text) || /\$[A-Z]+_[A-Z]/.test(text);
+
+export const UNFILLED_REFERENCE =
+  '${…} in a .env value stays as text, unless it is ${NAME} or $NAME for an earlier line';
 
 /** A .env value takes only earlier lines of its file, and the default of a schema is text, whatever is in it. */
 export function unexpandedPlaceholders({ stage }: Subject): CheckWarning[] {
@@ -46,11 +54,11 @@ export function unexpandedPlaceholders({ stage }: Subject): CheckWarning[] {
     hints: ['move the value to application.yml, where it is expanded'],
   } as const;
   const inDotenv = importedVariables(stage)
-    .filter(({ text }) => PLACEHOLDER.test(text))
+    .filter(({ text }) => hasUnfilledReference(text))
     .map(({ path, origin }) => ({
       ...common,
       name: writtenName(path),
-      message: '${…} in a .env value stays as text, unless it is ${NAME} for an earlier line',
+      message: UNFILLED_REFERENCE,
       origin,
     }));
   const inDefaults = referenceRows(stage.definitions)
@@ -88,17 +96,20 @@ export function serverlessLookAlikes(subject: Subject): CheckWarning[] {
     }));
 }
 
-/** A variable STAGE, perhaps the shell's, would put another stage's name into the names of tables and queues. */
-export function stageFromVariable(subject: Subject): CheckWarning[] {
-  const { chain, stage } = subject.snapshot;
-  const top = chain.findForPlaceholder('stage').find(({ node }) => node.property);
-  const value = top?.source.variableNames ? top.node.property : undefined;
-  if (!value || value.deferred || value.text === stage) return [];
-  if (!usesIn(subject).some(({ placeholder, property }) => placeholder.name === 'stage' && property === value))
-    return [];
-  const message = `is not the stage ${stage}, because a variable sets it to something else`;
-  const hints = ['remove or rename the variable'];
-  return [{ code: 'other-stage', name: '${stage}', message, origin: value.origin, hints }];
+/** `stage: dev` in the base file, or the shell's STAGE, would put another stage's name into tables and imports. */
+export function otherStageInPlaceholder({ snapshot: { chain, stage = '' } }: Subject): CheckWarning[] {
+  const [value] = valuesAt(chain.findForPlaceholder('stage'));
+  const resolved = value && attempt(() => chain.resolver.resolve(value));
+  // The stage's own file or path may well give it another name, such as `production`.
+  const isStagesOwn = value?.origin.startsWith(`application-${stage}.`) || value?.origin.includes(`/${stage}/`);
+  if (!resolved || resolved.deferred || resolved.text === stage || isStagesOwn) return [];
+  const usesStage = ({ literal, text }: Property) =>
+    !literal && placeholdersIn(text).some(({ name }) => name === 'stage');
+  if (!chain.sources.some(({ properties }) => properties.some(usesStage))) return [];
+  const message = `is not the stage ${stage}, because a source sets stage to something else`;
+  return [
+    { code: 'other-stage', name: '${stage}', message, origin: value.origin, hints: ['remove or rename that value'] },
+  ];
 }
 
 /** Imports are settled when the layer is built, before SSM is read and with no function's own variables. */

@@ -1,10 +1,11 @@
+import { howToEncode } from '../../../lib/binding/advisor.js';
 import { everyReading, type Reading } from '../../../lib/binding/reading.js';
 import { isSecretField } from '../../../lib/binding/shape.js';
-import { attempt } from '../../../lib/chain/chain.js';
+import { attempt, type Chain } from '../../../lib/chain/chain.js';
 import { valuesAt } from '../../../lib/chain/cursor.js';
-import { parseTemplate, placeholdersIn } from '../../../lib/chain/template.js';
+import { type Placeholder, parseTemplate, placeholdersIn } from '../../../lib/chain/template.js';
 import type { Property } from '../../../lib/formats/property.js';
-import { credentialHoles } from '../../../lib/formats/url-credentials.js';
+import { isInCredentials } from '../../../lib/formats/url-credentials.js';
 import { writtenName } from '../../../lib/names/property-name.js';
 import type { CheckWarning, Subject } from './warning.js';
 
@@ -63,22 +64,39 @@ export function unencodedSecrets({ snapshot: { chain, secrecy } }: Subject): Che
   const templates = chain.sources.flatMap(({ properties }) => properties).filter(({ literal }) => !literal);
   return templates.flatMap((holder) => {
     const texts = [holder.text, ...placeholdersIn(holder.text).map(({ fallback = '' }) => fallback)];
-    const holes = texts.flatMap((text) => credentialHoles(parseTemplate(text))).map(({ hole }) => hole);
-    return holes.flatMap(({ name, encodes, source }): CheckWarning | [] => {
-      const alone = { path: [], text: source, origin: holder.origin };
-      const [value] = valuesAt(attempt(() => chain.findForPlaceholder(name)) ?? []);
-      // Offline, what goes into a secret field may not be set yet.
-      const isSecret = secrecy.isSecret(alone) || (!value && secrecy.isSecret(holder));
-      if (encodes || !isSecret || isEncodedAlready(value)) return [];
-      const shown = value ? name : 'name';
-      return {
-        code: 'unencoded-secret',
-        name: writtenName(holder.path),
-        message: `puts the secret \${${shown}} into a URL as it is, so a later value with # or / would break the URL`,
-        origin: holder.origin,
-        hints: [`write \${${shown}|url}`],
-      };
-    });
+    return texts
+      .flatMap((text) => inCredentials(text, chain))
+      .flatMap(({ name, encodes, source }): CheckWarning | [] => {
+        const alone = { path: [], text: source, origin: holder.origin };
+        const [value] = valuesAt(attempt(() => chain.findForPlaceholder(name)) ?? []);
+        // Offline, what goes into a secret field may not be set yet.
+        const isSecret = secrecy.isSecret(alone) || (!value && secrecy.isSecret(holder));
+        if (encodes || !isSecret || isEncodedAlready(value)) return [];
+        const shown = value ? name : 'name';
+        return {
+          code: 'unencoded-secret',
+          name: writtenName(holder.path),
+          message: `puts the secret \${${shown}} into a URL as it is, so a later value with # or / would break the URL`,
+          origin: holder.origin,
+          hints: [howToEncode(shown)],
+        };
+      });
+  });
+}
+
+function inCredentials(text: string, chain: Chain): Placeholder[] {
+  if (!text.includes('@')) return [];
+  const parts = parseTemplate(text);
+  let before = '';
+  return parts.flatMap((part, index) => {
+    if (typeof part === 'string') {
+      before += part;
+      return [];
+    }
+    const isInside = isInCredentials(before, parts.slice(index + 1));
+    if (!isInside)
+      before += attempt(() => chain.resolver.resolve({ path: [], text: part.source, origin: '' }).text) ?? '';
+    return isInside ? part : [];
   });
 }
 

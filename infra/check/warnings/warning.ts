@@ -31,6 +31,7 @@ export interface CheckWarning extends Diagnostic {
     | 'unknown-type'
     | 'other-stage'
     | 'outside-input'
+    | 'overlapping-options'
     | 'unread-file'
     | 'unread-key'
     | 'unread-variable'

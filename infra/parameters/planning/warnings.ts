@@ -1,11 +1,17 @@
 import type { Diagnostic } from '../../../lib/errors/config-error.js';
+import { hasUnfilledReference, UNFILLED_REFERENCE } from '../../check/warnings/placeholders.js';
 import type { View } from '../reading/readers.js';
 import type { StoredValue } from '../reading/stored.js';
 import type { Edit } from './edits.js';
 
 /** What the author of a file may not expect of these edits. `after` is what the path will yield. */
 export function warningsFor(edits: readonly Edit[], stored: readonly StoredValue[], after: View): Diagnostic[] {
-  const each = edits.flatMap((edit) => [...exposure(edit, stored), ...literalText(edit), ...lostType(edit, after)]);
+  const each = edits.flatMap((edit) => [
+    ...exposure(edit, stored),
+    ...literalText(edit),
+    ...unfilledReference(edit),
+    ...lostType(edit, after),
+  ]);
   return [...each, ...cutOffByVariables(edits), ...onlyFlat(edits)];
 }
 
@@ -26,6 +32,12 @@ function exposure({ name, target }: Edit, stored: readonly StoredValue[]): Diagn
 function literalText({ action, name, target }: Edit): Diagnostic[] {
   if (action === 'pack' || !target?.secure || target.literal || !target.text.includes('${')) return [];
   return [{ name, message: 'is stored as it is written: placeholders in a SecureString are not expanded' }];
+}
+
+/** A file that rotates one line may lack the earlier lines that its URL is built from. */
+function unfilledReference({ action, name, target }: Edit): Diagnostic[] {
+  if (action === 'pack' || !target?.fromVariable || !hasUnfilledReference(target.text)) return [];
+  return [{ name, message: UNFILLED_REFERENCE, origin: target.origin }];
 }
 
 function lostType({ name, target }: Edit, view: View): Diagnostic[] {

@@ -5,7 +5,7 @@ import { fail } from '../../../lib/errors/config-error.js';
 import { readSources } from '../../../lib/files/file-reader.js';
 import { formatOf } from '../../../lib/formats/formats.js';
 import type { Property } from '../../../lib/formats/property.js';
-import { relaxed, writtenName } from '../../../lib/names/property-name.js';
+import { relaxed, type Segment, writtenName } from '../../../lib/names/property-name.js';
 import { isActive } from '../../../lib/profiles/activation.js';
 import { MASK } from '../../../lib/schemas/secret-value.js';
 import type { Source } from '../../../lib/sources/source.js';
@@ -111,12 +111,13 @@ function wantedValue(
     filledFrom: property.filledFrom,
     isNull: property.type === 'null',
     meant: reading && { value: reading.value },
-    needsPacking: !variableNames && hasBrackets(address) && !hasBrackets(asSpelled) && !referenced.has(property),
+    needsPacking: !variableNames && !referenced.has(property) && address.path.some(isBracketedName),
     keyedAs: hasCompoundKey(property.path) ? boundName : undefined,
   };
 }
 
-const hasBrackets = ({ path }: Address) => path.some((segment) => String(segment).startsWith('['));
+/** `[model-4.1]` or `[page[size]]`: a parameter could spell it, but would not keep it whole. */
+const isBracketedName = (segment: Segment) => /^\[[\w-]+[.[][\w.[\]-]*\]$/.test(String(segment));
 
 /** Untyped JSON can hold both `a.b` and `a: {b}`. */
 function refuseSameName(properties: readonly Property[], values: readonly WantedValue[], { names }: Trial): void {

@@ -104,3 +104,43 @@ test.each([
 ])('%j is still an error', async (layers, fault) => {
   expect(await faults(fromLayers(layers, strictStore))).toEqual([fault]);
 });
+
+test('a tag that all the options have decides, whatever a higher source adds for another', async () => {
+  const schema = z.union([
+    z.object({ type: z.literal('mock'), delay: z.int().default(0) }),
+    z.object({ type: z.literal('real'), key: z.string() }),
+  ]);
+  const env = { APP_V_DELAY: '5' };
+  expect(await fromLayers(['{type: real, key: k}', '{type: mock}'], schema, { env })).toEqual({
+    type: 'real',
+    key: 'k',
+  });
+});
+
+test('a variable for the field beside it picks no option', async () => {
+  const schema = z.object({
+    myCors: z.union([z.boolean(), z.object({ origin: z.string(), age: pool })]),
+    myCorsOrigin: z.string(),
+  });
+  expect(await bind('app.my-cors: false', schema, { env: { APP_MY_CORS_ORIGIN: '*' } })).toEqual({
+    myCors: false,
+    myCorsOrigin: '*',
+  });
+  const both = await bind('app.my-cors: false', schema, { env: { APP_MY_CORS_ORIGIN: '*', APP_MY_CORS_AGE: '1' } });
+  expect(both.myCors).toEqual({ origin: '*', age: 1 });
+});
+
+test.each([z.string(), z.url()])('a blank field picks no option (%#)', async (url) => {
+  const schema = z.union([z.object({ url }), z.object({ host: z.string() })]);
+  expect(await fromLayers(['{url: , host: h}', '{url: "x://u"}'], schema)).toEqual({ host: 'h' });
+  expect(await fromLayers(['{host: h}'], schema, { env: { APP_V_URL: '' } })).toEqual({ host: 'h' });
+});
+
+test("a variable still changes a map's entry after the options have been tried", async () => {
+  const sites = z.record(z.string(), z.object({ port: z.int() }));
+  const schema = z.union([z.object({ sites, url: z.string() }), z.object({ sites, host: z.string() })]);
+  const bound = await fromLayers(['{sites: {eu: {port: 1}}}', '{host: h}'], schema, {
+    env: { APP_V_SITES_EU_PORT: '2' },
+  });
+  expect(bound).toEqual({ sites: { eu: { port: 2 } }, host: 'h' });
+});

@@ -17,6 +17,9 @@ test.each([
   ['${file(./a.yml):key}', 'stagebind.config.import'],
   ['${file(a.json)}', 'stagebind.config.import'],
   ['${cf:stack.Output}', 'provider.environment'],
+  ['${ env: JWT_SECRET }', 'write ${JWT_SECRET}'],
+  ['${AWS::Region}', 'write ${AWS_REGION}'],
+  ['${cf.us-east-1:stack.Output}', 'provider.environment'],
   ['${param:domain}', 'provider.environment'],
   ['${unset:${self:custom.x}}', 'provider.environment'],
 ])('%s is refused, with our spelling', async (text, hint) => {

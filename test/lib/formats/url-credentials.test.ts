@@ -12,6 +12,7 @@ test.each([
   ['pg://u:${P}@h/d', 'a@b:c', 'pg://u:a@b:c@h/d'],
   ['https://${P}/a@b', 'h/x#y', 'https://h/x#y/a@b'],
   ['https://u:p@${P}', 'h/x?y', 'https://u:p@h/x?y'],
+  ['https://${H:x.com}${P}@1.0', '/npm/pkg', 'https://x.com/npm/pkg@1.0'],
   ['oci://${P}@sha256:ab', 'ghcr.io/shop/app', 'oci://ghcr.io/shop/app@sha256:ab'],
   ['{"url":"https://${P}","to":"a@b"}', 'h/x', '{"url":"https://h/x","to":"a@b"}'],
 ])('%s with %j', async (template, value, expected) => {
@@ -23,6 +24,8 @@ test.each([
   ['jdbc:pg://${P}:x@h/d', 'MARKER/'],
   ['${S:pg}://u:a${P}b@${H:h}', 'MARKER?'],
   ['https://${P}@h', 'MARKER\\x'],
+  ['${START:pg://u}:${P}@h', 'MARKER#'],
+  ['pg://a.b:${P}@h', '12/MARKER'],
   ['redis://a,redis://:${P}@b', 'MARKER/'],
   ['${URL:pg://u:${P}@h}', 'MARKER#'],
 ])('%s with %j would point elsewhere, and is refused', async (template, value) => {
@@ -41,4 +44,9 @@ test('an encoded secret is still secret', async () => {
 
 test('a template encodes too', async () => {
   expect(evaluate(await withValue('', '#'), '${P|url} ${Q|url:/}')).toBe('%23 %2F');
+});
+
+test('a misspelled filter is an error, even with a default', async () => {
+  const environment = await withValue('${P|URL:none}', 'set');
+  expect((await configError(() => environment.get('v'))).message).toContain('the only filter is |url');
 });

@@ -64,3 +64,11 @@ test('what a null removes, or another option of a union reads, is no unread key'
   const files = layers(base, 'proxy: null\ntags: {a: null}\ndb: {host: h}\nold: null');
   expect((await checked(fields, files, { serverless: QUIET })).said).toEqual(['unread-key db.tpyo']);
 });
+
+test('an earlier option of a union that would take the value, and drop its keys, is named', async () => {
+  const check = async (object) => {
+    const fields = `db: z.union([z.${object}({ url: z.string().optional() }), z.object({ host: z.string() })])`;
+    return (await checked(fields, layers('db.url: u', 'db.host: h'), { serverless: QUIET })).said;
+  };
+  expect([await check('object'), await check('strictObject')]).toEqual([['overlapping-options db'], []]);
+});

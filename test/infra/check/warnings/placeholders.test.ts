@@ -12,7 +12,7 @@ pair: \${user|url}:\${db.password|url}`;
     secrets: { db: '{"password": "tame"}' },
   });
   expect(said).toEqual(['unencoded-secret a']);
-  expect(warnings[0].hints).toEqual(['write ${db.password|url}']);
+  expect(warnings[0].hints).toEqual([expect.stringContaining('write ${db.password|url};')]);
 });
 
 test('an optional import that is skipped is named if a function or another import sets its placeholder', async () => {
@@ -55,4 +55,10 @@ test('${stage} is the stage, and not a profile that comes after it', async () =>
   const files = { ...layers('stagebind.config.import: ${stage}.yml\ntable: t-${stage}'), 'prod.yml': 'a: 1' };
   const serverless = 'custom: {stagebind: {profiles: [eu]}}';
   expect((await checked("table: z.literal('t-prod'), a: z.int()", files, { serverless })).said).toEqual([]);
+});
+
+test("so is a base file that does, even if only an import uses it, but not the stage's own file", async () => {
+  const base = 'stage: dev\nstagebind.config.import: optional:${stage}.yml';
+  expect((await checked('', layers(base))).said).toEqual(['other-stage ${stage}']);
+  expect((await checked('', layers(base, 'stage: production'))).said).toEqual([]);
 });

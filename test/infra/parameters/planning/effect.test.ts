@@ -137,7 +137,7 @@ test.each([
   await site.push(values, { file: 'json' });
   expect(await site.bound()).toEqual(values);
   const other = await openSite(KEYED);
-  await other.push(JSON.stringify(await site.pull()), { packed: true });
+  await other.push(JSON.stringify(await site.pull()));
   expect(await other.bound()).toEqual(values);
 });
 

@@ -34,3 +34,9 @@ test('a value that only a flat name holds says which layers will not bind it', a
   );
   expect(await warningsOf({ APP_DB_HOST: 'a', 'app/db/host': 'a' }, { db: { host: 'b' } })).toBe('');
 });
+
+test('a reference that a .env file could not fill in is named, and a $ in a password is not', async () => {
+  const site = await openSite(z.object({ a: secret(), b: secret(), c: secret() }));
+  const { warnings } = await site.plan('APP_A=pa$word\nAPP_B=pg://$DB_USER@h\nAPP_C=${APP_A|url}', { file: 'env' });
+  expect(warnings.map(({ name }) => name)).toEqual(['app.b', 'app.c']);
+});

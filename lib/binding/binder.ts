@@ -172,6 +172,14 @@ function settle(reading: Reading): Reading {
     if (!isUsable(reading) || shape.lenient) reading.value = NO_VALUE;
   } else if (!reading.isSet && (shape.optional || shape.nullable)) {
     reading.value = shape.optional ? undefined : null;
+    // Blanks and nulls in its fields have been read, though they set nothing.
+    const fields =
+      reading.cursor.length > 0 ? [...everyReading(reading)].slice(1).filter(({ children }) => !children) : [];
+    if (fields.length > 0)
+      reading.removed = [
+        reading.removed ?? [],
+        ...fields.flatMap(({ cursor, removed = [] }) => [cursor, removed]),
+      ].flat();
     reading.children = undefined;
   }
   if (shape.lenient) {

@@ -1,4 +1,4 @@
-import { type Cursor, originOf, type Place } from '../chain/cursor.js';
+import { type Cursor, originOf, type Place, valuesUnder } from '../chain/cursor.js';
 import { setOwn } from '../formats/object.js';
 import { childName } from '../names/property-name.js';
 import { convert, whyNot } from './conversions.js';
@@ -58,10 +58,17 @@ export function readEntries(
   const entries = new Map<string, Reading>();
   for (const [key, cursor] of mapEntries(withWholeKeys(forMaps(places), { ...search, tryAsEntry }), search)) {
     const entry = read(key, cursor);
-    if (entry.isNull && entry.value !== null) parent.removed = [...(parent.removed ?? []), ...cursor];
+    if (isRemoved(entry)) parent.removed = [...(parent.removed ?? []), ...cursor];
     else if (entry.isSet || deservesValidation(entry)) entries.set(key, entry);
   }
   return entries;
+}
+
+function isRemoved({ isNull, value, shape, cursor, children }: Reading): boolean {
+  if (isNull) return value !== null;
+  // Where no source has the key `model-4.1`, its null must not start an empty entry `model-4`.
+  const isStartOfNulls = ({ node }: Place) => !node.endsKey && valuesUnder(node).every(({ type }) => type === 'null');
+  return shape.kind === 'map' && children?.size === 0 && cursor.every(isStartOfNulls);
 }
 
 /** An entry that sets no field still counts if its fields have defaults to give, are required, or were written as null. */

@@ -42,7 +42,7 @@ export interface Reading {
   children?: Map<string, Reading> | undefined;
   /** A written `null` is all that the sources say of it. */
   isNull?: boolean;
-  /** What a `null` has removed, here or from its entries. */
+  /** What a `null` has removed here, and the places of entries or fields that came to nothing. */
   removed?: Cursor;
   /** The option that a union took. */
   chosen?: Reading | undefined;

@@ -80,7 +80,9 @@ export function valuesOf(type) {
   if (type.untyped) return untypedData;
   if (type.nullable) return fc.option(valuesOf(type.nullable), { freq: 3 });
   if (type.list) return fc.array(valuesOf(type.list), { maxLength: 2 });
-  if (type.map) return fc.dictionary(keys, valuesOf(type.map), { maxKeys: 3 }).map(copy);
+  // `a.b: null` could as well remove `b` from the entry `a`.
+  const isClear = (map) => Object.entries(map).every(([key, value]) => value !== null || !key.includes('.'));
+  if (type.map) return fc.dictionary(keys, valuesOf(type.map), { maxKeys: 3 }).filter(isClear).map(copy);
   if (type.union) return fc.oneof(...type.union.map(valuesOf));
   if (!type.object) return SCALARS[type][0];
   const [first] = Object.keys(type.object);

@@ -37,11 +37,14 @@ const textOnly = ({ type, value, key }) =>
     ? value !== null && Object.keys(value).length > 0 && !(type.untyped && Array.isArray(value))
     : !type.untyped || value === 'a');
 
+// A variable with a longer name does not turn untyped data into a map, since it may be meant for something else.
+const asVariables = (part) => textOnly(part) && !(part.type.untyped && isMap(part.value));
+
 /** Highest first. Each adds a value to what will be loaded. */
 const SOURCES = [
   ['overrides', nested, (site, v) => (site.overrides = { app: { v } })],
   ['the JSON variable', anything, (site, v) => (site.env.STAGEBIND_APPLICATION_JSON = json(v))],
-  ['variables', textOnly, (site, v) => Object.assign(site.env, Object.fromEntries(variables(v)))],
+  ['variables', asVariables, (site, v) => Object.assign(site.env, Object.fromEntries(variables(v)))],
   [
     'parameters',
     textOnly,
@@ -58,7 +61,7 @@ const SOURCES = [
   ],
   ['a JSON file', anything, (site, v) => (site.files['application-b.json'] = json(v))],
   ['a YAML file', nested, (site, v) => (site.files['application-a.yml'] = stringify({ app: { v } }))],
-  ['a .env file', textOnly, (site, v) => (site.files['vars.env'] = quoted(v))],
+  ['a .env file', asVariables, (site, v) => (site.files['vars.env'] = quoted(v))],
   ['a secret', anything, (site, v) => (site.secret = json(v))],
   ['defaults', nested, (site, v) => (site.defaults = { app: { v } })],
 ].map(([name, holdsPart, write]) => ({ name, write, holds: (type, value) => partsOf(type, value).every(holdsPart) }));

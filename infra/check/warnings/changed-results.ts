@@ -1,11 +1,12 @@
 // Where a config binds to something else than it did in version 0.2. docs/upgrading.md lists the same changes.
 import { ChainBinder } from '../../../lib/binding/binder.js';
 import { mapEntries } from '../../../lib/binding/map-keys.js';
+import { preferred } from '../../../lib/binding/option-choice.js';
+import { isValid } from '../../../lib/binding/option-fit.js';
 import { isPairs } from '../../../lib/binding/other-options.js';
 import type { Reading } from '../../../lib/binding/reading.js';
 import { optionsOf, type Shape } from '../../../lib/binding/shape.js';
 import { keyedPlaces } from '../../../lib/binding/structure.js';
-import { isValid, preferred } from '../../../lib/binding/union-binder.js';
 import type { Chain } from '../../../lib/chain/chain.js';
 import { type Cursor, hasOnlyItems, isNull, originOf, type Place, valuesAt } from '../../../lib/chain/cursor.js';
 import { isPlainObject } from '../../../lib/formats/object.js';

@@ -40,6 +40,7 @@ describe('null', () => {
     ['{com: null}', '{com: {a: x, b: y}, org: z}', texts, { org: 'z' }],
     ['{com: null}', '{com: x, com.a: y}', texts, { 'com.a': 'y' }],
     ['{m-4.1: null}', '{m-4.1: {a: x}, m-4: {a: y}}', z.record(z.string(), texts), { 'm-4': { a: 'y' } }],
+    ['{m-4.1: null}', '{}', z.record(z.string(), texts), {}],
     ['{a: {note: null}}', '{a: {note: x}}', z.record(z.string(), z.object({ note: z.string().optional() })), { a: {} }],
   ])('%s over the map %s', async (higher, lower, schema, expected) => {
     expect(await fromLayers([higher, lower], schema)).toEqual(expected);

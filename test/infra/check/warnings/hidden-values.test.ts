@@ -65,6 +65,12 @@ test('what a null removes, or another option of a union reads, is no unread key'
   expect((await checked(fields, files, { serverless: QUIET })).said).toEqual(['unread-key db.tpyo']);
 });
 
+test('nor are the fields of an optional section that a null and a blank leave unset', async () => {
+  const fields = 'sentry: z.object({ dsn: z.url().optional(), tag: z.string().optional() }).optional()';
+  const files = layers('sentry: {dsn: "https://a", tag: b}', "sentry: {dsn: '', tag: null}");
+  expect((await checked(fields, files)).said).toEqual(['changed-result sentry.tag']);
+});
+
 test('an earlier option of a union that would take the value, and drop its keys, is named', async () => {
   const check = async (object) => {
     const fields = `db: z.union([z.${object}({ url: z.string().optional() }), z.object({ host: z.string() })])`;

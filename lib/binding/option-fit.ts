@@ -2,14 +2,20 @@
 import { everyReading, hasIssues, isTransformed, type Reading, someReading } from './reading.js';
 import { runSchema } from './zod-run.js';
 
-/** Whoever writes `url:` or `url: null` does not ask for the option that needs a URL. */
 const isEmptyField = (part: Reading, option: Reading) => part.isNull || (part !== option && part.text?.trim() === '');
+
+// Whoever writes `url:` beside `host: h` means the option with a host, so an empty field only breaks a tie.
+const EMPTY_FIELD = 2 ** -20;
 
 /** How many values an attempt has found, valid or not. */
 export function valuesIn(attempt: Reading): number {
-  const isValue = ({ isSet, children, issues }: Reading) =>
-    isSet && !children?.size && issues.every(({ code }) => code !== 'shape');
-  return [...everyReading(attempt)].filter((part) => isValue(part) && !isEmptyField(part, attempt)).length;
+  const weightOf = (part: Reading): number => {
+    const { isSet, isNull, value, children, issues } = part;
+    if (!isSet || children?.size || issues.some(({ code }) => code === 'shape')) return 0;
+    if (!isEmptyField(part, attempt)) return 1;
+    return (isNull ? value === null : fits(part)) ? EMPTY_FIELD : 0;
+  };
+  return [...everyReading(attempt)].reduce((sum, part) => sum + weightOf(part), 0);
 }
 
 export const isValid = (attempt: Reading): boolean => attempt.isSet && !hasIssues(attempt) && fits(attempt);

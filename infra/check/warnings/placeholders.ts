@@ -1,5 +1,5 @@
 import { attempt } from '../../../lib/chain/chain.js';
-import { valuesAt } from '../../../lib/chain/cursor.js';
+import { type Place, valuesAt } from '../../../lib/chain/cursor.js';
 import { isServerlessSyntax } from '../../../lib/chain/serverless-syntax.js';
 import { type Placeholder, placeholdersIn } from '../../../lib/chain/template.js';
 import type { Property } from '../../../lib/formats/property.js';
@@ -116,10 +116,9 @@ export function otherStageInPlaceholder({ snapshot: { chain, stage = '' } }: Sub
 export function skippedImports({ stage, snapshot: { chain }, variables }: Subject): CheckWarning[] {
   return (stage.skippedImports ?? []).flatMap(({ text, origin, unset }) => {
     // The shell's variables are no function's.
-    const places = chain.findForPlaceholder(unset).filter(({ node: { property }, source }) => {
-      return source.kind !== 'variables' || Object.hasOwn(variables, String(property?.path[0]));
-    });
-    const [value] = valuesAt(places.filter(({ source }) => source.kind !== 'platform'));
+    const isDeployed = ({ node, source: { kind } }: Place) =>
+      kind === 'variables' ? Object.hasOwn(variables, String(node.property?.path[0])) : kind !== 'platform';
+    const [value] = valuesAt(chain.findForPlaceholder(unset).filter(isDeployed));
     if (!value) return [];
     const message = `is skipped: \${${unset}} is set by ${value.origin}, which is not known when imports are settled`;
     const hints = [`set ${unset} in the file that has the import, or as text in provider.environment`];

@@ -120,8 +120,7 @@ export function removedAbove(name: string, chain: Chain): Property[] {
 function ofOtherOptions({ name, shape, cursor }: Reading, chain: Chain): Property[] {
   if (shape.kind !== 'union') return [];
   const binder = new ChainBinder(chain);
-  const highest = cursor[0];
-  const lower = cursor.filter(({ source }) => source !== highest?.source);
+  const lower = cursor.filter(({ source }) => source !== cursor[0]?.source);
   return lower.flatMap((place) =>
     optionsOf(shape).flatMap((option) => valuesTaken(binder.read(name, option, [place]))),
   );

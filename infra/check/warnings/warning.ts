@@ -1,4 +1,4 @@
-import { everyReading, type Reading } from '../../../lib/binding/reading.js';
+import type { Reading } from '../../../lib/binding/reading.js';
 import type { Use } from '../../../lib/chain/resolver.js';
 import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import type { Diagnostic } from '../../../lib/errors/config-error.js';
@@ -49,7 +49,12 @@ export interface Subject {
   readonly variables: DeclaredVariables;
 }
 
-export const readingsOf = ({ roots }: Subject): Reading[] => roots.flatMap((root) => [...everyReading(root)]);
+/** Every part of the configs that a warning may name. The keys inside a secret text are secret. */
+export function readingsOf({ roots, snapshot: { secrecy } }: Subject): Reading[] {
+  const withParts = (reading: Reading): Reading[] =>
+    secrecy.hides(reading) ? [reading] : [reading, ...[...(reading.children?.values() ?? [])].flatMap(withParts)];
+  return roots.flatMap(withParts);
+}
 
 /** The placeholders that the configs' values go through, each with the value in which it stands. */
 export function usesIn(subject: Subject): (Use & { readonly holder: Property })[] {

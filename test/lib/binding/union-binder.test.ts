@@ -130,10 +130,19 @@ test('a variable for the field beside it picks no option', async () => {
   expect(both.myCors).toEqual({ origin: '*', age: 1 });
 });
 
-test.each([z.string(), z.url()])('a blank field picks no option (%#)', async (url) => {
+test.each([z.string(), z.url()])('a blank field picks no option over a value (%#)', async (url) => {
   const schema = z.union([z.object({ url }), z.object({ host: z.string() })]);
   expect(await fromLayers(['{url: , host: h}', '{url: "x://u"}'], schema)).toEqual({ host: 'h' });
-  expect(await fromLayers(['{host: h}'], schema, { env: { APP_V_URL: '' } })).toEqual({ host: 'h' });
+});
+
+test.each([
+  ['""', z.string(), { url: '' }],
+  ['null', z.string().nullable(), { url: null }],
+  ['""', z.url(), { host: 'h' }],
+  ['null', z.string(), { host: 'h' }],
+])('url: %s alone picks its option only if that is a value of the field (%#)', async (empty, url, expected) => {
+  const schema = z.union([z.object({ host: z.string() }), z.object({ url })]);
+  expect(await fromLayers([`{url: ${empty}}`, '{host: h}'], schema)).toEqual(expected);
 });
 
 test("a variable still changes a map's entry after the options have been tried", async () => {

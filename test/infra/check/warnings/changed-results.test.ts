@@ -39,3 +39,10 @@ test.each([
 ])('%s with %s under %s is not', async (schema, base, prod) => {
   expect((await checked(`v: ${schema}`, layers(`v: ${base}`, `v: ${prod}`))).said).toEqual([]);
 });
+
+test('the keys inside a secret text are not named', async () => {
+  const parameters = { '/config/shop/prod/v': { value: '{"MARKER.1": {"MARKER": 1.0}}', type: 'SecureString' } };
+  const verdict = await checked('v: z.record(z.string(), z.json())', {}, { parameters });
+  expect(verdict.said).toEqual(['changed-result v']);
+  expect(JSON.stringify(verdict)).not.toContain('MARKER');
+});

@@ -102,8 +102,7 @@ export function targetsOf(
     const holdsSecureLine = value.filledFrom?.some((origin) => secureLines.has(origin)) === true;
     const secure =
       value.kept === 'in place' ? value.secret : holdsSecureLine || mustBeSecure(value, [...own, ...supersedes]);
-    // A line that is secret only as an input of another may well go into a plain value too.
-    if (secure && !value.feedsSecret) secureLines.add(value.origin);
+    if (secure) secureLines.add(value.origin);
     const text = value.literal && !secure ? escapePlaceholders(value.text) : value.text;
     return { ...value, text, secure, copies: own, pieces, supersedes };
   });

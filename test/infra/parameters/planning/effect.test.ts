@@ -172,6 +172,12 @@ test('a .env line is stored filled in, and in clear only if all that went into i
   expect(other.stored()['app/header']).toEqual(secure('xt'));
 });
 
+test('a .env line that goes into a secret is not stored in clear inside a line that nothing reads', async () => {
+  const site = await openSite(LINES, {});
+  await site.push('PASS=p\nSPARE="Basic $PASS"\nAPP_URL=pg://u:$PASS@h', { file: 'env' });
+  expect(site.stored()).toEqual({ PASS: secure('p'), SPARE: secure('Basic p'), 'app/url': secure('pg://u:p@h') });
+});
+
 test.each([
   ['APP_KEY=[secret]\nAPP_HEADER=x$APP_KEY', 'only [secret]'],
   ['DOTENV_PUBLIC_KEY=02\nUNREAD=encrypted:B1', 'dotenvx'],

@@ -52,14 +52,16 @@ function ownHooks(host: Host, steps: DeploySteps): Hooks {
     'after:webpack:validate:validate': () => markWebpackExternals(host),
 
     'after:package:initialize': () => steps.addLayer(),
-    'after:package:compileLayers': () => steps.completeTemplate(),
+    'after:package:compileLayers': () => steps.publishLayer(),
     async 'before:package:compileFunctions'() {
       // By now other plugins have added their events and variables too.
       refusePublicConfig(host);
       await steps.addPreload();
       await steps.inspectZips();
     },
-    'after:package:finalize': () => steps.confirmPreload(),
+    // Just after the framework's own hook: plugins and `resources` have chosen the roles, and no stack has been split.
+    'aws:package:finalize:mergeCustomProviderResources': () => steps.grantAccess(),
+    'after:package:finalize': () => steps.confirmTemplate(),
     'before:aws:deploy:deploy:createStack': () => steps.gatePackage(),
     'after:aws:deploy:deploy:uploadArtifacts': () => uploadToLastingKey(host),
     'after:deploy:deploy': () => steps.confirmGate(),

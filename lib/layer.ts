@@ -1,5 +1,8 @@
 // What `stagebind` is in a layer. scripts/bundle-for-lambda.mjs bundles it, and the files that it requires.
+
+import { localSources } from './environment/local-sources.js';
 import { isImport } from './files/file-set.js';
+import { functionImports } from './files/function-imports.js';
 import { RemoteReader } from './remote/remote-reader.js';
 import { definitionsOf } from './runtime/definition.js';
 import { isLambda, isOff } from './runtime/find-layer.js';
@@ -36,7 +39,8 @@ function warmUp({ options, layer }: Runtime): void {
   try {
     const { loader } = settingsOf(options, layer);
     const remote = new RemoteReader(loader);
-    for (const location of remote.locationsWith(loader.files?.entries.filter(isImport) ?? [])) {
+    const entries = loader.files ? functionImports(loader.files, localSources(loader).above).entries : [];
+    for (const location of remote.locationsWith(entries.filter(isImport))) {
       const { service, usesSdk } = remote.routeTo(location);
       if (usesSdk) SDK_LOADERS[service.id]?.();
       else for (const name of ['node:https', 'node:crypto']) process.getBuiltinModule(name);

@@ -33,6 +33,19 @@ export function asIfHolding(transport: Transport, path: string, parameters: read
   };
 }
 
+/** Answers as SSM would once these parameters have been written. */
+export function asIfWritten(transport: Transport, parameters: readonly Parameter[]): Transport {
+  const isWritten = (name: string) => parameters.some(({ Name }) => Name === name);
+  return async (request, signal) => {
+    const { Path } = request.input as { Path?: string };
+    if (!Path) return asIfNamed(transport, isWritten, parameters)(request, signal);
+    const page = Object(await transport(request, signal));
+    if (!Array.isArray(page.Parameters)) return page;
+    const added = page.NextToken ? [] : parameters.filter(({ Name }) => Name.startsWith(Path));
+    return { ...page, Parameters: [...page.Parameters.filter(({ Name }: Parameter) => !isWritten(Name)), ...added] };
+  };
+}
+
 /** Answers a request by name with these parameters, for the names that `covers` accepts. SSM answers for the others. */
 export function asIfNamed(
   transport: Transport,

@@ -2,14 +2,15 @@ import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { Annotations, Aspects, AssetStaging, type CfnResource, Stack, Stage } from 'aws-cdk-lib';
+import { Annotations, Aspects, AssetStaging, type CfnResource, Lazy, Stack, Stage, Token } from 'aws-cdk-lib';
 import { Function as LambdaFunction, type LayerVersion, Runtime, RuntimeFamily } from 'aws-cdk-lib/aws-lambda';
 import type { Construct, IConstruct } from 'constructs';
 import { fail } from '../../lib/errors/config-error.js';
 import { codeInFolder, usesStagebind } from '../check/function-code.js';
-import type { DeclaredVariables, Deployment } from '../deployment/deployment.js';
+import { type Consumer, type DeclaredVariables, type Deployment, splitVariables } from '../deployment/deployment.js';
 import { demandNodeRuntime } from '../deployment/lambda.js';
 import { resolvedProperties } from './cdk-internals.js';
+import type { Opaque } from './tokens.js';
 
 /** Spelled out, since older versions of CDK have no constant for it. */
 export const NODE_24 = new Runtime('nodejs24.x', RuntimeFamily.NODEJS);
@@ -18,6 +19,8 @@ export interface FunctionProperties {
   readonly Environment?: { readonly Variables?: Record<string, unknown> };
   readonly Handler?: string;
   readonly Layers?: readonly unknown[];
+  readonly Timeout?: unknown;
+  readonly VpcConfig?: unknown;
 }
 
 export const resourceOf = (construct: Construct): CfnResource => construct.node.defaultChild as CfnResource;
@@ -62,6 +65,23 @@ export function variablesOf(fn: LambdaFunction): DeclaredVariables {
     .map(([name, value]) => [name, isKnown(value) ? value : {}] as const);
   // CDK's own order changes once a function has a version.
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+const LAMBDA_TIMEOUT = 3;
+
+export function lambdaSettingsOf(fn: LambdaFunction): Pick<Consumer, 'timeout' | 'isInVpc'> {
+  const { Timeout = LAMBDA_TIMEOUT, VpcConfig } = propertiesOf(fn);
+  return { timeout: Number(Timeout) || undefined, isInVpc: VpcConfig !== undefined };
+}
+
+/** Those of these variables that only CloudFormation knows, each as the template has it now and as a token. */
+export function referencesOf(fn: LambdaFunction, names: readonly string[]): Record<string, Opaque> {
+  const written = (name: string) => propertiesOf(fn).Environment?.Variables?.[name];
+  const deferred = splitVariables(variablesOf(fn)).deferred.filter((name) => names.includes(name));
+  // The token is resolved last of all, because only then does a reference to another stack become an import.
+  const tokenOf = (name: string) => Token.asString(Lazy.uncachedAny({ produce: () => written(name) }));
+  const asObject = (value: unknown) => (typeof value === 'object' ? value : { 'Fn::Join': ['', [value]] });
+  return Object.fromEntries(deferred.map((name) => [name, { ...asObject(written(name)), cdkToken: tokenOf(name) }]));
 }
 
 /** A construct's path below its stack. */

@@ -1,4 +1,5 @@
 import { CfnResource, Duration } from 'aws-cdk-lib';
+import { type IRole, Role } from 'aws-cdk-lib/aws-iam';
 import { Code, type ILayerVersion, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import type { Deployment } from '../deployment/deployment.js';
@@ -8,7 +9,11 @@ import type { GateProperties } from './gate-handler.js';
 
 const TIMEOUT_SECONDS = 120;
 
-export function createGateFunction(scope: Construct, layer: ILayerVersion): LambdaFunction {
+export function createGateFunction(
+  scope: Construct,
+  layer: ILayerVersion,
+  role: IRole | string | undefined,
+): LambdaFunction {
   return new LambdaFunction(scope, 'GateFunction', {
     description: 'Checks the config against SSM during a deploy',
     code: Code.fromAsset(artifactFolder('gate')),
@@ -17,6 +22,7 @@ export function createGateFunction(scope: Construct, layer: ILayerVersion): Lamb
     memorySize: 512,
     timeout: Duration.seconds(TIMEOUT_SECONDS),
     layers: [layer],
+    role: typeof role === 'string' ? Role.fromRoleArn(scope, 'GateRole', role) : role,
   });
 }
 
@@ -30,17 +36,24 @@ export function createGate(
   fn: LambdaFunction,
   deployment: Deployment,
   triggers: unknown,
+  variables: Readonly<Record<string, object>>,
 ): CfnResource {
-  const { service, stage, settings, consumers } = deployment;
+  const { service, stage, settings, consumers, stackValues } = deployment;
   const described = JSON.stringify({
     service,
     stage,
     settings: { module: settings.module },
     environment: {},
-    consumers,
+    consumers: consumers.map(({ name, environment, configs, preload }) => ({ name, environment, configs, preload })),
+    stackValues,
   });
   const fingerprint = hashOf([described, triggers]);
-  const properties: GateProperties = { Deployment: described, Fingerprint: fingerprint };
+  const properties: GateProperties = {
+    Deployment: described,
+    Fingerprint: fingerprint,
+    Role: fn.role?.roleArn,
+    ...(Object.keys(variables).length > 0 && { Variables: variables }),
+  };
   const gate = new CfnResource(scope, `Gate${fingerprint.slice(0, 12)}`, {
     type: 'Custom::StagebindGate',
     // Time for Lambda's two retries. By default, a function that cannot start would hold the stack for an hour.

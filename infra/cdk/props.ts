@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
 import { type Stack, Token } from 'aws-cdk-lib';
+import type { IRole } from 'aws-cdk-lib/aws-iam';
+import { CfnAlias } from 'aws-cdk-lib/aws-kms';
 import { fail } from '../../lib/errors/config-error.js';
 import type { Settings } from '../deployment/settings.js';
 import type { Given } from './deployment.js';
@@ -35,8 +37,12 @@ export interface StagebindConfigProps {
   readonly envPrefix?: string;
   /** The last path wins. `false` turns SSM off. */
   readonly ssm?: false | { readonly paths?: readonly string[]; readonly transport?: 'sdk' | 'lean' };
-  /** The customer-managed keys of the secrets. */
+  /** The customer-managed key that `push` and the mirror encrypt with. In a list, the others only decrypt. */
   readonly kmsKey?: Key | readonly Key[];
+  /** The keys of imported secrets. Nothing is written with them. */
+  readonly decryptKeys?: Key | readonly Key[];
+  /** A function that is attached with `configs` loads, and is granted, only the imports that those read. */
+  readonly leastPrivilege?: boolean;
   /** How long a load is served. Default: 60 s. */
   readonly ttl?: Duration | false;
   /** The limit for one load. Default: 3 s. */
@@ -49,6 +55,8 @@ export interface StagebindConfigProps {
   readonly preload?: boolean;
   /** Keeps the last valid SSM values in S3, where the functions then read them. */
   readonly mirror?: boolean;
+  /** The role of the mirror's publisher, or its ARN. The stack adds policies to it. Default: a new role. */
+  readonly publisherRole?: IRole | string;
   /** Where the layer's ARN is published. Default: `/stagebind/<service>/<stage>/layer-arn`. */
   readonly layerParameter?: string | false;
   /** Adds a function that serves the bound config. `name` is its construct id, and its URL needs IAM. */
@@ -60,6 +68,8 @@ export interface StagebindConfigProps {
    * function changes. With `always`, every synth gives a new template.
    */
   readonly gate?: 'on-change' | 'always' | 'off';
+  /** The role of the gate's function, or its ARN. The stack adds a policy to it. Default: a new role. */
+  readonly gateRole?: IRole | string;
 }
 
 export interface AttachOptions {
@@ -75,9 +85,19 @@ type WithEverySetting = StagebindConfigProps &
 
 /** The props as plain data, with the settings spelled as the plugin's are. */
 export function givenBy(props: WithEverySetting, stack: Stack): Given {
-  const { root = '.', service, stage, gate = 'on-change', kmsKey, configFunction, ...settings } = props;
+  const {
+    root = '.',
+    service,
+    stage,
+    kmsKey,
+    decryptKeys,
+    publisherRole,
+    gateRole: _,
+    configFunction,
+    ...settings
+  } = props;
   refuseTokens({ service, stage, ...settings });
-  if (!['on-change', 'always', 'off'].includes(gate))
+  if (!['on-change', 'always', 'off'].includes(settings.gate ?? 'on-change'))
     fail({ code: 'option', name: 'gate', message: 'must be on-change, always or off' });
   return {
     root: resolve(root),
@@ -86,10 +106,36 @@ export function givenBy(props: WithEverySetting, stack: Stack): Given {
     region: Token.isUnresolved(stack.region) ? undefined : stack.region,
     settings: {
       ...settings,
-      kmsKey: kmsKey && [kmsKey].flat().map((key) => opaque(typeof key === 'string' ? key : key.keyArn)),
+      kmsKey: keysOf(kmsKey, 'kmsKey', stack),
+      decryptKeys: keysOf(decryptKeys, 'decryptKeys', stack),
+      publisherRole: publisherRole && opaque(typeof publisherRole === 'string' ? publisherRole : publisherRole.roleArn),
       // Unlike `undefined`, `null` reaches the other process, and there overrides stagebind.yml.
       configFunction:
         configFunction === false ? null : configFunction && { name: 'ConfigFunction', ...Object(configFunction) },
     },
   };
+}
+
+function keysOf(given: Key | readonly Key[] | undefined, name: string, stack: Stack): (string | object)[] | undefined {
+  if (given === undefined) return undefined;
+  return [given].flat().map((key) => {
+    const arn = typeof key === 'string' ? key : key.keyArn;
+    if (!isAlias(key, arn, stack)) return opaque(arn);
+    const hints = ['pass the key itself; Key.fromLookup() finds the key of an alias'];
+    return fail({
+      code: 'option',
+      name,
+      message: 'is an alias, and a grant on an alias gives no access to its key',
+      hints,
+    });
+  });
+}
+
+function isAlias(key: Key, arn: string, stack: Stack): boolean {
+  if (typeof key === 'object' && 'aliasName' in key) return true;
+  const resolved = JSON.stringify(stack.resolve(arn));
+  const aliases = stack.node.root.node.findAll().filter((each) => each instanceof CfnAlias);
+  return (
+    resolved.includes('alias/') || aliases.some(({ ref }) => resolved.includes(JSON.stringify(stack.resolve(ref))))
+  );
 }

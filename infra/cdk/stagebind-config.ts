@@ -4,12 +4,14 @@ import { Code, type FunctionUrl, type Function as LambdaFunction, LayerVersion }
 import { Construct } from 'constructs';
 import { ConfigError, type Diagnostic, fail, renderIssue } from '../../lib/errors/config-error.js';
 import { type Consumer, consumerOf } from '../deployment/deployment.js';
+import { isGateOff } from '../deployment/settings.js';
 import { withFolder } from './assets.js';
 import { createConfigFunction } from './config-function.js';
 import {
   afterFunctionsAreVisited,
   checkCanTakeLayer,
   hasLayer,
+  lambdaSettingsOf,
   nameInStack,
   variablesOf,
   warnOfUnattached,
@@ -58,7 +60,9 @@ export class StagebindConfig extends Construct {
         removalPolicy: RemovalPolicy.RETAIN,
       });
     });
-    this.gateFunction = props.gate === 'off' ? undefined : createGateFunction(this, this.layer);
+    this.gateFunction = isGateOff(deployment.settings)
+      ? undefined
+      : createGateFunction(this, this.layer, props.gateRole);
     afterFunctionsAreVisited(Stack.of(this), () => this.#complete());
     this.node.addValidation({ validate: () => this.#validate() });
 
@@ -144,7 +148,10 @@ export class StagebindConfig extends Construct {
   }
 
   #consumers(): Consumer[] {
-    return [...this.#attached].map(([fn, options]) => consumerOf(nameInStack(fn), variablesOf(fn), options));
+    return [...this.#attached].map(([fn, options]) => ({
+      ...consumerOf(nameInStack(fn), variablesOf(fn), options),
+      ...lambdaSettingsOf(fn),
+    }));
   }
 
   #wireUp(): void {
@@ -152,8 +159,8 @@ export class StagebindConfig extends Construct {
     for (const fn of functions) this.#refuseSecondLayer(fn, (other) => hasLayer(fn, other.layer));
     const deployment = { ...this.#built.deployment, consumers: this.#consumers() };
     const { layer, gateFunction } = this;
-    const gatesEveryDeploy = this.#props.gate === 'always';
-    this.#warn(wireUp(this, { deployment, functions, layer, gateFunction, gatesEveryDeploy }));
+    const [{ publisherRole }, { importVariables }] = [this.#props, this.#built];
+    this.#warn(wireUp(this, { deployment, functions, layer, gateFunction, publisherRole, importVariables }));
   }
 
   #warn(warnings: readonly Diagnostic[]): void {

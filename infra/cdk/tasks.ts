@@ -1,19 +1,23 @@
 // The asynchronous work of the construct. Each task takes and gives plain data, and knows nothing of CDK.
 
 import { ConfigError, type Diagnostic } from '../../lib/errors/config-error.js';
-import type { PreloadSettings } from '../../lib/runtime/manifest.js';
+import type { RemoteLocation } from '../../lib/remote/remote-source.js';
 import { type CheckConditions, FILES_ONLY } from '../check/check-stage.js';
 import { codeInFolder, inspectCode } from '../check/function-code.js';
 import { configFilesOf } from '../deployment/config-files.js';
-import type { Deployment } from '../deployment/deployment.js';
-import { locationsRead, type Statement, statementsFor } from '../deployment/grants.js';
+import { type Consumer, type Deployment, plainConsumer } from '../deployment/deployment.js';
+import { type Statement, statementsFor } from '../deployment/grants.js';
+import { importVariables } from '../deployment/import-names.js';
 import { layerParameterOf } from '../deployment/place.js';
+import type { LoadSettings } from '../deployment/preload.js';
+import { locationsRead, readsOf } from '../deployment/reads.js';
 import type { Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import type { LayerFiles } from '../layer/layer-files.js';
 import { prepareStage } from '../layer/prepare-stage.js';
+import type { PublisherParts } from '../mirror/resources/publisher.js';
 import { publisherFiles } from '../mirror/resources/publisher.js';
-import { mirrorResources } from '../mirror/resources/resources.js';
+import { mirrorResources, refuseSharedRole } from '../mirror/resources/resources.js';
 import { mirrorReaders } from '../mirror/scope.js';
 import { deploymentOf, type Given } from './deployment.js';
 
@@ -23,6 +27,8 @@ export type EncodedFiles = Record<string, string>;
 export interface Built {
   readonly deployment: Deployment;
   readonly layer: EncodedFiles;
+  /** The variables that can fill in the name of an import. */
+  readonly importVariables: readonly string[];
   readonly warnings: readonly Diagnostic[];
 }
 
@@ -33,6 +39,7 @@ export interface MirrorRequest {
   readonly layer: unknown;
   /** The ARN of each consumer's role, by the consumer's name. */
   readonly roles: Readonly<Record<string, unknown>>;
+  readonly role: PublisherParts['role'];
 }
 
 export interface MirrorPlan extends ReturnType<typeof mirrorResources> {
@@ -49,15 +56,19 @@ interface CodeFolder {
 
 interface PlanRequest {
   readonly deployment: Deployment;
+  /** The consumers again, with only those references that the gate can wait for. */
+  readonly gated: readonly Consumer[];
   readonly code: readonly CodeFolder[];
   readonly mirror: MirrorRequest | undefined;
 }
 
-export interface Plan {
+export interface Plan extends LoadSettings {
   /** What each consumer's role needs, by the consumer's name. */
   readonly statements: Readonly<Record<string, readonly Statement[]>>;
+  readonly gateStatements: readonly Statement[];
+  /** All that the stage reads by a name that is known. */
+  readonly locations: readonly RemoteLocation[];
   readonly layerParameter: string | false;
-  readonly preload: PreloadSettings;
   readonly mirror: MirrorPlan | undefined;
   readonly warnings: readonly Diagnostic[];
 }
@@ -66,12 +77,13 @@ export interface Plan {
 async function build(given: Given): Promise<Built> {
   const { deployment, warnings } = deploymentOf(given);
   warnings.push(...(await stageWarnings(deployment)));
-  const { layer } = await prepareStage(deployment);
-  return { deployment, layer: encode(layer), warnings };
+  const { layer, stage } = await prepareStage(deployment);
+  const variables = importVariables(stage.manifest).map(({ name }) => name);
+  return { deployment, layer: encode(layer), importVariables: variables, warnings };
 }
 
 /** Checks the stage for its functions, once they are all known, and says what they need. */
-async function plan({ deployment, code, mirror }: PlanRequest): Promise<Plan> {
+async function plan({ deployment, gated, code, mirror }: PlanRequest): Promise<Plan> {
   // The layer has been made, and needs no second cache.
   const uncached = { ...deployment, settings: { ...deployment.settings, compileCache: false } };
   const { stage, issues, warnings } = await prepareStage(uncached, { conditionsFor: conditionsAtSynth });
@@ -79,8 +91,11 @@ async function plan({ deployment, code, mirror }: PlanRequest): Promise<Plan> {
   const { ofOtherStages } = await configFilesOf(deployment, stage);
   return {
     statements: Object.fromEntries(deployment.consumers.map((each) => [each.name, statementsFor(stage, [each])])),
+    gateStatements: statementsFor(stage, gated),
+    locations: locationsRead(stage, [...deployment.consumers, ...(mirror ? [plainConsumer(deployment)] : [])]),
     layerParameter: layerParameterOf(stage, 'layerParameter'),
     preload: stage.manifest.preload,
+    leastPrivilege: stage.manifest.leastPrivilege,
     mirror: mirror && planMirror(stage, mirror),
     warnings: [...warnings, ...code.flatMap((each) => inspectFolder(deployment, each, ofOtherStages))],
   };
@@ -98,14 +113,18 @@ function inspectFolder(deployment: Deployment, code: CodeFolder, ofOtherStages: 
 /** A missing value passes only if something that synth cannot read may hold it. */
 function conditionsAtSynth(stage: Stage): CheckConditions {
   const { consumers } = stage.deployment;
-  const readsMore = locationsRead(stage, consumers).length > 0 || Boolean(stage.options.sources?.length);
+  const reads = consumers
+    .map((each) => readsOf(stage, each))
+    .flatMap(({ locations, deferred }) => [...locations, ...deferred]);
+  const readsMore = reads.length > 0 || Boolean(stage.options.sources?.length);
   return readsMore || consumers.length === 0 ? FILES_ONLY : { transport: undefined };
 }
 
-function planMirror(stage: Stage, { idPrefix, code, layer, roles }: MirrorRequest): MirrorPlan {
+function planMirror(stage: Stage, { idPrefix, code, layer, roles, role }: MirrorRequest): MirrorPlan {
   const readers = mirrorReaders(stage).map(({ name }) => name);
   const readerRoles = [...new Set(readers.map((name) => roles[name]))];
-  const resources = mirrorResources(stage, { id: (name) => idPrefix + name, code, layer, readerRoles });
+  refuseSharedRole(role?.arn ?? stage.deployment.settings.publisherRole, readerRoles);
+  const resources = mirrorResources(stage, { id: (name) => idPrefix + name, code, layer, role, readerRoles });
   return { ...resources, readers, publisher: encode(publisherFiles(stage)) };
 }
 

@@ -1,8 +1,12 @@
 import { Token } from 'aws-cdk-lib';
 import { fail } from '../../lib/errors/config-error.js';
 
+export interface Opaque {
+  readonly cdkToken: string;
+}
+
 /** A token looks like text, but settings take an object for a value that only CloudFormation knows. */
-export const opaque = (text: string): string | object => (Token.isUnresolved(text) ? { cdkToken: text } : text);
+export const opaque = (text: string): string | Opaque => (Token.isUnresolved(text) ? { cdkToken: text } : text);
 
 /** Undoes `opaque`, at any depth. */
 export const withTokens = <T>(data: T): T => JSON.parse(JSON.stringify(data), (_, value) => value?.cdkToken ?? value);

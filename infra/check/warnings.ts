@@ -17,7 +17,7 @@ import {
   skippedImports,
   unexpandedPlaceholders,
 } from './warnings/placeholders.js';
-import { blankSecrets, exposedSecrets, unencodedSecrets } from './warnings/secrets.js';
+import { blankSecrets, broadImports, exposedSecrets, unencodedSecrets } from './warnings/secrets.js';
 import { shellVariables } from './warnings/shell-variable.js';
 import { unreadKeys, unreadVariables } from './warnings/unread-values.js';
 import type { CheckWarning, Subject } from './warnings/warning.js';
@@ -28,6 +28,7 @@ export type { CheckWarning };
 export function warningsForStage(subject: Subject): CheckWarning[] {
   const checks = [
     exposedSecrets,
+    broadImports,
     ignoredFiles,
     unreadFiles,
     unreadStageDotenvs,

@@ -1,5 +1,7 @@
-import { fail } from '../../lib/errors/config-error.js';
+import { ConfigError, type Diagnostic, fail } from '../../lib/errors/config-error.js';
 import type { Parameter } from '../aws/parameter-path.js';
+import { keyInOtherAccount, keyInOtherRegion, writeKeyOf } from '../deployment/keys.js';
+import type { Place } from '../deployment/place.js';
 import type { Stage } from '../deployment/stage.js';
 import { applyPlan, type Outcome } from '../parameters/apply.js';
 import { withoutLocks } from '../parameters/lock-record.js';
@@ -58,10 +60,11 @@ export async function changeStage(
   const parameters = withoutLocks(path, listing);
   const plan = await planFor(parameters).catch(sayNothingWasWritten);
   const keyId = keyFor(plan, stage, flags);
+  const keyWarnings = checkKey(plan, keyId, flags.kmsKey ? '--kms-key' : 'kmsKey', { region, account });
 
   const hasWork = plan.steps.length > 0;
   const asks = hasWork && !flags.dryRun && !flags.yes;
-  warn(plan.warnings);
+  warn([...plan.warnings, ...keyWarnings]);
   if (!json) print(describePlan(plan, path));
   else if (asks) say(describePlan(plan, path));
   if (asks && !(await confirm('Apply this plan?'))) {
@@ -81,7 +84,7 @@ export async function changeStage(
     const { unchanged, risks, warnings } = plan;
     const place = { stage: deployment.stage, path, region, account };
     const planned = { dryRun: flags.dryRun === true, changes: changesOf(plan), unchanged };
-    printJson({ ...place, ...planned, warnings: [...warnings, ...risks], ...outcome, ...extras.json });
+    printJson({ ...place, ...planned, warnings: [...warnings, ...keyWarnings, ...risks], ...outcome, ...extras.json });
   }
   if (outcome.failure) return 1;
   return flags.dryRun ? 0 : publishAfterPush(context, stage);
@@ -92,13 +95,27 @@ function sayNothingWasWritten(error: unknown): never {
   throw error;
 }
 
-/** Of several keys, the first encrypts; the others are there so that older values still decrypt. */
-function keyFor({ steps }: Plan, { deployment }: Stage, { kmsKey: given }: ChangeFlags): string | undefined {
-  const [key] = [given ?? deployment.settings.kmsKey].flat();
+const encrypts = ({ steps }: Plan) => steps.some(({ put }) => put?.Type === 'SecureString');
+
+function keyFor(plan: Plan, { deployment }: Stage, { kmsKey: given }: ChangeFlags): string | undefined {
+  const key = given ?? writeKeyOf(deployment.settings);
   if (typeof key !== 'object') return key;
-  if (!steps.some(({ put }) => put?.Type === 'SecureString')) return undefined;
+  if (!encrypts(plan)) return undefined;
   const message = 'is known only to CloudFormation';
   return fail({ code: 'option', name: 'custom.stagebind.kmsKey', message, hints: ['pass --kms-key'] });
+}
+
+/** Throws if the plan cannot be written with this key, and gives the warnings. */
+function checkKey(
+  plan: Plan,
+  key: string | undefined,
+  name: string,
+  place: Omit<Place, 'stage' | 'paths'>,
+): Diagnostic[] {
+  if (!encrypts(plan)) return [];
+  const issues = keyInOtherRegion(key, place.region, name);
+  if (issues.length > 0) sayNothingWasWritten(new ConfigError(issues));
+  return keyInOtherAccount(key, place.account, name);
 }
 
 /** The first Ctrl-C or SIGTERM lets a push stop between two writes and hand back its lock. A second ends it at once. */

@@ -1,23 +1,12 @@
-import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { printable } from '../../lib/errors/config-error.js';
 import type { Values } from '../../lib/formats/object.js';
-import { type Bindings, bindAll } from '../../lib/runtime/bindings.js';
 import { asksForOffline } from '../../lib/runtime/settings.js';
-import { type Leaf, leavesOf } from '../../lib/serving/leaves.js';
 import { withoutExported } from '../../lib/sources/exported.js';
 import { connectSsm, type SsmAccess } from '../aws/ssm-access.js';
-import { type Deployment, moduleName, splitVariables } from '../deployment/deployment.js';
+import { type Consumer, type Deployment, moduleName, splitVariables } from '../deployment/deployment.js';
 import { describePlace, type Place, placeOf } from '../deployment/place.js';
 import { type Configs, findSchema, loadSchemaModule, type SchemaModule } from '../deployment/schema-module.js';
-import {
-  asLocalRun,
-  type Conditions,
-  type LocalOptions,
-  loadStage,
-  localVariables,
-  type Stage,
-  snapshotOf,
-} from '../deployment/stage.js';
+import { type Conditions, type LocalOptions, loadStage, type Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import { type PreparedStage, type PrepareOptions, prepareStage } from '../layer/prepare-stage.js';
 import { clientConfigOf } from '../project/aws-identity.js';
@@ -27,15 +16,11 @@ import { paint, say, UsageError, warn } from './output.js';
 export interface Flags extends DeploymentFlags {
   readonly json?: boolean;
   readonly set?: Values;
+  readonly function?: string;
 }
 
 /** A command's exit code. */
 export type Exit = Promise<number>;
-
-interface LoadedStage {
-  readonly stage: Stage;
-  readonly snapshot: Snapshot;
-}
 
 /** What the commands share: each stage's deployment, its schema module, and its connection to AWS. */
 export class Context {
@@ -128,14 +113,17 @@ export class Context {
     return { transport, shell: withoutExported(process.env), overrides: this.flags.set };
   }
 
-  /** A stage's chain, with the variables that the project's file spells out and those of the shell. */
-  async load(stageName: string): Promise<LoadedStage> {
-    return this.#load(await this.stage(this.deployment(stageName)));
-  }
-
-  /** The chain that a local run would have, which also holds local.env. */
-  async loadAsLocalRun(): Promise<LoadedStage> {
-    return this.#load(asLocalRun(await this.stage(this.deployment()), this.localOptions));
+  /** The function that `--function` names. */
+  consumer({ consumers }: Deployment): Consumer | undefined {
+    const { function: name } = this.flags;
+    const consumer = consumers.find((each) => each.name === name);
+    if (name === undefined || consumer) return consumer;
+    if (consumers.length === 0)
+      throw new UsageError(
+        "--function needs a serverless file with functions; here, set a function's variables in the shell",
+      );
+    const names = consumers.map((each) => each.name).join(', ');
+    throw new UsageError(`No function named ${JSON.stringify(name)} has the layer; those that have it are ${names}`);
   }
 
   get localOptions(): LocalOptions {
@@ -148,12 +136,6 @@ export class Context {
     const prepared = await prepareStage(deployment, options);
     this.#refuseIgnoredFlags(prepared.stage);
     return prepared;
-  }
-
-  async #load(stage: Stage): Promise<LoadedStage> {
-    const { deployment } = stage;
-    await this.announceRead(stage);
-    return { stage, snapshot: await snapshotOf(stage, localVariables(deployment), await this.conditions(deployment)) };
   }
 
   #sayPlace(place: Place): void {
@@ -176,12 +158,3 @@ function hiddenByOuterRun({ environment }: Deployment): string[] {
 }
 
 const sayWarning = (message: string) => say(`${paint('yellow', 'warning:', process.stderr)} ${printable(message)}`);
-
-export function bindStage({ definitions }: Stage, snapshot: Snapshot): { bindings: Bindings; leaves: Leaf[] } {
-  const bindings = bindAll(snapshot, new Set(definitions.values()), undefined, new Map());
-  const leaves = [...bindings.values()].flatMap(({ reading, value }) => leavesOf(reading, value, snapshot.secrecy));
-  return { bindings, leaves: [...new Map(leaves.map((leaf) => [leaf.name, leaf])).values()] };
-}
-
-export const showValue = ({ value, secret }: Pick<Leaf, 'value' | 'secret'>): string =>
-  secret ? String(value) : JSON.stringify(value);

@@ -49,10 +49,13 @@ function failForLackOfMirror(deployment: Deployment): never {
   });
 }
 
-/** For the other commands, which look for a mirror only if they are told that there is one. */
-async function bucketIfAny(context: Context, { deployment }: Stage): Promise<MirrorBucket | undefined> {
-  const isExpected = givenUrl(context) !== undefined || deployment.settings.mirror;
-  return isExpected && !context.flags.offline ? findBucket(context, deployment) : undefined;
+/** For the other commands. A stack may have a mirror that the settings do not show, as with a prop of the construct. */
+async function bucketIfAny(context: Context, { deployment, manifest }: Stage): Promise<MirrorBucket | undefined> {
+  if (context.flags.offline) return undefined;
+  if (givenUrl(context) !== undefined || deployment.settings.mirror) return findBucket(context, deployment);
+  if (deployment.hasAllSettings || manifest.paths === false) return undefined;
+  // Whoever works on a stage without a mirror needs no permission to look for one.
+  return findBucket(context, deployment).catch(() => undefined);
 }
 
 export async function publishFromCommand(

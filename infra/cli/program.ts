@@ -22,6 +22,8 @@ function parseName(name: string): string {
 
 const KNOWS_THE_MIRROR = ['check', 'push', 'publish', 'history', 'rollback'];
 
+const KNOWS_FUNCTIONS = ['show', 'explain', 'diff', 'run'];
+
 function parseVersion(version: string): string {
   if (!/^[1-9]\d*$/.test(version)) throw new InvalidArgumentError('Give its number, as `stagebind history` shows it.');
   return version;
@@ -147,6 +149,8 @@ export function createProgram(onExit: (code: number) => void): Command {
     .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
   for (const each of program.commands.filter((other) => KNOWS_THE_MIRROR.includes(other.name())))
     each.option('--mirror <url>', 'the s3://bucket/key of the mirror (default: the deployed one)', parseMirror);
+  for (const each of program.commands.filter((other) => KNOWS_FUNCTIONS.includes(other.name())))
+    each.option('-f, --function <name>', "take one function's variables and configs");
   return program;
 }
 

@@ -1,18 +1,22 @@
 import { resolve } from 'node:path';
+import { groupBy } from '../../lib/collections/groups.js';
 import { fail } from '../../lib/errors/config-error.js';
 import { defaultPath, normalizePath } from '../../lib/remote/ssm/location.js';
 import type { Manifest } from '../../lib/runtime/manifest.js';
 import { listedConfigs } from '../../lib/runtime/preload.js';
 import type { RuntimeOptions } from '../../lib/runtime/settings.js';
 import type { Settings } from './settings.js';
+import type { StackValue } from './stack-values.js';
 
-/** Variables as a template declares them. Anything but text, a number or a boolean is known only to CloudFormation. */
+/** Variables as a template declares them. An object or a `{{resolve:…}}` is known only to CloudFormation. */
 export type DeclaredVariables = Readonly<Record<string, unknown>>;
 
 export interface FunctionDefinition {
   readonly handler?: string;
   readonly image?: unknown;
   readonly runtime?: string;
+  readonly timeout?: unknown;
+  readonly vpc?: unknown;
   readonly environment?: DeclaredVariables;
   readonly stagebind?: { readonly configs?: readonly string[]; readonly preload?: boolean };
 }
@@ -25,6 +29,9 @@ export interface Consumer {
   readonly configs?: readonly string[] | undefined;
   /** Its own choice, which wins over the stage's. */
   readonly preload?: boolean | undefined;
+  /** Lambda's limit in seconds, if it is known. */
+  readonly timeout?: number | undefined;
+  readonly isInVpc?: boolean | undefined;
 }
 
 /** A profile of `~/.aws`, or keys. With neither, the SDK finds the credentials. */
@@ -42,10 +49,26 @@ export interface Deployment {
   readonly region?: string | undefined;
   readonly identity?: AwsIdentity | undefined;
   readonly settings: Settings;
+  /** No props of a construct can be laid over those settings, as is so in a serverless file. */
+  readonly hasAllSettings?: boolean;
   /** The variables that every function has. */
   readonly environment: DeclaredVariables;
   readonly consumers: readonly Consumer[];
+  /** The parameters and secrets that its own stack makes, and that may therefore not exist yet. */
+  readonly stackValues?: readonly StackValue[] | undefined;
 }
+
+/** A function with no variables of its own. */
+export const plainConsumer = ({ environment }: Deployment): Consumer => ({ name: '', environment });
+
+/** Where another tool defines the functions, a plain one stands for them all. */
+export const consumersOrPlain = (deployment: Deployment): readonly Consumer[] =>
+  deployment.consumers.length > 0 ? deployment.consumers : [plainConsumer(deployment)];
+
+/** The functions that bind alike, group by group. */
+export const groupAlike = (consumers: readonly Consumer[]): [Consumer, ...Consumer[]][] => [
+  ...groupBy(consumers, ({ environment, configs }) => JSON.stringify([environment, configs])).values(),
+];
 
 export const configDir = ({ root, settings }: Deployment): string => resolve(root, settings.dir ?? 'config');
 export const moduleName = ({ settings }: Deployment): string => settings.module ?? 'app-config';
@@ -63,9 +86,11 @@ export function addressesOf(
   };
 }
 
+const SERVERLESS_TIMEOUT = 6;
+
 export function consumersOf(
   functions: Readonly<Record<string, FunctionDefinition | null>>,
-  provider: { readonly runtime?: string; readonly environment?: DeclaredVariables },
+  provider: Pick<FunctionDefinition, 'runtime' | 'environment' | 'timeout' | 'vpc'>,
   settings: Settings,
 ): Consumer[] {
   const isNode = (name: string) => {
@@ -83,9 +108,14 @@ export function consumersOf(
   }
   return Object.keys(functions)
     .filter((name) => (settings.functions ? named.includes(name) : isNode(name)))
-    .map((name) =>
-      consumerOf(name, { ...provider.environment, ...functions[name]?.environment }, functions[name]?.stagebind ?? {}),
-    );
+    .map((name) => {
+      const { environment, stagebind, vpc = provider.vpc, timeout = provider.timeout } = functions[name] ?? {};
+      return {
+        ...consumerOf(name, { ...provider.environment, ...environment }, stagebind ?? {}),
+        timeout: timeout === undefined ? SERVERLESS_TIMEOUT : Number(timeout) || undefined,
+        isInVpc: Boolean(vpc),
+      };
+    });
 }
 
 /** A function may list its configs in the variable that the preload reads, as one in a hand-written template does. */
@@ -97,12 +127,19 @@ export function consumerOf(
   return { name, environment, configs: configs ?? listedConfigs(splitVariables(environment).known), preload };
 }
 
+export const isDynamicReference = (value: unknown): boolean => JSON.stringify(value).includes('{{resolve:');
+
 export function splitVariables(declared: DeclaredVariables): { known: Record<string, string>; deferred: string[] } {
   const entries = Object.entries(declared).filter(([, value]) => value !== null && value !== undefined);
+  const isDeferred = (value: unknown) => typeof value === 'object' || isDynamicReference(value);
   return {
-    known: Object.fromEntries(
-      entries.flatMap(([name, value]) => (typeof value === 'object' ? [] : [[name, String(value)]])),
-    ),
-    deferred: entries.flatMap(([name, value]) => (typeof value === 'object' ? name : [])),
+    known: Object.fromEntries(entries.flatMap(([name, value]) => (isDeferred(value) ? [] : [[name, String(value)]]))),
+    deferred: entries.flatMap(([name, value]) => (isDeferred(value) ? name : [])),
   };
+}
+
+/** The same variables, with `{}` for each that only CloudFormation knows. That counts as set, and refers to nothing. */
+export function withoutReferences(variables: DeclaredVariables): DeclaredVariables {
+  const { known, deferred } = splitVariables(variables);
+  return { ...known, ...Object.fromEntries(deferred.map((name) => [name, {}])) };
 }

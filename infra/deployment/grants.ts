@@ -1,26 +1,17 @@
 import type { Diagnostic } from '../../lib/errors/config-error.js';
-import { isImport } from '../../lib/files/file-set.js';
 import { grantsFor } from '../../lib/remote/grants.js';
 import type { Grant, RemoteLocation } from '../../lib/remote/remote-source.js';
-import { meaningsOf, pathLocation } from '../../lib/remote/ssm/location.js';
-import { settingsOf } from '../../lib/runtime/settings.js';
-import { type Consumer, splitVariables } from './deployment.js';
+import { meaningsOf } from '../../lib/remote/ssm/location.js';
+import { type Consumer, consumersOrPlain } from './deployment.js';
+import { type GrantByReference, grantsByReference } from './grants-by-reference.js';
+import { type Key, readKeysOf } from './keys.js';
+import { deployedVariables, locationsRead, readsOf } from './reads.js';
 import type { Stage } from './stage.js';
 
 export interface Statement {
   readonly Effect: 'Allow';
   readonly Action: string[];
   readonly Resource: unknown[];
-}
-
-/** All that these functions read from AWS, `STAGEBIND_SSM_PATHS` included. */
-export function locationsRead(stage: Stage, consumers: readonly Consumer[]): RemoteLocation[] {
-  const imports = stage.manifest.files.entries.filter(isImport);
-  const locations = consumers.flatMap(({ environment }) => {
-    const { ssm } = settingsOf({ ...stage.options, env: splitVariables(environment).known }, stage.manifest).loader;
-    return ssm ? [...(ssm.paths ?? []).map(pathLocation), ...imports] : [];
-  });
-  return withoutRepeats(locations);
 }
 
 /** Every SSM path that these functions list. */
@@ -32,18 +23,24 @@ export function pathsRead(stage: Stage, consumers: readonly Consumer[]): string[
 /** The least that lets these functions load their config. */
 export function statementsFor(stage: Stage, consumers: readonly Consumer[]): Statement[] {
   if (consumers.length === 0) return [];
-  return statementsToRead(locationsRead(stage, consumers), stage.deployment.settings.kmsKey);
+  const byReference = consumers.flatMap((consumer) => {
+    const variables = deployedVariables(stage, consumer);
+    return readsOf(stage, consumer).deferred.flatMap((each) => grantsByReference(each, variables, stage.deployment));
+  });
+  return statementsToRead(locationsRead(stage, consumers), readKeysOf(stage.deployment.settings), byReference);
 }
 
-/** One statement for each action. A key is an ARN, an id, or a CloudFormation function that gives the ARN. */
+/** One statement for each action. */
 export function statementsToRead(
   locations: readonly RemoteLocation[],
-  kmsKey: string | object | readonly (string | object)[] | undefined,
+  keys: Key | readonly Key[] | undefined,
+  byReference: readonly GrantByReference[] = [],
 ): Statement[] {
   const resources = new Map<string, unknown[]>();
   const allow = (action: string, arn: unknown) => resources.set(action, [...(resources.get(action) ?? []), arn]);
   for (const { action, resource } of locations.flatMap(grantsFor)) allow(action, arnOf(resource));
-  for (const key of [kmsKey ?? []].flat()) allow('kms:Decrypt', keyArn(key));
+  for (const { action, arn } of byReference) allow(action, arn);
+  for (const key of [keys ?? []].flat()) allow('kms:Decrypt', keyArn(key));
   return [...resources].map(([action, arns]) => ({
     Effect: 'Allow',
     Action: [action],
@@ -51,7 +48,7 @@ export function statementsToRead(
   }));
 }
 
-export function keyArn(key: string | object): unknown {
+export function keyArn(key: Key): unknown {
   const isId = typeof key === 'string' && !key.startsWith('arn:');
   return isId ? arnOf({ service: 'kms', id: `key/${key}` }) : key;
 }
@@ -64,7 +61,7 @@ function arnOf(resource: Grant['resource']): unknown {
   return { 'Fn::Sub': `arn:\${AWS::Partition}:${service}:\${AWS::Region}:${account}:${id}` };
 }
 
-function withoutRepeats<T>(items: readonly T[]): T[] {
+export function withoutRepeats<T>(items: readonly T[]): T[] {
   return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
 }
 
@@ -75,19 +72,26 @@ export interface PlainPolicy {
 
 /** What a stage's functions need, as an IAM policy that any tool takes. What is not known here matches anything. */
 export function plainPolicy(stage: Stage, account: string | undefined): PlainPolicy {
-  const { consumers, environment, region } = stage.deployment;
-  const known: Record<string, string | undefined> = { Region: region, AccountId: account };
-  const warnings: PlainPolicy['warnings'] = [];
+  const { deployment } = stage;
+  const known: Record<string, string | undefined> = { Region: deployment.region, AccountId: account };
+  const leftOut = (name: string) => ({
+    name,
+    message: 'is known only to CloudFormation, so policy.json leaves it out',
+  });
+  const consumers = consumersOrPlain(deployment);
+  const warnings = consumers.flatMap((each) => readsOf(stage, each).deferred.map(({ name }) => leftOut(name)));
 
   const asArn = (resource: unknown): string[] => {
     const template: unknown = Object(resource)['Fn::Sub'] ?? resource;
     const arn = String(template).replace(/\$\{AWS::(\w+)\}/g, (_, name: string) => known[name] ?? '*');
     if (typeof template === 'string' && !arn.includes('${')) return [arn];
-    warnings.push({ name: 'kmsKey', message: 'is known only to CloudFormation, so policy.json leaves it out' });
+    warnings.push(
+      leftOut([deployment.settings.kmsKey].flat().some((key) => key === resource) ? 'kmsKey' : 'decryptKeys'),
+    );
     return [];
   };
-  const statements = statementsFor(stage, consumers.length > 0 ? consumers : [{ name: '', environment }])
+  const statements = statementsToRead(locationsRead(stage, consumers), readKeysOf(deployment.settings))
     .map((statement) => ({ ...statement, Resource: statement.Resource.flatMap(asArn) }))
     .filter(({ Resource }) => Resource.length > 0);
-  return { document: { Version: '2012-10-17', Statement: statements }, warnings };
+  return { document: { Version: '2012-10-17', Statement: statements }, warnings: withoutRepeats(warnings) };
 }

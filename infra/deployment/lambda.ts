@@ -25,7 +25,8 @@ const LAMBDA_VARIABLES = [
 
 /** The variables that Lambda sets. Only the region is known beforehand. */
 export function lambdaVariables({ region }: Deployment): DeclaredVariables {
-  return Object.fromEntries(LAMBDA_VARIABLES.map((name) => [name, (name.endsWith('REGION') && region) || {}]));
+  const declared = (name: string) => (name.endsWith('REGION') ? region || { Ref: 'AWS::Region' } : {});
+  return Object.fromEntries(LAMBDA_VARIABLES.map((name) => [name, declared(name)]));
 }
 
 /** Those, and `PATH`, `TZ` and the like. They are for checking only: no local process could run with them. */

@@ -1,7 +1,7 @@
 import { fail } from '../../lib/errors/config-error.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
 import { accountOf, type SsmAccess } from '../aws/ssm-access.js';
-import { type DeclaredVariables, splitVariables } from './deployment.js';
+import { consumersOrPlain, type DeclaredVariables, splitVariables } from './deployment.js';
 import { pathsRead } from './grants.js';
 import type { Stage } from './stage.js';
 
@@ -28,10 +28,8 @@ export async function placeOf(stage: Stage, ssm: SsmAccess, shell: DeclaredVaria
 
 /** The paths that the functions read. `STAGEBIND_SSM_PATHS` can give any of them others than the stage's. */
 export function pathsOfFunctions(stage: Stage, shell: DeclaredVariables = {}): string[] {
-  const { consumers, environment } = stage.deployment;
-  const environments = consumers.length > 0 ? consumers.map((consumer) => consumer.environment) : [environment];
-  const paths = environments.flatMap((declared) => {
-    const env = splitVariables({ ...declared, ...shell }).known;
+  const paths = consumersOrPlain(stage.deployment).flatMap(({ environment }) => {
+    const env = splitVariables({ ...environment, ...shell }).known;
     const { ssm } = settingsOf({ ...stage.options, env }, stage.manifest).loader;
     return ssm ? (ssm.paths ?? []) : [];
   });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { PreloadSettings } from '../../lib/runtime/manifest.js';
+import type { Manifest, PreloadSettings } from '../../lib/runtime/manifest.js';
 import { LAMBDA_PRELOAD_OPTION, needsPreload, optsOut } from '../../lib/runtime/preload.js';
 import { type Consumer, type DeclaredVariables, splitVariables } from './deployment.js';
 
@@ -21,13 +21,26 @@ export function isPreloaded(settings: PreloadSettings, { environment, configs, p
   return needsPreload({ ...settings, isOn: preload ?? settings.isOn }, configs);
 }
 
-/** The variables to add to a function. In a stage that preloads nothing, there are none. */
+/** What decides the variables that stagebind gives a function. */
+export type LoadSettings = Pick<Manifest, 'preload' | 'leastPrivilege'>;
+
+/** With `leastPrivilege`, this tells a function which imports to load. */
+export function configsVariable({ leastPrivilege }: LoadSettings, { configs }: Consumer): DeclaredVariables {
+  // Empty text would mean all of them.
+  return leastPrivilege && configs ? { STAGEBIND_CONFIGS: configs.join(',') || ',' } : {};
+}
+
+/** The variables to add to a function. By default, there are none. */
 export function preloadVariables(
-  settings: PreloadSettings,
+  settings: LoadSettings,
   consumer: Consumer,
   option = LAMBDA_PRELOAD_OPTION,
 ): DeclaredVariables {
-  if (!isPreloaded(settings, consumer)) return needsPreload(settings) ? { STAGEBIND_PRELOAD: 'false' } : {};
+  if (!isPreloaded(settings.preload, consumer))
+    return {
+      ...(needsPreload(settings.preload) && { STAGEBIND_PRELOAD: 'false' }),
+      ...configsVariable(settings, consumer),
+    };
   const { environment, configs } = consumer;
   const own = environment.NODE_OPTIONS ?? '';
   const NODE_OPTIONS =

@@ -4,8 +4,10 @@ import { ConfigError } from '../../lib/errors/config-error.js';
 
 const time = z.union([z.string(), z.number().nonnegative()]);
 const names = z.array(z.string());
-// A key's ARN or id, or a CloudFormation function that gives the ARN. IAM cannot grant by alias.
-const key = z.union([z.string().regex(/^(arn:[\w-]+:kms:[\w-]+:\d+:key\/)?[\w-]+$/), z.looseObject({})]);
+const NOT_A_KEY = "must be a key's ARN or id; a grant on an alias gives no access";
+// A key's ARN or id, or a CloudFormation function that gives the ARN.
+const key = z.union([z.string().regex(/^(arn:[\w-]+:kms:[\w-]+:\d+:key\/)?[\w-]+$/, NOT_A_KEY), z.looseObject({})]);
+const keys = z.union([key, z.array(key)], NOT_A_KEY);
 
 const SETTINGS = z.strictObject({
   dir: z.string().optional(),
@@ -28,7 +30,11 @@ const SETTINGS = z.strictObject({
       z.strictObject({ paths: names.optional(), transport: z.enum(['sdk', 'lean']).optional() }),
     ])
     .optional(),
-  kmsKey: z.union([key, z.array(key).min(1)]).optional(),
+  kmsKey: keys.optional(),
+  decryptKeys: keys.optional(),
+  leastPrivilege: z.boolean().optional(),
+  // Some YAML parsers read `off` as false.
+  gate: z.union([z.enum(['on-change', 'always', 'off']), z.boolean()]).optional(),
   // Serverless coerces to the first option that it can, and would turn 0 into false.
   ttl: z.union([time, z.literal(false)]).optional(),
   timeout: time.optional(),
@@ -37,6 +43,8 @@ const SETTINGS = z.strictObject({
   preload: z.boolean().optional(),
   upgradeWarnings: z.boolean().optional(),
   mirror: z.boolean().optional(),
+  // A role's ARN, or a CloudFormation function that gives it.
+  publisherRole: z.union([z.string().regex(/^arn:[\w-]+:iam::\d+:role\/[\w+=,.@/-]+$/), z.looseObject({})]).optional(),
   functions: names.optional(),
   layerParameter: z.union([z.literal(false), z.string().regex(/^(\/[\w.-]+)+$/)]).optional(),
   configFunction: z
@@ -46,6 +54,8 @@ const SETTINGS = z.strictObject({
 
 /** `custom.stagebind` in serverless.yml. */
 export type Settings = z.output<typeof SETTINGS>;
+
+export const isGateOff = ({ gate }: Settings): boolean => gate === 'off' || gate === false;
 
 export function settingsJsonSchema(): object {
   const { $schema: _, ...schema } = z.toJSONSchema(SETTINGS, { target: 'draft-7' });

@@ -5,15 +5,18 @@ import { ConfigError, issuesOf } from '../../lib/errors/config-error.js';
 import type { SkippedImport } from '../../lib/files/imports.js';
 import { loadFiles } from '../../lib/files/load-files.js';
 import type { Values } from '../../lib/formats/object.js';
+import type { RemoteLocation } from '../../lib/remote/remote-source.js';
 import { MANIFEST_VERSION, type Manifest } from '../../lib/runtime/manifest.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
 import type { Source } from '../../lib/sources/source.js';
 import { PLATFORM_VALUES } from '../../lib/sources/variables.js';
 import { TOOL_TIMEOUT, type Transport } from '../aws/parameter-path.js';
 import { addressesOf, type DeclaredVariables, type Deployment, moduleName, splitVariables } from './deployment.js';
+import { importVariables, withReaders } from './import-names.js';
 import { lambdaVariables } from './lambda.js';
 import { localEnvOf, refuseImportOfLocalEnv } from './local-env.js';
 import type { Configs } from './schema-module.js';
+import { isAt } from './stack-values.js';
 import { profilesOfStage } from './stage-names.js';
 
 /** All that a function of one stage binds from, but for its variables. */
@@ -38,6 +41,13 @@ export interface Conditions {
 /** The variables that every function has, as far as they are known before deployment. */
 export function localVariables(deployment: Deployment): Record<string, string> {
   return splitVariables({ ...lambdaVariables(deployment), ...deployment.environment }).known;
+}
+
+/** The variables of a look at the stage as a whole. An import that needs a function's own variable is left out. */
+export function sharedVariables({ deployment, manifest }: Stage): DeclaredVariables {
+  const declared = [deployment, ...deployment.consumers].flatMap(({ environment }) => Object.keys(environment));
+  const unknown = importVariables(manifest).filter(({ name, isNeeded }) => isNeeded && declared.includes(name));
+  return { ...Object.fromEntries(unknown.map(({ name }) => [name, {}])), ...localVariables(deployment) };
 }
 
 /** Parses a stage's files. The shell has no say in which files those are, so a build is the same everywhere. */
@@ -66,12 +76,13 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       version: MANIFEST_VERSION,
       service: deployment.service,
       paths,
-      files,
+      files: settings.leastPrivilege ? withReaders(files, configs) : files,
       preload: {
         module: moduleName(deployment),
         isOn: settings.preload ?? false,
         envConfigs: [...configs.definitions].flatMap(([name, { isEnv }]) => (isEnv ? name : [])),
       },
+      leastPrivilege: settings.leastPrivilege,
       envPrefix,
       ttl,
       timeout,
@@ -105,7 +116,16 @@ export async function snapshotOf(
   const ssm = loader.ssm && { ...loader.ssm, mirror: undefined };
   const offline = transport ? {} : { ssm: false as const, sources: [] };
   const timeout = shell?.STAGEBIND_TIMEOUT ? loader.timeout : TOOL_TIMEOUT;
-  return new Loader({ ...loader, ssm, ...offline, timeout, transport, deferredVariables: deferred }).load();
+  const mayBeAbsent = (location: RemoteLocation) => stage.deployment.stackValues?.some((each) => isAt(location, each));
+  return new Loader({
+    ...loader,
+    ssm,
+    ...offline,
+    timeout,
+    transport,
+    deferredVariables: deferred,
+    mayBeAbsent,
+  }).load();
 }
 
 export interface LocalOptions {

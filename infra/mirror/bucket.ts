@@ -12,6 +12,7 @@ import { ConfigError, fail } from '../../lib/errors/config-error.js';
 import { fromSdkError } from '../../lib/remote/aws/errors.js';
 import { heartbeatAddress, type MirrorAddress } from '../../lib/remote/mirror/format.js';
 import { isEmulated } from '../../lib/remote/mirror/s3.js';
+import { TURN_SUFFIX } from './scope.js';
 
 /** One version of one object. An unversioned bucket gives no ids. */
 export interface ObjectVersion {
@@ -39,10 +40,12 @@ const LOST_RACE = ['PreconditionFailed', 'ConditionalRequestConflict', 'NoSuchKe
 /** The S3 operations that keep a mirror. Each fails with a ConfigError that names the permission it needs. */
 export class MirrorBucket {
   readonly address: MirrorAddress;
+  readonly #clientConfig: object;
   readonly #client: S3Client;
 
   constructor(address: MirrorAddress, clientConfig: object) {
     this.address = address;
+    this.#clientConfig = clientConfig;
     this.#client = new S3Client({ forcePathStyle: isEmulated(), ...(clientConfig as S3ClientConfig) });
   }
 
@@ -102,6 +105,12 @@ export class MirrorBucket {
     for (const version of earlier) await this.delete(version);
   }
 
+  /** The same bucket, aimed at an object beside the mirror. */
+  beside(suffix: string): MirrorBucket {
+    const { url, bucket, key } = this.address;
+    return new MirrorBucket({ url: url + suffix, bucket, key: key + suffix }, this.#clientConfig);
+  }
+
   /** Every version in the bucket whose key starts so. The versions of one key come newest first. */
   async versions(Prefix = ''): Promise<ObjectVersion[]> {
     const versions: ObjectVersion[] = [];
@@ -144,6 +153,7 @@ export class MirrorBucket {
     // The reply to a HEAD has no body to name its error.
     const isBareDenial = status === 403 && /^(403|Unknown)/.test(code);
     if (code === 'NoSuchBucket') fail({ code: 'import', name, message: 'is in a bucket that does not exist' });
+    if (status === 404) fail({ code: 'import', name, message: 'was not found by S3' });
     if (code === 'AccessDenied' || isBareDenial || code.startsWith('KMS.'))
       fail({ code: 'denied', name, message: `S3 denied access (${code})`, hints: [`allow ${permission}`] });
     // Only our own words are shown: a server's may echo anything.
@@ -165,7 +175,7 @@ export async function emptyBucket(bucket: MirrorBucket): Promise<number> {
 /** For a bucket that has outlived its stack. It deletes only the mirror, and then the bucket if that was all. */
 export async function removeLeftovers(bucket: MirrorBucket): Promise<void> {
   const versions = await versionsIn(bucket);
-  const ownKeys = [bucket.address.key, heartbeatAddress(bucket.address).key];
+  const ownKeys = [bucket.address.key, heartbeatAddress(bucket.address).key, bucket.address.key + TURN_SUFFIX];
   const own = versions.filter(({ key }) => ownKeys.includes(key));
   await deleteAll(bucket, own);
   if (own.length > 0 && own.length === versions.length) await bucket.deleteBucket();

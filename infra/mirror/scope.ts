@@ -1,19 +1,20 @@
+import { isMirrored } from '../../lib/remote/remote-reader.js';
 import type { RemoteLocation } from '../../lib/remote/remote-source.js';
 import { listingKey } from '../../lib/remote/ssm/location.js';
-import type { Consumer, Deployment } from '../deployment/deployment.js';
-import { locationsRead } from '../deployment/grants.js';
+import { type Consumer, type Deployment, plainConsumer } from '../deployment/deployment.js';
+import { readsOf } from '../deployment/reads.js';
 import type { Stage } from '../deployment/stage.js';
 
 /** In the publisher's zip: the functions that it checks a state for. */
 export const DEPLOYMENT_FILE = 'deployment.json';
 
+/** After the mirror's key: the object that says when the publisher's next run starts. */
+export const TURN_SUFFIX = '.turn';
+
 /** The SSM parameter that tells commands, and other services, where a stage's mirror is. */
 export const urlParameter = ({ service, stage }: Deployment): string => `/stagebind/${service}/${stage}/mirror`;
 
-/** A function with no variables of its own. The mirror holds what it reads. */
-export const plainConsumer = ({ environment }: Deployment): Consumer => ({ name: '', environment });
-
-/** The locations in Parameter Store that the mirror holds: the stage's paths and imports. */
+/** The locations in Parameter Store that the mirror holds: those of a function with no variables of its own. */
 export function mirroredLocations(stage: Stage): RemoteLocation[] {
   return locationsOf(stage, plainConsumer(stage.deployment));
 }
@@ -34,7 +35,9 @@ export function readsMirroredLocations(stage: Stage, consumer: Consumer): boolea
 }
 
 function locationsOf(stage: Stage, consumer: Consumer): RemoteLocation[] {
-  const inParameterStore = locationsRead(stage, [consumer]).filter(({ kind }) => kind === 'path');
+  // The mirror is one object, so `leastPrivilege` has no say in what a function finds there.
+  const { STAGEBIND_CONFIGS: _, ...environment } = consumer.environment;
+  const inParameterStore = readsOf(stage, { name: consumer.name, environment }).locations.filter(isMirrored);
   const byKey = new Map(inParameterStore.map((location) => [listingKey(location), location]));
   return [...byKey.values()].sort((a, b) => (listingKey(a) < listingKey(b) ? -1 : 1));
 }

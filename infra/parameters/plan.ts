@@ -7,7 +7,7 @@ import { limitIssues } from './planning/limits.js';
 import { packingSteps } from './planning/packing.js';
 import { type Schedule, schedule } from './planning/schedule.js';
 import { deleteStep, stateAfter, stepsFor } from './planning/steps.js';
-import { warningsFor } from './planning/warnings.js';
+import { stackParameters, warningsFor } from './planning/warnings.js';
 import type { Readers } from './reading/readers.js';
 import { isDamaged, type StoredValue, storedValues } from './reading/stored.js';
 import type { Request } from './request.js';
@@ -65,7 +65,7 @@ export async function planPush(request: Request, before: readonly Parameter[], r
     interimLists,
     risks: discarded.length > 0 ? [] : risks,
     unchanged: targets.length - edits.filter(({ target }) => target).length,
-    warnings,
+    warnings: [...warnings, ...stackParameters(steps, readers.stage.deployment)],
   };
 }
 

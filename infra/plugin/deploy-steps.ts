@@ -1,8 +1,10 @@
 import { relative } from 'node:path';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { type ConfigFiles, configFilesOf } from '../deployment/config-files.js';
+import { statementsFor } from '../deployment/grants.js';
 import { demandNodeRuntime } from '../deployment/lambda.js';
 import { isPreloaded } from '../deployment/preload.js';
+import { isGateOff } from '../deployment/settings.js';
 import type { Stage } from '../deployment/stage.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import { zipLayer } from '../layer/layer-files.js';
@@ -12,6 +14,8 @@ import { excludeConfigFiles, inspectZips } from './function-zips.js';
 import { packagedStage, passGate } from './gate.js';
 import type { Host } from './host.js';
 import { layerZipPath, useLastingKey, writeLayerZip } from './layer-zip.js';
+import { MirrorTemplate } from './mirror-template.js';
+import { Roles } from './roles.js';
 import { frameworkChanged } from './serverless-internals.js';
 import { TemplateEditor } from './template.js';
 
@@ -24,6 +28,7 @@ export class DeploySteps {
   readonly #host: Host;
   readonly #editor: TemplateEditor;
   #loaded: Promise<WorkingTree> | undefined;
+  #roles: Roles | undefined;
   #hasPassedGate = false;
 
   constructor(host: Host) {
@@ -53,15 +58,18 @@ export class DeploySteps {
     this.#editor.addPreload(await this.stage());
   }
 
-  async confirmPreload(): Promise<void> {
-    this.#editor.confirmPreload(await this.stage());
+  async grantAccess(): Promise<void> {
+    (await this.#rolesOfFunctions()).grant();
   }
 
-  async completeTemplate(): Promise<void> {
-    const stage = await this.stage();
+  async confirmTemplate(): Promise<void> {
+    this.#editor.confirmPreload(await this.stage());
+    (await this.#rolesOfFunctions()).confirm();
+  }
+
+  async publishLayer(): Promise<void> {
     useLastingKey(this.#host);
-    this.#editor.publishLayer(stage);
-    this.#editor.grantAccess(stage);
+    this.#editor.publishLayer(await this.stage());
   }
 
   async inspectZips(functionNames = Object.keys(this.#host.functions)): Promise<void> {
@@ -77,7 +85,7 @@ export class DeploySteps {
 
   /** The gate hangs on an inner event of `deploy`. A hook on an event that is gone is simply never called. */
   confirmGate(): void {
-    if (this.#hasPassedGate) return;
+    if (this.#hasPassedGate || isGateOff(this.#host.deployment.settings)) return;
     this.#host.warn([frameworkChanged('did not run the gate, so the config was not checked against SSM')]);
   }
 
@@ -108,6 +116,19 @@ export class DeploySteps {
     const loaded = await this.#load();
     excludeConfigFiles(host, loaded.configFiles);
     return loaded;
+  }
+
+  async #rolesOfFunctions(): Promise<Roles> {
+    const host = this.#host;
+    const built = await this.stage();
+    const consumers = host.withLayer(built.deployment);
+    const stage = { ...built, deployment: { ...host.deployment, consumers } };
+    const ofMirror = stage.deployment.settings.mirror ? new MirrorTemplate(host, built) : undefined;
+    this.#roles ??= new Roles(host, consumers, (sharing) => [
+      ...statementsFor(stage, sharing),
+      ...(ofMirror?.statementsFor(sharing) ?? []),
+    ]);
+    return this.#roles;
   }
 
   #load(): Promise<WorkingTree> {

@@ -1,7 +1,15 @@
 import { type Diagnostic, printable, renderIssue } from '../../lib/errors/config-error.js';
-import { consumersOf, type Deployment } from '../deployment/deployment.js';
+import { type Consumer, consumersOf, type Deployment } from '../deployment/deployment.js';
 import { parseSettings } from '../deployment/settings.js';
-import type { AwsProvider, CliOptions, PluginUtils, Serverless, ServerlessFunction } from './serverless-types.js';
+import { stackValuesIn } from '../deployment/stack-values.js';
+import type {
+  AwsProvider,
+  CliOptions,
+  PluginUtils,
+  Resource,
+  Serverless,
+  ServerlessFunction,
+} from './serverless-types.js';
 
 /** The running framework, as the rest of the plugin sees it. */
 export class Host {
@@ -39,7 +47,23 @@ export class Host {
       settings,
       environment: service.provider.environment ?? {},
       consumers: consumersOf(this.functions, service.provider, settings),
+      stackValues: stackValuesIn({ ...service.resources?.Resources, ...this.resources }),
     };
+  }
+
+  /** The template's resources so far. Those of serverless.yml join them at the end of packaging. */
+  get resources(): Record<string, Resource> {
+    return this.serverless.service.provider.compiledCloudFormationTemplate?.Resources ?? {};
+  }
+
+  /** A function's resource, once it has been compiled. */
+  resourceOf({ name }: Consumer): Resource | undefined {
+    return this.resources[this.aws.naming.getLambdaLogicalId(name)];
+  }
+
+  /** The functions that were given the layer, with the variables that they have by now. */
+  withLayer({ consumers }: Deployment): Consumer[] {
+    return this.deployment.consumers.filter(({ name }) => consumers.some((each) => each.name === name));
   }
 
   get nodeFunctionsWithoutLayer(): string[] {

@@ -7,7 +7,7 @@ import { connectSsm } from '../aws/ssm-access.js';
 import { type Consumer, type DeclaredVariables, splitVariables } from '../deployment/deployment.js';
 import { localEnvOf } from '../deployment/local-env.js';
 import { describePlace, placeOf } from '../deployment/place.js';
-import { isPreloaded, preloadOptionFor, preloadVariables } from '../deployment/preload.js';
+import { configsVariable, isPreloaded, preloadOptionFor, preloadVariables } from '../deployment/preload.js';
 import { stageWarnings } from '../deployment/stage-warnings.js';
 import { LAYER_MODULES } from '../layer/layer-files.js';
 import { buildLocalLayer, errorOf, type LocalLayer } from '../local-run/local-layer.js';
@@ -32,7 +32,9 @@ export async function prepareInvoke(host: Host): Promise<void> {
   // The framework has put these in process.env by now. As the shell's do, they win over local.env.
   const given = [host.options.env ?? []].flat().map((option) => option.replace(/=.*/s, ''));
   const shell = Object.fromEntries(given.map((name) => [name, process.env[name]]));
-  await useLayerHere(await buildLocalLayer(deployment, { offline: isOffline(host), shell }), invoked);
+  const layer = await buildLocalLayer(deployment, { offline: isOffline(host), shell });
+  Object.assign(process.env, ...invoked.map((each) => configsVariable(layer.stage.manifest, each)));
+  await useLayerHere(layer, invoked);
 }
 
 /** Gives serverless-offline's functions the layer, and a new one after each valid edit. */
@@ -109,7 +111,7 @@ function providerFor(host: Host): (layer: LocalLayer) => Promise<void> {
       const option = preloadOptionFor(join(folder, LAYER_MODULES));
       setVariables((each) => ({
         STAGEBIND_LAYER: folder,
-        ...preloadVariables(stage.manifest.preload, asLocal(each), option),
+        ...preloadVariables(stage.manifest, asLocal(each), option),
       }));
     };
   }
@@ -119,7 +121,7 @@ function providerFor(host: Host): (layer: LocalLayer) => Promise<void> {
     // A container cannot see local.env.
     const properties = (await readLocalEnv(localEnvOf(host.deployment), '')).flatMap((source) => source.properties);
     const personal = Object.fromEntries(properties.map(({ path, text }) => [path[0], text]));
-    setVariables((each) => ({ ...personal, ...preloadVariables(stage.manifest.preload, asLocal(each)) }));
+    setVariables((each) => ({ ...personal, ...preloadVariables(stage.manifest, asLocal(each)) }));
   };
 }
 

@@ -1,10 +1,14 @@
+import { type Consumer, plainConsumer } from '../deployment/deployment.js';
+import { withoutRepeats } from '../deployment/grants.js';
+import { locationsRead } from '../deployment/reads.js';
+import { waitsFor } from '../deployment/stack-values.js';
 import type { Stage } from '../deployment/stage.js';
-import { mirrorAccess, mirrorResources } from '../mirror/resources/resources.js';
+import { denyWrites } from '../mirror/resources/bucket.js';
+import { mirrorAccess, mirrorResources, refuseSharedRole } from '../mirror/resources/resources.js';
 import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
 import type { Host } from './host.js';
 import { layerId } from './layer-zip.js';
 import type { Resource } from './serverless-types.js';
-import { grant } from './template.js';
 
 const id = (name: string) => `StagebindMirror${name}`;
 
@@ -18,10 +22,6 @@ export class MirrorTemplate {
     this.#stage = stage;
   }
 
-  get #resources() {
-    return this.#host.serverless.service.provider.compiledCloudFormationTemplate.Resources;
-  }
-
   /** By default the URL is left for CloudFormation to work out. */
   setVariable(url: unknown = mirrorAccess(this.#stage, id).location): void {
     for (const { name, environment } of mirrorReaders(this.#stage)) {
@@ -33,28 +33,57 @@ export class MirrorTemplate {
 
   /** The publisher is no function of the service, so that no bundler, VPC or variable of the service applies to it. */
   addResources(codeKey: string): void {
-    const Resources = this.#resources;
+    const Resources = this.#host.resources;
     const layer = { Ref: layerId(this.#host) };
     const { S3Bucket } = Object(Resources[layer.Ref]?.Properties.Content);
-    const readers = mirrorReaders(this.#stage);
-    const { naming } = this.#host.aws;
-    const functions = readers.flatMap(({ name }) => Resources[naming.getLambdaLogicalId(name)] ?? []);
-
-    const parts = { id, code: { S3Bucket, S3Key: codeKey }, layer, readerRoles: rolesOf(functions) };
-    const { resources, readerStatements, publishedId } = mirrorResources(this.#stage, parts);
-    // A copy, because Serverless edits the template in place, and these share objects with it and with each other.
-    Object.assign(Resources, JSON.parse(JSON.stringify(resources)));
-    for (const compiled of functions) compiled.DependsOn = [compiled.DependsOn ?? [], publishedId].flat();
+    const parts = { id, code: { S3Bucket, S3Key: codeKey }, layer };
+    const { resources, publishedId } = mirrorResources(this.#stage, parts);
+    Object.assign(Resources, copyOf(resources));
+    for (const compiled of this.#readers) compiled.DependsOn = [compiled.DependsOn ?? [], publishedId].flat();
     this.#applyProviderRules();
-    grant(this.#host, readers, 'To read the mirror, it also needs', () => readerStatements);
     this.#tellOfOtherPaths();
+  }
+
+  /** What only the whole template tells: the functions' roles, and which values the stack makes. */
+  completeResources(): void {
+    const { resources, aws, deployment } = this.#host;
+    // Where a function has a condition, its role may not exist.
+    const roles = this.#readers.filter(({ Condition }) => !Condition).map(({ Properties }) => Properties.Role);
+    refuseSharedRole(deployment.settings.publisherRole, roles);
+    // Added to, since `resources` may have changed the policy too.
+    const statements = Object(resources[id('BucketPolicy')]?.Properties.PolicyDocument).Statement;
+    statements?.push(...copyOf(denyWrites(id, withoutRepeats(roles))));
+
+    const readers = mirrorReaders(this.#stage);
+    const waiting = readers.map(({ name }) => aws.naming.getLambdaLogicalId(name));
+    const locations = locationsRead(this.#stage, [plainConsumer(deployment), ...readers]);
+    const { publishedId } = mirrorAccess(this.#stage, id);
+    const { first, later } = waitsFor(
+      deployment.stackValues ?? [],
+      locations,
+      [publishedId, ...waiting],
+      (each) => resources[each],
+    );
+    const published = resources[publishedId] as Resource;
+    published.DependsOn = [published.DependsOn ?? [], first].flat();
+    if (later.length > 0) published.Properties.MadeLater = JSON.stringify(later);
+  }
+
+  /** What a role that these functions share needs, beside its access to SSM. */
+  statementsFor(sharing: readonly Consumer[]): object[] {
+    const reads = mirrorReaders(this.#stage).some(({ name }) => sharing.some((each) => each.name === name));
+    return reads ? mirrorAccess(this.#stage, id).readerStatements : [];
+  }
+
+  get #readers(): Resource[] {
+    return mirrorReaders(this.#stage).flatMap((consumer) => this.#host.resourceOf(consumer) ?? []);
   }
 
   /** An account may let no role or function be made without its boundary, path or tags. */
   #applyProviderRules(): void {
     const { iam, rolePermissionsBoundary, tags, logRetentionInDays } = this.#host.serverless.service.provider;
     const set = (name: string, property: string, value: unknown) => {
-      const resource = this.#resources[id(name)];
+      const resource = this.#host.resources[id(name)];
       if (resource && value) resource.Properties[property] = value;
     };
     set('Role', 'PermissionsBoundary', iam?.role?.permissionsBoundary ?? rolePermissionsBoundary);
@@ -74,8 +103,5 @@ export class MirrorTemplate {
 
 const tagList = (tags: object | undefined) => tags && Object.entries(tags).map(([Key, Value]) => ({ Key, Value }));
 
-function rolesOf(functions: readonly Resource[]): unknown[] {
-  // Where a function has a condition, its role may not exist.
-  const roles = functions.filter(({ Condition }) => !Condition).map(({ Properties }) => Properties.Role);
-  return [...new Map(roles.map((role) => [JSON.stringify(role), role])).values()];
-}
+/** Serverless edits the template in place, so no two of its parts may share an object. */
+const copyOf = <T>(data: T): T => JSON.parse(JSON.stringify(data));

@@ -21,6 +21,7 @@ export function mirrorHooks(host: Host, builtStage: () => Promise<Stage>) {
   return {
     'before:package:compileFunctions': ifOn(() => mirror.setVariable()),
     'after:package:compileFunctions': ifOn(() => mirror.addResources()),
+    'aws:package:finalize:mergeCustomProviderResources': ifOn(() => mirror.completeResources()),
     'after:aws:deploy:deploy:uploadArtifacts': ifOn(() => mirror.uploadPublisher()),
     'after:deploy:deploy': ifOn(() => mirror.reportAfterDeploy()),
     'before:deploy:function:deploy': ifOn(() => mirror.keepVariable()),
@@ -55,6 +56,10 @@ class MirrorSteps {
   async addResources(): Promise<void> {
     (await this.#template()).addResources(this.#zipKey);
     writeFileSync(this.#zipPath, zipLayer(publisherFiles(await this.#builtStage())));
+  }
+
+  async completeResources(): Promise<void> {
+    (await this.#template()).completeResources();
   }
 
   uploadPublisher(): Promise<void> {

@@ -65,10 +65,3 @@ export async function uploadZip(host: Host, filename: string, key: string): Prom
 export function uploadLayerWithEveryDeployment(host: Host, layerName: string): void {
   delete Object(host.serverless.service.layers?.[layerName]).artifactAlreadyUploaded;
 }
-
-/** The statements of the role that the framework makes, to which more can be added. */
-export function sharedRoleStatements({ serverless, aws }: Host): unknown[] | undefined {
-  const role = serverless.service.provider.compiledCloudFormationTemplate.Resources[aws.naming.getRoleLogicalId()];
-  const [policy] = (role?.Properties.Policies ?? []) as { PolicyDocument?: { Statement?: unknown[] } }[];
-  return policy?.PolicyDocument?.Statement;
-}

@@ -44,10 +44,13 @@ export interface Serverless {
     /** Serverless 4. */
     build?: unknown;
     functions?: Record<string, ServerlessFunction>;
+    resources?: { Resources?: Record<string, Resource> };
     layers?: Record<string, { package?: Packaging }>;
     package: Packaging & { artifactDirectoryName?: string };
     provider: {
       runtime?: string;
+      timeout?: unknown;
+      vpc?: unknown;
       profile?: string;
       alb?: { authorizers?: Record<string, { onUnauthenticatedRequest?: string; allowUnauthenticated?: boolean }> };
       environment?: DeclaredVariables;
@@ -76,9 +79,7 @@ export interface AwsProvider {
   getRegion(): string;
   /** A function's runtime, or else the provider's, or else the framework's default. */
   getRuntime(own: string | undefined): string;
-  getCustomExecutionRole(definition: ServerlessFunction): unknown;
   naming: {
-    getRoleLogicalId(): string;
     getLambdaLogicalId(name: string): string;
     getLambdaLayerLogicalId(name: string): string;
     getLambdaLayerOutputLogicalId(name: string): string;

@@ -1,12 +1,10 @@
 import { fail } from '../../lib/errors/config-error.js';
-import type { Consumer, Deployment } from '../deployment/deployment.js';
-import { statementsFor } from '../deployment/grants.js';
+import type { Deployment } from '../deployment/deployment.js';
 import { layerParameterOf } from '../deployment/place.js';
 import { hasPreloadOption, isPreloaded, LOST_PRELOAD, preloadVariables } from '../deployment/preload.js';
 import type { Stage } from '../deployment/stage.js';
 import type { Host } from './host.js';
 import { LAYER_NAME, layerId } from './layer-zip.js';
-import { sharedRoleStatements } from './serverless-internals.js';
 import type { ServerlessFunction } from './serverless-types.js';
 
 const MOST_LAYERS = 5;
@@ -19,10 +17,6 @@ export class TemplateEditor {
 
   constructor(host: Host) {
     this.#host = host;
-  }
-
-  get #resources() {
-    return this.#host.serverless.service.provider.compiledCloudFormationTemplate.Resources;
   }
 
   #function(name: string): ServerlessFunction {
@@ -51,8 +45,8 @@ export class TemplateEditor {
   }
 
   addPreload({ manifest, deployment }: Stage): void {
-    for (const consumer of this.#withLayer(deployment)) {
-      const added = preloadVariables(manifest.preload, consumer);
+    for (const consumer of this.#host.withLayer(deployment)) {
+      const added = preloadVariables(manifest, consumer);
       const definition = this.#function(consumer.name);
       if (Object.keys(added).length > 0) definition.environment = { ...definition.environment, ...added };
     }
@@ -60,17 +54,12 @@ export class TemplateEditor {
 
   /** Another plugin, or `resources.extensions`, may have had the last word. */
   confirmPreload({ manifest, deployment }: Stage): void {
-    for (const consumer of this.#withLayer(deployment)) {
-      const resource = this.#resources[this.#host.aws.naming.getLambdaLogicalId(consumer.name)];
+    for (const consumer of this.#host.withLayer(deployment)) {
+      const resource = this.#host.resourceOf(consumer);
       const variables = Object(resource?.Properties.Environment).Variables;
       if (resource && isPreloaded(manifest.preload, consumer) && !hasPreloadOption(variables))
         fail({ ...LOST_PRELOAD, name: `functions.${consumer.name}` });
     }
-  }
-
-  /** The functions that were given the layer, with the variables that they have by now. */
-  #withLayer({ consumers }: Deployment): Consumer[] {
-    return this.#host.deployment.consumers.filter(({ name }) => consumers.some((each) => each.name === name));
   }
 
   defineLayer({ service: name, stage }: Deployment, artifact: string): void {
@@ -91,39 +80,9 @@ export class TemplateEditor {
     this.#layerRef.Ref = layerId(this.#host);
     const Name = layerParameterOf(stage, 'custom.stagebind.layerParameter');
     if (!Name) return;
-    this.#resources.StagebindLayerArnParameter = {
+    this.#host.resources.StagebindLayerArnParameter = {
       Type: 'AWS::SSM::Parameter',
       Properties: { Name, Type: 'String', Value: { ...this.#layerRef } },
     };
   }
-
-  grantAccess(stage: Stage): void {
-    grant(this.#host, stage.deployment.consumers, 'It needs', (consumers) => statementsFor(stage, consumers));
-  }
-}
-
-/** Adds to the shared role what its functions need. For those with a custom role, it prints the statements instead. */
-export function grant(
-  host: Host,
-  consumers: readonly Consumer[],
-  needs: string,
-  statementsOf: (consumers: readonly Consumer[]) => readonly object[],
-): void {
-  const { aws, log, functions } = host;
-  const withCustomRole = consumers.filter(({ name }) => aws.getCustomExecutionRole(functions[name] ?? {}));
-  const withSharedRole = consumers.filter((consumer) => !withCustomRole.includes(consumer));
-
-  const forSharedRole = withSharedRole.length > 0 ? statementsOf(withSharedRole) : [];
-  const shared = sharedRoleStatements(host);
-  if (shared) shared.push(...forSharedRole);
-  else if (forSharedRole.length > 0) {
-    const statements = JSON.stringify(forSharedRole, null, 2);
-    log.warning(`stagebind found no policy in the shared role to add to. ${needs} these statements:\n${statements}`);
-  }
-
-  const needed = withCustomRole.length > 0 ? statementsOf(withCustomRole) : [];
-  if (needed.length === 0) return;
-  const names = withCustomRole.map(({ name }) => name).join(', ');
-  const statements = JSON.stringify(needed, null, 2);
-  log.notice(`stagebind does not change the custom role of ${names}. ${needs} these statements:\n${statements}`);
 }

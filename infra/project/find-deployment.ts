@@ -25,8 +25,10 @@ export function findDeployment(root: string, flags: DeploymentFlags, warn: Warn 
     region: flags.region ?? file.region ?? regionOfShell(file, flags.offline ? () => {} : warn),
     identity: awsIdentityOf(file, flags.awsProfile),
     settings,
+    hasAllSettings: file.functions !== undefined,
     environment: file.environment,
     consumers: file.functions ? consumersOf(file.functions, file, settings) : [],
+    stackValues: file.stackValues,
   };
 }
 
@@ -59,14 +61,16 @@ function chosenFile(root: string, config: string): string {
 }
 
 function settingsWithFlags({ settings }: ProjectFile, { dir, profiles, ssmPath }: DeploymentFlags): object {
-  // A key that only CloudFormation or AWS knows becomes an empty object, which the settings accept as they do `{ Ref }`.
-  const keyOf = (key: unknown): unknown => {
-    if (Array.isArray(key)) return key.map(keyOf);
+  // An ARN that only CloudFormation or AWS knows becomes an empty object, which the settings accept as they do `{ Ref }`.
+  const arnOf = (key: unknown): unknown => {
+    if (Array.isArray(key)) return key.map(arnOf);
     return key instanceof Unresolved ? {} : key;
   };
   return {
     ...settings,
-    kmsKey: keyOf(settings.kmsKey),
+    kmsKey: arnOf(settings.kmsKey),
+    decryptKeys: arnOf(settings.decryptKeys),
+    publisherRole: arnOf(settings.publisherRole),
     ...(dir !== undefined && { dir }),
     ...(profiles && { profiles }),
     ...(ssmPath && { ssm: { ...Object(settings.ssm), paths: ssmPath } }),

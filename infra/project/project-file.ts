@@ -1,4 +1,5 @@
 import type { DeclaredVariables, FunctionDefinition } from '../deployment/deployment.js';
+import type { StackValue } from '../deployment/stack-values.js';
 
 /** The flags that say which deployment is meant. Each wins over the project's file. */
 export interface DeploymentFlags {
@@ -25,6 +26,9 @@ export interface ProjectFile {
   readonly defaultRegion?: string | undefined;
   readonly awsProfile?: string | undefined;
   readonly runtime?: string | undefined;
+  readonly timeout?: unknown;
+  readonly vpc?: unknown;
+  readonly stackValues?: readonly StackValue[];
   readonly settings: Readonly<Record<string, unknown>>;
   /** What messages call the settings' place in the file. */
   readonly settingsName: string;

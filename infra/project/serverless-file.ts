@@ -20,7 +20,11 @@ export function parseServerlessFile(root: string, name: string): { document: Doc
   const lineCounter = new LineCounter();
   // CloudFormation's short forms: !Ref, !GetAtt and the rest.
   const customTags = [...new Set(text.match(/![A-Z]\w+/g))].flatMap((tag) => {
-    const resolve = (argument: unknown) => new Unresolved(`${tag} ${argument}`, 'nobody');
+    // The text of a `!Sub` may hold only the framework's variables, and is then known after all.
+    const resolve = (argument: unknown) =>
+      tag === '!Sub' && typeof argument === 'string'
+        ? { 'Fn::Sub': argument }
+        : new Unresolved(`${tag} ${argument}`, 'nobody');
     return [{ tag, resolve }, ...(['seq', 'map'] as const).map((collection) => ({ tag, collection, resolve }))];
   });
   const document = parseDocument(text, {

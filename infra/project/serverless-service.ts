@@ -1,9 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import dotenv from 'dotenv';
+import { attempt } from '../../lib/chain/chain.js';
 import { fail } from '../../lib/errors/config-error.js';
 import { isPlainObject } from '../../lib/formats/object.js';
 import type { DeclaredVariables, FunctionDefinition } from '../deployment/deployment.js';
+import { isStackValueType, stackValuesIn } from '../deployment/stack-values.js';
+import type { TemplateResource } from '../deployment/template.js';
 import {
   type Framework,
   FrameworkError,
@@ -31,6 +34,10 @@ interface ServiceParts {
   readonly region: unknown;
   readonly awsProfile: unknown;
   readonly runtime: unknown;
+  readonly timeout: unknown;
+  readonly vpc: unknown;
+  /** Those that make a parameter or a secret. */
+  readonly resources: Record<string, TemplateResource>;
   readonly settings: Record<string, unknown>;
   readonly environment: DeclaredVariables;
   readonly functions: Record<string, FunctionDefinition>;
@@ -91,6 +98,9 @@ class ServiceReader {
       defaultRegion: parts.region instanceof Unresolved ? undefined : DEFAULT_REGION,
       awsProfile: textOf(parts.awsProfile),
       runtime: textOf(parts.runtime),
+      timeout: parts.timeout,
+      vpc: parts.vpc,
+      stackValues: stackValuesIn(parts.resources),
       settings: parts.settings,
       settingsName: 'custom.stagebind',
       environment: parts.environment,
@@ -150,7 +160,9 @@ class ServiceReader {
       }
     }
 
-    const optional = unresolvedIn([parts.settings, parts.environment, parts.functions]);
+    const ofFunctions = Object.values(parts.functions).map(({ environment, stagebind }) => [environment, stagebind]);
+    const names = Object.values(parts.resources).map(({ Properties }) => Properties?.Name);
+    const optional = unresolvedIn([parts.settings, parts.environment, ofFunctions, names]);
     const wanted = optional.find(({ resolver }) => resolver === 'framework');
     if (!wanted) return parts;
     try {
@@ -206,8 +218,8 @@ function serviceParts(file: { at(path: string): unknown }, flags: DeploymentFlag
   if (flags.dir !== undefined) settings.dir = flags.dir;
   if (flags.profiles) settings.profiles = flags.profiles;
   if (flags.ssmPath) settings.ssm = { ...recordOf(settings.ssm), paths: flags.ssmPath };
-  // Only `push` needs the key, and it asks for --kms-key when only CloudFormation knows it.
-  const { kmsKey: _, ...requiredSettings } = settings;
+  // Of these, only `push` needs one, and it asks for --kms-key when only CloudFormation knows it.
+  const { kmsKey: _key, decryptKeys: _keys, publisherRole: _role, ...requiredSettings } = settings;
 
   const region = file.at('provider.region');
   const awsProfile = file.at('provider.profile');
@@ -233,15 +245,36 @@ function serviceParts(file: { at(path: string): unknown }, flags: DeploymentFlag
     region,
     awsProfile,
     runtime: file.at('provider.runtime'),
+    timeout: file.at('provider.timeout'),
+    vpc: attempt(() => file.at('provider.vpc')),
+    resources: resourcesOfValues(file),
     settings,
     environment: recordOf(environment),
     functions: Object.fromEntries(definitions.map(([name, definition]) => [name, functionOf(recordOf(definition))])),
   };
 }
 
-function functionOf({ image, runtime, environment, stagebind }: Record<string, unknown>): FunctionDefinition {
+/** `resources` may be a list of maps too. What cannot be read here is left for the framework to report. */
+function resourcesOfValues(file: { at(path: string): unknown }): ServiceParts['resources'] {
+  const sections = [attempt(() => file.at('resources'))].flat();
+  const resources = sections.flatMap((section) => Object.entries(recordOf(recordOf(section).Resources)));
+  return Object.fromEntries(
+    resources.flatMap(([id, each]) => (isStackValueType(recordOf(each).Type) ? [[id, recordOf(each)]] : [])),
+  );
+}
+
+function functionOf({
+  image,
+  runtime,
+  timeout,
+  vpc,
+  environment,
+  stagebind,
+}: Record<string, unknown>): FunctionDefinition {
   return {
     image,
+    timeout,
+    vpc,
     runtime: typeof runtime === 'string' ? runtime : undefined,
     environment: recordOf(environment),
     stagebind: recordOf(stagebind),

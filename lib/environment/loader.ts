@@ -1,6 +1,7 @@
 import { Chain, type RandomValues } from '../chain/chain.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../errors/config-error.js';
 import { type FileSet, isImport } from '../files/file-set.js';
+import { type FunctionImports, functionImports, unsetIssues } from '../files/function-imports.js';
 import type { LocalEnv } from '../files/local-env.js';
 import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
 import type { Contents, RemoteLocation } from '../remote/remote-source.js';
@@ -18,6 +19,8 @@ export interface LoaderOptions extends EnvironmentOptions, LocalOptions, RemoteO
   readonly localEnv?: LocalEnv | undefined;
   /** This is a deployed function or server, where having no files at all is most likely a mistake. */
   readonly expectsLayer?: boolean;
+  /** For tools: what an import reads will be made by the deploy. */
+  readonly mayBeAbsent?: (location: RemoteLocation) => boolean | undefined;
 }
 
 export type LoadWarning = RemoteWarning | { readonly event: 'stagebind.no-layer'; readonly message: string };
@@ -36,6 +39,7 @@ export interface LoadRequest {
 /** The part of a chain that needs no request. */
 interface Base extends LocalSources {
   readonly files: FileSet;
+  readonly imports: FunctionImports;
 }
 
 // A deadline this far overdue means that the process was frozen, not that AWS was slow.
@@ -48,6 +52,7 @@ export class Loader {
   readonly #timeout: number;
   readonly #random: RandomValues = new Map();
   #files: FileSet | undefined;
+  #imports: FunctionImports | undefined;
   /** Why there are no files, if that may be why a config does not bind. */
   #noFiles: string | undefined;
   #hasWarnedOfNoFiles = false;
@@ -83,7 +88,11 @@ export class Loader {
       ? await (await import('./with-local-env.js')).withLocalEnv(options, options.localEnv)
       : localSources(options);
     this.#files ??= await this.#loadFiles(local);
-    return { ...local, files: this.#files };
+    // The same objects serve each load, since they are the keys of what was read.
+    this.#imports ??= functionImports(this.#files, local.above, options.mayBeAbsent);
+    const issues = options.ssm === false ? [] : unsetIssues(this.#imports);
+    if (issues.length > 0) throw new ConfigError(issues);
+    return { ...local, files: this.#files, imports: this.#imports };
   }
 
   async #loadFiles(local: LocalSources): Promise<FileSet> {
@@ -102,8 +111,8 @@ export class Loader {
 
   async #loadOnto(base: Base, request: LoadRequest): Promise<Snapshot> {
     const { hasFallback = false, isUrgent = false, warn = () => {}, issuesIn = () => [] } = request;
-    const { entries, profiles } = base.files;
-    const locations = this.#remote.locationsWith(entries.filter(isImport));
+    const { profiles } = base.files;
+    const locations = this.#remote.locationsWith(base.imports.entries.filter(isImport));
     if (locations.length === 0 && !this.#options.sources?.length) return this.#assemble(base);
 
     // Loading the SDK is slow in a small function, and must not eat into the deadline.
@@ -133,7 +142,8 @@ export class Loader {
     return this.#assemble(base, contents, custom);
   }
 
-  #assemble({ above, files, below }: Base, contents: Contents = new Map(), custom: readonly Source[] = []): Snapshot {
+  #assemble(base: Base, contents: Contents = new Map(), custom: readonly Source[] = []): Snapshot {
+    const { above, files, imports, below } = base;
     const { configured } = this.#remote;
     const expand = (entry: Source | RemoteLocation) => (isImport(entry) ? (contents.get(entry) ?? []) : entry);
     const sources = [
@@ -141,7 +151,7 @@ export class Loader {
       ...custom.toReversed(),
       ...configured.flatMap(expand),
       RANDOM_SOURCE,
-      ...files.entries.flatMap(expand),
+      ...imports.entries.flatMap(expand),
       ...below,
       ...stageSources(files.stage),
     ];
@@ -151,6 +161,7 @@ export class Loader {
       ssmPath: configured[0]?.name,
       localEnv: configured.length === 0 ? this.#options.localEnv?.label : undefined,
       noFiles: this.#noFiles,
+      unloaded: imports.unloaded,
       envPrefix: normalizeEnvPrefix(this.#options.envPrefix),
     });
   }

@@ -2,6 +2,7 @@ import { type Addresses, Advisor, placeholderIssue } from '../binding/advisor.js
 import { ChainBinder } from '../binding/binder.js';
 import { deepFreeze } from '../binding/bound-values.js';
 import { overlay, shapeOfObject } from '../binding/existing-object.js';
+import { maySet, namesInPlaceholders, namesRead } from '../binding/names-read.js';
 import { hasIssues, type Reading } from '../binding/reading.js';
 import { type LocatedIssue, Report } from '../binding/report.js';
 import { Secrecy } from '../binding/secrecy.js';
@@ -14,6 +15,7 @@ import { PlaceholderError } from '../chain/resolver.js';
 import { ConfigError, type ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
 import { canonicalName } from '../names/property-name.js';
+import type { RemoteLocation } from '../remote/remote-source.js';
 import type { Bound } from '../schemas/schema.js';
 import type { Schema } from '../schemas/zod-internals.js';
 import { type Declaration, declarations, shapeOfConfig } from './declarations.js';
@@ -24,6 +26,8 @@ export interface SnapshotContext extends Addresses {
   readonly stage?: string | undefined;
   /** Why the chain has no files. Every error says it, since it is the likely cause. */
   readonly noFiles?: string | undefined;
+  /** The imports that `leastPrivilege` has left out. To read from one is an error, or a default would stand in. */
+  readonly unloaded?: readonly RemoteLocation[];
 }
 
 export interface Validation {
@@ -85,6 +89,7 @@ export class Snapshot implements Environment {
   get<S extends Schema>(name: string, schema: S): Bound<S>;
   get(name: string, schema?: Schema): unknown {
     if (schema) return this.bind(name, schema);
+    this.#refuseUnloaded(() => [name]);
     const [property] = valuesAt(this.#chain.find(name));
     return property && property.type !== 'null' ? this.textOf(property, canonicalName(name)) : undefined;
   }
@@ -123,6 +128,7 @@ export class Snapshot implements Environment {
   }
 
   textOf(property: Property, name: string): string {
+    this.#refuseUnloaded(() => namesInPlaceholders([property], this.#chain));
     try {
       return this.#chain.resolver.resolve(property).text;
     } catch (error) {
@@ -138,6 +144,13 @@ export class Snapshot implements Environment {
   }
 
   validate(reading: Reading): Validation {
+    const unloaded = this.unloadedIn(reading);
+    if (unloaded.length > 0)
+      return {
+        value: undefined,
+        issues: unloaded,
+        located: unloaded.map((issue) => ({ issue, reading, open: false })),
+      };
     const { schema } = reading.shape;
     const outcome: Outcome = schema ? runSchema(schema, reading.value) : { ok: true, value: reading.value };
     if (outcome.ok && !hasIssues(reading)) return { value: outcome.value, issues: [], located: [] };
@@ -145,11 +158,33 @@ export class Snapshot implements Environment {
     return { value: undefined, issues, located };
   }
 
+  /** An issue for each import that a config may read, and that was left out. */
+  unloadedIn(reading: Reading): ConfigIssue[] {
+    return this.#unloadedAmong(() => namesRead(reading, this.#chain));
+  }
+
   error(issues: readonly ConfigIssue[]): ConfigError {
     const { noFiles } = this.#context;
     const withCause = (issue: ConfigIssue, index: number) =>
       noFiles && index === 0 ? { ...issue, hints: [noFiles, ...(issue.hints ?? [])] } : issue;
     return new ConfigError(issues.map(withCause), this.stage);
+  }
+
+  #unloadedAmong(namesOf: () => string[]): ConfigIssue[] {
+    const { unloaded = [] } = this.#context;
+    const names = unloaded.length > 0 ? namesOf() : [];
+    return unloaded.flatMap((location) => {
+      const name = names.find((each) => maySet(location, each));
+      if (name === undefined) return [];
+      const message = `may come from ${location.name}, which \`leastPrivilege\` keeps from this function`;
+      const hints = [`add ${location.readBy?.join(' or ') || 'a config that reads it'} to the function's \`configs\``];
+      return { code: 'import', name, message, origin: location.origin, hints };
+    });
+  }
+
+  #refuseUnloaded(namesOf: () => string[]): void {
+    const issues = this.#unloadedAmong(namesOf);
+    if (issues.length > 0) throw this.error(issues);
   }
 
   #readFields(prefix: string, shape: Shape): Reading {

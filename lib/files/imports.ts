@@ -1,10 +1,11 @@
-import type { Chain } from '../chain/chain.js';
+import { attempt, type Chain } from '../chain/chain.js';
 import { valuesUnder } from '../chain/cursor.js';
 import { PlaceholderError } from '../chain/resolver.js';
-import { parseTemplate } from '../chain/template.js';
+import { escapePlaceholders, parseTemplate } from '../chain/template.js';
 import { fail, issuesOf } from '../errors/config-error.js';
 import { type Format, formatOf, isFormat } from '../formats/formats.js';
 import type { Property } from '../formats/property.js';
+import { isVariableName } from '../names/property-name.js';
 import { controlCursor, controlList, type Setting } from '../profiles/control-keys.js';
 import type { RemoteLocation } from '../remote/remote-source.js';
 import { kindOfScheme, parseRemoteTarget, REMOTE_SCHEMES } from '../remote/sources.js';
@@ -88,6 +89,41 @@ export function importsIn(sources: readonly Source[], chainOf: () => Chain, skip
   const [place] = controlCursor(sources, KEY);
   if (!place) return [];
   const chain = chainOf();
+  const variables: Record<string, string | null> = {};
+  const kept = new Map(valuesUnder(place.node).map((item) => [item, keepVariables(item, chain, variables)]));
+  if (Object.keys(variables).length === 0) return locationsIn(sources, chain, skipped);
+
+  const source = { ...place.source, properties: place.source.properties.map((each) => kept.get(each) ?? each) };
+  return locationsIn([source], chain, skipped).map((location) => {
+    if (location.kind === 'file') return location;
+    const inName = Object.entries(variables).filter(([name]) => location.name.includes(`\${${name}}`));
+    return inName.length > 0 ? { ...location, variables: Object.fromEntries(inName) } : location;
+  });
+}
+
+// Text that ends inside the name of an AWS location, whose scheme is its own or that of the first part of `a;b`.
+const IN_AWS_NAME = /(^|[,;])\s*(optional:)?aws-\w+:([^,]*;(?!\s*(optional:)?(file|classpath):))?[^,;?]*$/;
+
+/** Escapes each `${VARIABLE}` in the name of an AWS location, since a function may set it. It adds to `variables`. */
+function keepVariables(item: Property, chain: Chain, variables: Record<string, string | null>): Property {
+  if (item.literal) return item;
+  let before = '';
+  const parts = parseTemplate(item.text).map((part) => {
+    if (typeof part === 'string') {
+      before += part;
+      return escapePlaceholders(part);
+    }
+    if (!isVariableName(part.name) || part.encodes || !IN_AWS_NAME.test(before)) return part.source;
+    const value = attempt(() => chain.resolver.resolve({ ...item, text: part.source }).text) ?? null;
+    // Such a value is more than a name: it lists locations, or gives options.
+    if (value && /[,;?&]/.test(value)) return part.source;
+    variables[part.name] = value;
+    return `\\\${${part.name}}`;
+  });
+  return { ...item, text: parts.join('') };
+}
+
+function locationsIn(sources: readonly Source[], chain: Chain, skipped: SkippedImport[]): Location[] {
   try {
     return controlList(sources, KEY, chain)?.flatMap(parseImport) ?? [];
   } catch (error) {
@@ -103,14 +139,15 @@ export function importsIn(sources: readonly Source[], chainOf: () => Chain, skip
         return [];
       }
     };
-    return valuesUnder(place.node).flatMap(itemsOf).flatMap(resolvable).flatMap(parseImport);
+    const [place] = controlCursor(sources, KEY);
+    return (place ? valuesUnder(place.node) : []).flatMap(itemsOf).flatMap(resolvable).flatMap(parseImport);
   }
 }
 
 /** Splits at the commas outside placeholders. */
 function itemsOf(property: Property): Property[] {
   const marked = parseTemplate(property.text).map((part) =>
-    typeof part === 'string' ? part.replaceAll(',', '\0') : part.source,
+    typeof part === 'string' ? escapePlaceholders(part).replaceAll(',', '\0') : part.source,
   );
   return marked
     .join('')

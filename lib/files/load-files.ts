@@ -136,7 +136,8 @@ class ImportTree {
     for (const location of parent.locations.toReversed()) {
       checkLimit('nesting', depth, 'config.import', location.origin);
       if (location.kind !== 'file') {
-        const identity = JSON.stringify([location.kind, location.name, location.prefix, location.format, location.as]);
+        const { kind, name, prefix, format, as, variables } = location;
+        const identity = JSON.stringify([kind, name, prefix, format, as, variables]);
         if (!this.#remotes.has(identity)) children.push({ remote: location, depth, active: true, early: [], late: [] });
         this.#remotes.add(identity);
         continue;

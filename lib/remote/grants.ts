@@ -1,6 +1,6 @@
 import { isArn } from './aws/arn.js';
 import type { Grant, RemoteLocation } from './remote-source.js';
-import { SSM_REFERENCE } from './secrets-manager/fetch.js';
+import { hasSsmReference, SSM_REFERENCE } from './secrets-manager/fetch.js';
 import { isPublic, meaningsOf, resourceOf } from './ssm/location.js';
 
 /** The least that lets a role read a location. */
@@ -23,16 +23,16 @@ export function parameterGrants(location: RemoteLocation): Grant[] {
 const action = 'secretsmanager:GetSecretValue';
 
 // A secret's full ARN is its name, a hyphen and six random characters.
-const ANY_SUFFIX = '-??????';
+export const ANY_SUFFIX = '-??????';
 const HAS_SUFFIX = /-[A-Za-z\d]{6}$/;
 
-export function secretGrants({ name }: RemoteLocation): Grant[] {
+export function secretGrants(location: RemoteLocation): Grant[] {
+  const { name } = location;
   if (isArn(name)) {
     const arns = HAS_SUFFIX.test(name) ? [name] : [name, name + ANY_SUFFIX];
     return arns.map((resource) => ({ action, resource }));
   }
-  return [
-    { action: 'ssm:GetParameters', resource: { service: 'ssm', id: `parameter${SSM_REFERENCE}${name}` } },
-    { action, resource: { service: 'secretsmanager', id: `secret:${name}${ANY_SUFFIX}` } },
-  ];
+  const onSecret = { action, resource: { service: 'secretsmanager', id: `secret:${name}${ANY_SUFFIX}` } };
+  const reference = { service: 'ssm', id: `parameter${SSM_REFERENCE}${name}` };
+  return hasSsmReference(location) ? [{ action: 'ssm:GetParameters', resource: reference }, onSecret] : [onSecret];
 }

@@ -133,7 +133,7 @@ export class RemoteReader {
   }
 }
 
-const isMirrored = ({ kind }: RemoteLocation): boolean => kind === 'path';
+export const isMirrored = ({ kind, isFunctionsOwn }: RemoteLocation): boolean => kind === 'path' && !isFunctionsOwn;
 
 function hasValues(contents: Contents, location: RemoteLocation): boolean {
   return (contents.get(location) ?? []).some(({ properties }) => properties.length > 0);

@@ -21,6 +21,12 @@ export interface RemoteLocation {
   readonly format?: Format | undefined;
   /** Where it was imported. */
   readonly origin?: string | undefined;
+  /** Each `${VARIABLE}` that is still in `name`, with its value for a function that does not set it. */
+  readonly variables?: Readonly<Record<string, string | null>> | undefined;
+  /** A function's variable gave the name, which the layer and the mirror therefore do not know. */
+  readonly isFunctionsOwn?: boolean | undefined;
+  /** With `leastPrivilege`: the configs that may read it. */
+  readonly readBy?: readonly string[] | undefined;
 }
 
 export interface ReadContext {

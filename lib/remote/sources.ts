@@ -30,7 +30,9 @@ export function parseRemoteTarget(
     options[key] = value;
   }
   const { prefix, extension, as } = options;
-  const message = REMOTE_SOURCES[kind].checkName(name) ?? (as === undefined ? undefined : checkAs(as, name, options));
+  // A name that holds a variable is checked once a function has filled it in.
+  const ofName = name.includes('${') ? undefined : REMOTE_SOURCES[kind].checkName(name);
+  const message = ofName ?? (as === undefined ? undefined : checkAs(as, name, options));
   if (message) return reject(message);
   const format = extension?.toLowerCase();
   if (format !== undefined && !isFormat(format)) return reject('?extension= must be yaml, json, properties or env');

@@ -52,7 +52,8 @@ function bindOne(
   if (latest?.snapshot === snapshot) return latest;
   const reading = snapshot.read(config);
   const unchanged = [served, latest].find((old) => old && sameValue(old.reading.value, reading.value));
-  if (unchanged && !hasIssues(reading)) return { ...unchanged, snapshot, reading };
+  if (unchanged && !hasIssues(reading) && snapshot.unloadedIn(reading).length === 0)
+    return { ...unchanged, snapshot, reading };
 
   const { value: fresh, issues } = snapshot.validate(reading);
   if (issues.length > 0) return { issues };

@@ -37,6 +37,8 @@ export interface Manifest extends LayerSettings {
   readonly paths: readonly string[] | false;
   readonly files: FileSet;
   readonly preload: PreloadSettings;
+  /** Each import then says which configs read it. */
+  readonly leastPrivilege?: boolean | undefined;
   /** Only in a layer that was built for a run on a developer's machine. */
   readonly local?: LocalRun;
 }

@@ -15,7 +15,8 @@ export const optsOut = ({ STAGEBIND_PRELOAD }: Variables): boolean => isOff(STAG
 
 /** The configs that a function lists, if it does. */
 export function listedConfigs({ STAGEBIND_CONFIGS }: Variables): string[] | undefined {
-  return STAGEBIND_CONFIGS?.match(/[^,\s]+/g) ?? undefined;
+  // A comma alone lists none.
+  return STAGEBIND_CONFIGS?.trim() ? (STAGEBIND_CONFIGS.match(/[^,\s]+/g) ?? []) : undefined;
 }
 
 /** The configs of these names among a schema module's exports, or else all of them. `setting` lists the names. */

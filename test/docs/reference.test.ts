@@ -38,8 +38,8 @@ test('every setting is listed', () => {
 });
 
 test('every STAGEBIND_ variable is listed', () => {
-  // An error code for Serverless, and a variable that only the mirror's publisher is given.
-  const internal = ['STAGEBIND_CONFIG', 'STAGEBIND_MIRROR_KEY'];
+  // An error code for Serverless, and variables that only the mirror's publisher is given.
+  const internal = ['STAGEBIND_CONFIG', 'STAGEBIND_MIRROR_KEY', 'STAGEBIND_ROLE'];
   const variables = allIn(source, /\bSTAGEBIND_[A-Z_]*[A-Z]/g).filter((name) => !internal.includes(name));
   expect(missingFrom(read('docs/reference/settings.md'), variables)).toEqual([]);
 });

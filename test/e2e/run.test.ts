@@ -89,3 +89,21 @@ test('--watch restarts the command after each valid edit, and outlasts the other
   running.child.kill('SIGTERM');
   expect(await running.exitCode).toBe(143);
 });
+
+test("--function gives the command that function's variables, configs and imports", async () => {
+  const ssm = await localSsm();
+  ssm.putSecret('own', '{"password": "MARKER"}');
+  const dir = linkPackages(
+    folder({
+      'serverless.yml': `service: shop
+functions:
+  api: { environment: { DB_SECRET: own }, stagebind: { configs: [db], preload: true } }`,
+      'config/schema.ts': schemaModule(`export const db = defineConfig('db', z.object({ password: secret() }));
+export const other = defineConfig('other', z.object({ unset: z.int() }));`),
+      'config/application.yml': 'stagebind.config.import: aws-secretsmanager:${DB_SECRET}?prefix=db.',
+    }),
+  );
+  const script = "console.log(require('app-config').db.current().password.reveal(), process.env.DB_SECRET)";
+  const { stdout, stderr } = await cliProcess(dir, ['run', '--function', 'api', '--', 'node', '-e', script]);
+  expect(stdout, stderr).toBe('MARKER own\n');
+});

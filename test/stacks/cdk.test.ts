@@ -1,13 +1,15 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { App, Aspects, CfnParameter, Lazy, NestedStack, SecretValue, Stack, Stage } from 'aws-cdk-lib';
+import { App, Aspects, CfnParameter, Duration, Lazy, NestedStack, SecretValue, Stack, Stage } from 'aws-cdk-lib';
 import { Annotations, Match, Template } from 'aws-cdk-lib/assertions';
 import { LambdaRestApi } from 'aws-cdk-lib/aws-apigateway';
 import { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
+import { Vpc } from 'aws-cdk-lib/aws-ec2';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { Key } from 'aws-cdk-lib/aws-kms';
+import { Alias, Key } from 'aws-cdk-lib/aws-kms';
 import { Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { StringParameter } from 'aws-cdk-lib/aws-ssm';
 import { describe, expect, test } from 'vitest';
 import { StagebindConfig } from '../../infra/cdk.js';
 import { stackIn } from '../support/cdk.js';
@@ -24,7 +26,13 @@ export const mail = defineConfig('app.mail', z.object({ retries: z.int().default
 
 function newFunction(scope, id, props = {}) {
   const code = Code.fromInline('exports.handler = () => {};');
-  return new LambdaFunction(scope, id, { code, handler: 'index.handler', runtime: Runtime.NODEJS_24_X, ...props });
+  return new LambdaFunction(scope, id, {
+    code,
+    handler: 'index.handler',
+    runtime: Runtime.NODEJS_24_X,
+    timeout: Duration.seconds(10),
+    ...props,
+  });
 }
 
 /** An app with one stack, one config and one function, not yet attached. */
@@ -362,4 +370,66 @@ describe('the preload', () => {
     fn.node.defaultChild.addPropertyOverride('Environment.Variables.NODE_OPTIONS', '--enable-source-maps');
     expect(synth).toThrow('would not be preloaded');
   });
+});
+
+describe('keys', () => {
+  const OTHER_REGION = 'arn:aws:kms:eu-west-1:111122223333:key/k';
+  const mirrored = (props, env) => {
+    const started = start({ props: { mirror: true, ...props }, env });
+    started.config.attach(started.fn);
+    return started;
+  };
+
+  test.each([
+    ['an imported alias', (stack) => Alias.fromAliasName(stack, 'A', 'alias/mine')],
+    ['its ARN', (stack) => Alias.fromAliasName(stack, 'A', 'alias/mine').keyArn],
+    ["the ARN of the stack's own", (stack) => new Key(stack, 'Key').addAlias('mine').keyArn],
+    ['text', () => 'alias/mine'],
+  ])('%s is refused', (_, keyOf) => {
+    for (const name of ['kmsKey', 'decryptKeys'])
+      expect(() => start({ props: (stack) => ({ [name]: [keyOf(stack)] }) })).toThrow('a grant on an alias');
+  });
+
+  test("the mirror's key must be of the stack's region, at synth or else by a rule of the template", async () => {
+    const env = { region: 'us-east-1', account: '123456789012' };
+    expect(mirrored({ kmsKey: OTHER_REGION }, env).synth).toThrow('move it to the setting `decryptKeys`');
+    expect(mirrored({ decryptKeys: OTHER_REGION }, env).synth().all('AWS::KMS::Key')).toHaveLength(1);
+    expect(warningsOf(mirrored({ kmsKey: OTHER_REGION }, { ...env, region: 'eu-west-1' }).stack)).toContain(
+      'belongs to account',
+    );
+
+    const { path } = mirrored({ kmsKey: OTHER_REGION }).synth();
+    await lintTemplate(path);
+    const rules = Object.values(JSON.parse(readFileSync(path, 'utf8')).Rules);
+    expect(rules[0].Assertions[0].Assert).toEqual({ 'Fn::Equals': [{ Ref: 'AWS::Region' }, 'eu-west-1'] });
+  });
+});
+
+test("CDK's default timeout, and a VPC function's secrets with the mirror, draw warnings", () => {
+  const files = { 'config/application-prod.yml': 'stagebind.config.import: aws-secretsmanager:db' };
+  const { stack, config, fn } = start({ files, props: { mirror: true }, fn: { timeout: undefined } });
+  config.attach(fn);
+  config.attach(newFunction(stack, 'Inside', { vpc: new Vpc(stack, 'Vpc') }));
+  expect(warningsOf(stack)).toMatch(
+    /ends the function after 3 s.*in function Fn.*Secrets Manager itself.*in function Inside/s,
+  );
+});
+
+test("a parameter that holds the URL of the functions' API makes no circle", async () => {
+  const { stack, config, fn, synth } = start({ props: { mirror: true } });
+  config.attach(fn);
+  const stringValue = new LambdaRestApi(stack, 'Api', { handler: fn }).url;
+  new StringParameter(stack, 'Url', { parameterName: '/config/shop/prod/app/url', stringValue });
+  const { path, gates } = synth();
+  await lintTemplate(path);
+  expect(JSON.parse(gates[0].Deployment).stackValues).toMatchObject([{ name: '/config/shop/prod/app/url' }]);
+});
+
+test("the publisher cannot have a function's role", () => {
+  const role = (stack) =>
+    stack.node.tryFindChild('Role') ??
+    new Role(stack, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+  const { stack, config, synth } = start({ props: (each) => ({ mirror: true, publisherRole: role(each) }) });
+  config.attach(newFunction(stack, 'Sharing', { role: role(stack) }));
+  expect(synth).toThrow("is also a function's role");
 });

@@ -59,7 +59,7 @@ test('the template is valid, and only functions that read the mirrored paths get
   expect(StagebindMirrorPublisher.Properties.Layers).toEqual([{ Ref: layerId }]);
   expect(StagebindMirrorRole.Properties).toMatchObject({ PermissionsBoundary: boundary, Path: '/team/' });
   expect(JSON.stringify(StagebindMirrorBucketPolicy)).toMatch(/IamRoleLambdaExecution.*role\/mine/);
-  expect(output).toMatch(/custom role of custom\. To read the mirror[\s\S]*s3:GetObject/);
+  expect(output).toMatch(/custom role of custom\.[\s\S]*GetParametersByPath[\s\S]*s3:GetObject/);
   expect(output).toContain('own has SSM paths of its own');
 });
 

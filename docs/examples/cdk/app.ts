@@ -1,4 +1,4 @@
-import { App, Stack } from 'aws-cdk-lib';
+import { App, Duration, Stack } from 'aws-cdk-lib';
 import { Runtime } from 'aws-cdk-lib/aws-lambda';
 import { NodejsFunction } from 'aws-cdk-lib/aws-lambda-nodejs';
 import { StagebindConfig } from 'stagebind/cdk';
@@ -10,6 +10,7 @@ for (const stage of ['dev', 'prod']) {
   const checkout = new NodejsFunction(stack, 'Checkout', {
     entry: 'functions/checkout.ts',
     runtime: Runtime.NODEJS_24_X,
+    timeout: Duration.seconds(10),
   });
   const config = new StagebindConfig(stack, 'Config', { stage });
   config.attach(checkout);

@@ -24,6 +24,8 @@ Resources:
       CodeUri: dist
       Handler: checkout.handler
       Runtime: nodejs24.x
+      # Longer than the 3 s that stagebind waits for SSM.
+      Timeout: 10
       Layers:
         - !Ref ConfigLayer
       Policies:

@@ -4,6 +4,7 @@ import { isServerlessSyntax } from '../../../lib/chain/serverless-syntax.js';
 import { type Placeholder, placeholdersIn } from '../../../lib/chain/template.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { writtenName } from '../../../lib/names/property-name.js';
+import { REMOTE_SOURCES } from '../../../lib/remote/sources.js';
 import { jsonForm } from '../../../lib/serving/json-form.js';
 import { isDotenv } from '../../../lib/sources/source.js';
 import { referenceRows } from '../../reference/rows.js';
@@ -112,12 +113,21 @@ export function otherStageInPlaceholder({ snapshot: { chain, stage = '' } }: Sub
   ];
 }
 
-/** Imports are settled when the layer is built, before SSM is read and with no function's own variables. */
-export function skippedImports({ stage, snapshot: { chain }, variables }: Subject): CheckWarning[] {
-  return (stage.skippedImports ?? []).flatMap(({ text, origin, unset }) => {
+/** Imports are settled before SSM is read, and only an AWS location's name can use a function's own variables. */
+export function skippedImports({ stage, snapshot: { chain }, variables, reads }: Subject): CheckWarning[] {
+  const unnamed = reads.unset
+    .filter(({ location }) => location.optional)
+    .map(({ variable, location: { kind, name, origin } }) => ({
+      text: `optional:${REMOTE_SOURCES[kind].scheme}${name}`,
+      origin,
+      unset: variable,
+      isOwn: true,
+    }));
+  const skipped = (stage.skippedImports ?? []).map((each) => ({ ...each, isOwn: false }));
+  return [...skipped, ...unnamed].flatMap(({ text, origin, unset, isOwn }) => {
     // The shell's variables are no function's.
     const isDeployed = ({ node, source: { kind } }: Place) =>
-      kind === 'variables' ? Object.hasOwn(variables, String(node.property?.path[0])) : kind !== 'platform';
+      kind === 'variables' ? !isOwn && Object.hasOwn(variables, String(node.property?.path[0])) : kind !== 'platform';
     const [value] = valuesAt(chain.findForPlaceholder(unset).filter(isDeployed));
     if (!value) return [];
     const message = `is skipped: \${${unset}} is set by ${value.origin}, which is not known when imports are settled`;

@@ -4,6 +4,7 @@ import { isSecretField } from '../../../lib/binding/shape.js';
 import { attempt, type Chain } from '../../../lib/chain/chain.js';
 import { valuesAt } from '../../../lib/chain/cursor.js';
 import { type Placeholder, parseTemplate, placeholdersIn } from '../../../lib/chain/template.js';
+import { isImport } from '../../../lib/files/file-set.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { isInCredentials } from '../../../lib/formats/url-credentials.js';
 import { writtenName } from '../../../lib/names/property-name.js';
@@ -105,4 +106,14 @@ function isEncodedAlready(value: Property | undefined): boolean {
   const placeholders =
     value && !value.literal ? parseTemplate(value.text).filter((part) => typeof part !== 'string') : [];
   return placeholders.length > 0 && placeholders.every(({ encodes }) => encodes);
+}
+
+/** With no prefix, an import may set any name, so `leastPrivilege` can keep it from no function. */
+export function broadImports({ stage: { manifest } }: Subject): CheckWarning[] {
+  const message = 'may set any name, so every function loads it in spite of `leastPrivilege`';
+  const hints = ['give it a ?prefix= or an ?as='];
+  return manifest.files.entries
+    .filter(isImport)
+    .filter(({ readBy, prefix, as }) => readBy && !prefix && !as)
+    .map(({ name, origin }) => ({ code: 'broad-import', name, message, origin, hints }));
 }

@@ -4,23 +4,29 @@ import type { Snapshot } from '../../../lib/environment/snapshot.js';
 import type { Diagnostic } from '../../../lib/errors/config-error.js';
 import type { Property } from '../../../lib/formats/property.js';
 import type { DeclaredVariables } from '../../deployment/deployment.js';
+import type { Reads } from '../../deployment/reads.js';
 import type { Stage } from '../../deployment/stage.js';
 
 export interface CheckWarning extends Diagnostic {
   readonly code:
     | 'blank-secret'
     | 'blank-variable'
+    | 'broad-import'
     | 'changed-result'
     | 'escaped-dollar'
     | 'exposed-secret'
+    | 'foreign-key'
     | 'hidden-member'
     | 'ignored-file'
     | 'mirror-behind'
     | 'not-preloaded'
     | 'null-as-empty'
+    | 'replaced-value'
+    | 'secrets-in-vpc'
     | 'serverless-syntax'
     | 'shell-default'
     | 'shell-variable'
+    | 'short-timeout'
     | 'skipped-import'
     | 'two-spellings'
     | 'unchecked'
@@ -47,6 +53,7 @@ export interface Subject {
   readonly roots: readonly Reading[];
   /** The variables that the function has once it is deployed. */
   readonly variables: DeclaredVariables;
+  readonly reads: Reads;
 }
 
 /** Every part of the configs that a warning may name. The keys inside a secret text are secret. */

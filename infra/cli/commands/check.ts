@@ -1,8 +1,9 @@
 import type { LocatedIssue } from '../../../lib/binding/report.js';
 import { isSecretField } from '../../../lib/binding/shape.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/config-error.js';
-import { checkStage } from '../../check/check-stage.js';
+import { checkDeploy } from '../../check/check-deploy.js';
 import type { CheckWarning } from '../../check/warnings.js';
+import { keyInOtherAccount, keyInOtherRegion, writeKeyOf } from '../../deployment/keys.js';
 import type { Place } from '../../deployment/place.js';
 import { stagesToCheck } from '../../deployment/stage-names.js';
 import { stageWarnings } from '../../deployment/stage-warnings.js';
@@ -52,7 +53,7 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
     // Secrets belong in SSM, so offline their absence proves nothing.
     const excuses = ({ issue, open, reading }: LocatedIssue) =>
       Boolean(context.flags.offline && open && isSecretField(reading.shape) && issue.code !== 'invalid');
-    const { issues, warnings, excused } = await checkStage(stage, {
+    const { issues, warnings, excused } = await checkDeploy(stage, {
       ...(await context.conditions(deployment)),
       excuses,
       warnsOfChanges: deployment.settings.upgradeWarnings ?? true,
@@ -65,7 +66,12 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
       }),
     );
     const aboutMirror = await mirrorWarnings(context, stage);
-    return { issues, warnings: [...warnings, ...unchecked, ...aboutMirror, ...aboutName], place };
+    const key = deployment.settings.mirror ? writeKeyOf(deployment.settings) : undefined;
+    return {
+      issues: [...issues, ...keyInOtherRegion(key, deployment.region)],
+      warnings: [...warnings, ...unchecked, ...aboutMirror, ...keyInOtherAccount(key, place?.account), ...aboutName],
+      place,
+    };
   } catch (error) {
     return { issues: issuesOf(error), warnings: aboutName };
   }

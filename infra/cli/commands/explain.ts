@@ -5,11 +5,17 @@ import { explanationsOf, keyOf } from '../../reference/explanations.js';
 import { referenceRows } from '../../reference/rows.js';
 import type { Context, Exit } from '../context.js';
 import { paint, print, printJson } from '../output.js';
+import { noteOn } from '../shown-config.js';
+import { localView } from '../stage-view.js';
 
 /** It does not need the config to be valid: it is what one runs when it is not. */
 export async function explain(context: Context, name: string): Exit {
-  const { stage, snapshot } = await context.loadAsLocalRun();
-  const explanations = explanationsOf(name, stage, snapshot);
+  const view = await localView(context);
+  const { stage, snapshot } = view;
+  const explanations = explanationsOf(name, stage, snapshot).map((each) => ({
+    ...each,
+    note: noteOn(each.name, view),
+  }));
   const [first] = explanations;
   if (!first) {
     const meant = nearest(name, referenceRows(stage.definitions), (row) => row.name);
@@ -28,7 +34,7 @@ function shown({ value, secret, isNull }: Candidate): string {
   return secret ? value : JSON.stringify(value);
 }
 
-function render({ name, winner, shadowed }: Explanation): string[] {
+function render({ name, winner, shadowed, note }: Explanation & { note: string | undefined }): string[] {
   const trace = ({ text, value, placeholders }: Candidate, indent: string): string[] => [
     ...(text === value ? [] : [`${indent}written ${JSON.stringify(text)}`]),
     ...placeholders.flatMap(({ name: key, from }) =>
@@ -40,9 +46,10 @@ function render({ name, winner, shadowed }: Explanation): string[] {
   const details = [
     ...(winner ? [`  from ${winner.origin}`, ...trace(winner, '  ')] : []),
     ...shadowed.map((each) => `  shadows ${shown(each)} from ${each.origin}`),
+    ...(note ? [`  but ${note}`] : []),
   ];
   return [
-    paint('bold', printable(winner ? `${name} = ${shown(winner)}` : `${name} is not set`)),
+    paint('bold', printable(winner ? `${name} = ${shown(winner)}` : `${name} is not set${note ? ' here' : ''}`)),
     ...details.map(printable),
   ];
 }

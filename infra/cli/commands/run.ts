@@ -3,7 +3,7 @@ import { ConfigError } from '../../../lib/errors/config-error.js';
 import { bindAll, variablesOf } from '../../../lib/runtime/bindings.js';
 import { chooseConfigs, listedConfigs, needsPreload, optsOut } from '../../../lib/runtime/preload.js';
 import { exportVariables, withoutExported } from '../../../lib/sources/exported.js';
-import { type Deployment, splitVariables } from '../../deployment/deployment.js';
+import { type Deployment, plainConsumer, splitVariables } from '../../deployment/deployment.js';
 import { preloadOptionFor, withoutPreloadOption, withPreloadOption } from '../../deployment/preload.js';
 import { type LocalOptions, snapshotOf } from '../../deployment/stage.js';
 import { LAYER_MODULES } from '../../layer/layer-files.js';
@@ -16,8 +16,10 @@ import { say, sayError } from '../output.js';
 
 export async function run(context: Context, command: readonly string[], { watch }: { watch?: boolean }): Exit {
   const options = context.localOptions;
-  // The command is none of the functions, so it has none of their own variables.
-  const deployment: Deployment = { ...context.deployment(), consumers: [] };
+  const service = context.deployment();
+  const consumer = context.consumer(service);
+  // Without --function the command is none of the functions, so it has none of their own variables.
+  const deployment: Deployment = { ...service, consumers: consumer ? [consumer] : [] };
   const layer = installLocally(await context.prepare(deployment, { local: options }), options);
   await context.announceRead(layer.stage);
   // Without a preload, a missing value is left to `get()`, since the command may not use that config.
@@ -25,7 +27,7 @@ export async function run(context: Context, command: readonly string[], { watch 
 
   const aws = options.offline ? { STAGEBIND_OFFLINE: 'true' } : await awsVariablesOf(deployment.identity ?? {});
   const prepare: PrepareCommand = async (next) => {
-    const env = await withPreload(context, next, variablesFor(deployment, next.folder, aws));
+    const env = await withPreload(context, next, variablesFor(next, aws));
     return () => new Child(command, { env, asGroup: Boolean(watch), say });
   };
   const start = await prepare(layer);
@@ -68,12 +70,15 @@ function runWatching(first: LocalLayer, running: Child, options: LocalOptions, p
   }).finally(() => clearInterval(keepAlive));
 }
 
-function variablesFor(deployment: Deployment, layer: string, aws: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  const { environment, region, root } = deployment;
+function variablesFor({ stage: { deployment }, folder: layer }: LocalLayer, aws: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const { region, root } = deployment;
+  const [{ environment, configs, preload } = plainConsumer(deployment)] = deployment.consumers;
   const { NODE_OPTIONS } = process.env;
   const searchPath = (...folders: (string | undefined)[]) => folders.filter(Boolean).join(delimiter);
   return {
     ...splitVariables(environment).known,
+    ...(configs && { STAGEBIND_CONFIGS: configs.join(',') || ',' }),
+    ...(preload === false && { STAGEBIND_PRELOAD: 'false' }),
     ...withoutExported(process.env),
     // This may be a run inside that of another stage.
     ...(NODE_OPTIONS && { NODE_OPTIONS: withoutPreloadOption(NODE_OPTIONS) }),
@@ -94,7 +99,9 @@ async function withPreload(
   const env = { ...own };
   const names = listedConfigs(env);
   const configs = chooseConfigs(stage.definitions, names);
-  if (optsOut(env) || !needsPreload(stage.manifest.preload, names)) return env;
+  const { preload } = stage.manifest;
+  const isOn = stage.deployment.consumers[0]?.preload ?? preload.isOn;
+  if (optsOut(env) || !needsPreload({ ...preload, isOn }, names)) return env;
   const snapshot = await snapshotOf(stage, {}, { ...(await context.conditions(stage.deployment)), shell: own });
   exportVariables(variablesOf(bindAll(snapshot, configs, undefined, new Map())), env);
   const NODE_OPTIONS = withPreloadOption(env.NODE_OPTIONS ?? '', preloadOptionFor(join(folder, LAYER_MODULES)));

@@ -1,24 +1,26 @@
-import { jsonForm } from '../../../lib/serving/json-form.js';
-import { bindStage, type Context, type Exit, showValue } from '../context.js';
+import type { Context, Exit } from '../context.js';
 import { print, printJson, table } from '../output.js';
+import { type ShownValue, showConfig, showValue } from '../shown-config.js';
+import { localView } from '../stage-view.js';
 
 export async function show(context: Context): Exit {
-  const { stage, snapshot } = await context.loadAsLocalRun();
-  const { bindings, leaves } = bindStage(stage, snapshot);
+  const view = await localView(context);
+  const { config, values } = showConfig(view);
   if (context.flags.json) {
-    const config = [...stage.definitions].map(([name, definition]) => {
-      const binding = bindings.get(definition);
-      return [name, jsonForm(binding?.value, binding?.reading, snapshot.secrecy)];
-    });
-    const origins = leaves.map(({ name, origin }) => [name, origin]);
+    const origins = values.map(({ name, leaf, note }) => [name, leaf?.origin ?? note]);
+    const notes = values.flatMap(({ name, note }) => (note ? [[name, note]] : []));
     printJson({
-      stage: stage.deployment.stage,
-      config: Object.fromEntries(config),
+      stage: view.stage.deployment.stage,
+      function: context.flags.function,
+      config,
       origins: Object.fromEntries(origins),
+      notes: notes.length > 0 ? Object.fromEntries(notes) : undefined,
     });
-  } else {
-    const rows = leaves.map((leaf) => [leaf.name, showValue(leaf), leaf.origin]);
-    print(table(rows, true));
-  }
+  } else print(table(values.map(rowOf), true));
   return 0;
+}
+
+function rowOf({ name, leaf, note }: ShownValue): string[] {
+  if (!leaf) return [name, '-', note ?? ''];
+  return [name, showValue(leaf), note ? `${leaf.origin}, but ${note}` : leaf.origin];
 }

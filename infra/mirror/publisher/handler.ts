@@ -1,4 +1,5 @@
 // The Lambda function that keeps a stage's mirror. It runs on the stage's layer.
+
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,6 +9,8 @@ import { meaningsOf } from '../../../lib/remote/ssm/location.js';
 import { PACKED_FOLDER } from '../../../lib/remote/ssm/packed.js';
 import { readPath } from '../../aws/parameter-path.js';
 import { connectSsm } from '../../aws/ssm-access.js';
+import type { StackValue } from '../../deployment/stack-values.js';
+import type { Stage } from '../../deployment/stage.js';
 import { attachedStage } from '../../layer/layer-stage.js';
 import { pushState } from '../../parameters/lock-record.js';
 import {
@@ -16,10 +19,12 @@ import {
   type LambdaContext,
   type StackEvent,
 } from '../../stack-function/cloudformation.js';
+import { namingRole } from '../../stack-function/own-role.js';
 import { emptyBucket, MirrorBucket } from '../bucket.js';
-import { readCurrent } from '../history/states.js';
+import { type Current, readCurrent } from '../history/states.js';
 import { DEPLOYMENT_FILE, mirroredLocations } from '../scope.js';
 import { type Publication, type Publishing, publish, QUIET_TIME } from './publish.js';
+import { takeTurn } from './turn.js';
 import { withoutOwnSources } from './validate.js';
 
 // How long a scheduled run or a deploy waits for SSM to settle.
@@ -27,34 +32,67 @@ const RETRY_FOR = 30_000;
 // A change of IAM takes some seconds to be felt everywhere.
 const IAM_PAUSE = 5000;
 const IAM_ATTEMPTS = 12;
+// For one more attempt, and the answer to CloudFormation.
+const TIME_IN_RESERVE = 60_000;
+
+/** The properties of the two custom resources. */
+interface Task {
+  readonly Task?: 'cleanup' | 'publish';
+  /** The stack's values that cannot be made before the first publish, as JSON. */
+  readonly MadeLater?: string;
+}
 
 export async function handler(event: ChangeEvent | StackEvent, context: LambdaContext): Promise<void> {
-  if (isStackEvent(event)) return answerCloudFormation(event, context, () => serveStack(event));
-  if (event?.source !== 'aws.ssm') return publishAndLog(RETRY_FOR);
+  if (isStackEvent(event)) return answerCloudFormation(event, context, () => serveStack(event, context));
+  if (event?.source !== 'aws.ssm') return publishAndLog(deployedStage(), RETRY_FOR);
+  return serveChange(event);
+}
+
+async function serveChange(event: ChangeEvent): Promise<void> {
+  const bucket = openBucket();
+  // A full run meets the same error, and knows what to do about it.
+  const { state } = await readCurrent(bucket).catch((): Current => ({}));
+  if (state && ageOf(state) >= 0 && state.confirmedAt > latestTimeOf(event)) return log({ result: 'unchanged', state });
+  if (!(await takeTurn(bucket))) return log({ result: 'deferred', reason: 'another run is about to start' });
+
+  const stage = deployedStage();
   const { liveTransport: transport } = await connectSsm({});
   // If SSM has not settled, the write that unsettles it brings an event of its own.
-  if (!(await isDuringPush(event, { stage: deployedStage(), transport }))) await publishAndLog(0, latestTimeOf(event));
+  if (!(await isDuringPush(event, { stage, transport }))) await publishAndLog(stage, 0, Date.now());
 }
 
 function latestTimeOf({ time }: ChangeEvent): number {
   return time ? Math.min(Date.parse(time) + 1000, Date.now()) : Date.now();
 }
 
-async function serveStack({ RequestType: request, ResourceProperties: { Task: task } }: StackEvent): Promise<void> {
+async function serveStack(
+  { RequestType: request, ResourceProperties }: StackEvent,
+  context: LambdaContext,
+): Promise<void> {
+  const { Task: task, MadeLater = '[]' } = ResourceProperties as Task;
   if (task === 'cleanup') return request === 'Delete' ? emptyForGood() : undefined;
-  if (request === 'Create') return publishForDeploy();
+  if (request === 'Delete') return;
+  const publishing = publishForDeploy(deployedStage(JSON.parse(MadeLater)), context);
   // An update may be a stack's rollback, which a failure here would leave stuck. The gate is what stops a deploy.
-  if (request === 'Update') await publishForDeploy().catch((error) => console.error(String(error)));
+  await (request === 'Create' ? publishing : publishing.catch((error) => console.error(String(error))));
 }
 
-async function publishForDeploy(attempt = 1): Promise<void> {
-  try {
-    await publishAndLog(RETRY_FOR);
-  } catch (error) {
-    const isDenied = error instanceof ConfigError && issuesOf(error).some(({ code }) => code === 'denied');
-    if (!isDenied || attempt === IAM_ATTEMPTS) throw error;
-    await sleep(IAM_PAUSE);
-    await publishForDeploy(attempt + 1);
+/** For some minutes after versioning is turned on, S3 may answer 404 for a new object. Functions must find it there. */
+async function publishForDeploy(stage: Stage, context: LambdaContext): Promise<void> {
+  const bucket = openBucket();
+  for (let denials = 0; ; await sleep(IAM_PAUSE)) {
+    try {
+      await publishAndLog(stage, RETRY_FOR);
+      if (await bucket.get()) return;
+    } catch (error) {
+      const issues = error instanceof ConfigError ? error.issues : [];
+      const isNotFound = issues.some(({ code, name }) => code === 'import' && name === bucket.address.url);
+      const mayPass = isNotFound || (issues.some(({ code }) => code === 'denied') && ++denials < IAM_ATTEMPTS);
+      if (!mayPass || (!isNotFound && context.getRemainingTimeInMillis() < TIME_IN_RESERVE)) throw error;
+    }
+    // To fail would only make another new bucket. Functions read SSM until the schedule has published.
+    if (context.getRemainingTimeInMillis() < TIME_IN_RESERVE)
+      return log({ result: 'deferred', reason: 'S3 does not have the object yet; the schedule will publish it' });
   }
 }
 
@@ -67,8 +105,7 @@ async function emptyForGood(): Promise<void> {
 }
 
 /** Lambda logs the ConfigError of an invalid state, and counts the invocation among the function's `Errors`. */
-async function publishAndLog(retryFor: number, touchedAt?: number): Promise<void> {
-  const stage = deployedStage();
+async function publishAndLog(stage: Stage, retryFor: number, touchedAt?: number): Promise<void> {
   // A new connection for each run, so that no secret is remembered from the last.
   const { transport, liveTransport } = await connectSsm({});
   const publication = await keepMirror({
@@ -80,9 +117,14 @@ async function publishAndLog(retryFor: number, touchedAt?: number): Promise<void
     retryFor,
     touchedAt,
     kmsKey: process.env.STAGEBIND_MIRROR_KEY,
+  }).catch((error) => {
+    const issues = namingRole(issuesOf(error), 'publisher', process.env.STAGEBIND_ROLE);
+    throw new ConfigError(issues, stage.deployment.stage, error.cause);
   });
-  console.log(JSON.stringify(logEntry(publication)));
+  log(publication);
 }
+
+const log = (publication: Publication): void => console.log(JSON.stringify(logEntry(publication)));
 
 function logEntry(publication: Publication): object {
   const event = `stagebind.mirror-${publication.result}`;
@@ -91,7 +133,9 @@ function logEntry(publication: Publication): object {
   return publication.result === 'published' ? { event, version, changes } : { event, version };
 }
 
-const deployedStage = () => attachedStage(JSON.parse(readFileSync(resolve(DEPLOYMENT_FILE), 'utf8')));
+function deployedStage(stackValues: readonly StackValue[] = []): Stage {
+  return attachedStage({ ...JSON.parse(readFileSync(resolve(DEPLOYMENT_FILE), 'utf8')), stackValues });
+}
 
 const openBucket = () => new MirrorBucket(parseMirrorUrl(process.env.STAGEBIND_MIRROR ?? '', 'STAGEBIND_MIRROR'), {});
 

@@ -45,7 +45,7 @@ export type Publication =
       readonly state: MirrorState;
       readonly usesKms?: boolean;
     }
-  /** Nothing was written: SSM is being changed, or the check is left to the deployed publisher. */
+  /** Nothing was written: SSM is being changed, or the work is left to another run. */
   | { readonly result: 'unsettled' | 'deferred'; readonly reason: string };
 
 /** Tools that know nothing of a push's lock write several parameters with shorter pauses than this. */

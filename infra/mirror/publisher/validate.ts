@@ -15,32 +15,29 @@ export type Validate = (listings: Listings, published: Listings | undefined) => 
 
 /** The gate's check, for the functions that read the mirror. Secrets are read through `transport`. */
 export function likeTheGate(stage: Stage, transport: Transport): Validate {
-  return async (listings) => (await checkReaders(stage, { transport: asIfListing(transport, listings) })).issues;
+  // The mirror gets what SSM holds now, and nothing that a deploy may yet make.
+  return validator({ ...stage, deployment: { ...stage.deployment, stackValues: [] } }, transport);
 }
 
-/**
- * For the publisher, which has neither the role nor the network that the user's own sources need. It cannot tell what
- * they supply, so a value may be missing only if the published state does without it too.
- */
+/** For the publisher, which has neither the role nor the network that the user's own sources need. */
 export function withoutOwnSources(stage: Stage, transport: Transport): Validate {
-  if (!stage.options.sources?.length) return likeTheGate(stage, transport);
-  const bare = { ...stage, options: { ...stage.options, sources: [] } };
-  return async (listings, published) => {
-    const before = await checkReaders(bare, {
-      transport: asIfListing(transport, published ?? listings),
-      excuses: ({ open }) => open,
-    });
-    const supplied = new Set(before.excused.map(({ name }) => name));
-    const after = await checkReaders(bare, {
-      transport: asIfListing(transport, listings),
-      excuses: ({ open, issue }) => open && supplied.has(issue.name),
-    });
-    return after.issues;
-  };
+  if (!stage.options.sources?.length) return validator(stage, transport);
+  return validator({ ...stage, options: { ...stage.options, sources: [] } }, transport, ({ open }) => open);
 }
 
-function checkReaders(stage: Stage, conditions: CheckConditions) {
-  return checkStage({ ...stage, deployment: { ...stage.deployment, consumers: mirrorReaders(stage) } }, conditions);
+/** A value may be missing where a source that is not read may supply it, but only if the published state does without it too. */
+function validator(stage: Stage, transport: Transport, excuses?: CheckConditions['excuses']): Validate {
+  const forReaders = { ...stage, deployment: { ...stage.deployment, consumers: mirrorReaders(stage) } };
+  const check = async (listings: Listings) => {
+    const verdict = await checkStage(forReaders, { transport: asIfListing(transport, listings), excuses });
+    return { issues: verdict.issues, missing: [...verdict.excused, ...verdict.awaited] };
+  };
+  return async (listings, published) => {
+    const { issues, missing } = await check(listings);
+    if (missing.length === 0 || !published) return issues;
+    const supplied = (await check(published)).missing.map(({ name }) => name);
+    return [...issues, ...missing.filter(({ name }) => !supplied.includes(name))];
+  };
 }
 
 /**

@@ -1,11 +1,14 @@
 import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { fail } from '../../../lib/errors/config-error.js';
 import type { Statement } from '../../deployment/grants.js';
+import { keyInOtherRegion, writeKeyOf } from '../../deployment/keys.js';
 import type { Stage } from '../../deployment/stage.js';
+import { ownerOfArn } from '../../deployment/template.js';
 import { mirroredLocations, urlParameter } from '../scope.js';
 import { bucketResources, keyGrant, mirrorArns, mirrorKeyArn, mirrorUrl } from './bucket.js';
 import { describeForPublisher, PUBLISHER_TIMEOUT, type PublisherParts, publisherResources } from './publisher.js';
-import { arnOf, type LogicalId, type Resource } from './template.js';
+import { arnOf, type LogicalId, type Resource, ref, sub } from './template.js';
 
 /** What each function of `mirrorReaders(stage)` needs, beside its access to SSM. */
 export interface MirrorAccess {
@@ -38,6 +41,9 @@ export function mirrorResources(
   parts: MirrorParts,
 ): MirrorAccess & { resources: Record<string, Resource> } {
   checkLocations(stage);
+  const { settings, region } = stage.deployment;
+  const [wrongKey] = keyInOtherRegion(writeKeyOf(settings), region);
+  if (wrongKey) fail(wrongKey);
   const { id, layer, readerRoles = [] } = parts;
   const runPublisher = (DependsOn: string[], properties: object): Resource => ({
     Type: 'AWS::CloudFormation::CustomResource',
@@ -51,7 +57,7 @@ export function mirrorResources(
   // Nothing waits for the bucket's policy: it names the functions' roles, and a role may in turn name a function.
   const resources = {
     ...bucketResources(stage, id, readerRoles),
-    ...publisherResources(stage, parts),
+    ...publisherResources(stage, { ...parts, role: parts.role ?? roleOf(settings.publisherRole) }),
     [id('Cleanup')]: runPublisher([id('Bucket')], { Task: 'cleanup' }),
     [id('Published')]: runPublisher([id('WriteAccess'), id('ChangesPermission')], { Task: 'publish', ...inputs }),
     [id('Url')]: {
@@ -61,6 +67,23 @@ export function mirrorResources(
     },
   };
   return { resources, ...mirrorAccess(stage, id) };
+}
+
+/** A policy is attached to a role by the role's name. */
+function roleOf(arn: string | object | undefined): PublisherParts['role'] {
+  if (arn === undefined) return undefined;
+  const owner = ownerOfArn(arn);
+  if (owner) return { arn, name: ref(owner) };
+  const name = /:role\/(?:.*\/)?(.+)$/.exec(typeof arn === 'string' ? arn : String(Object(arn)['Fn::Sub']))?.[1];
+  if (name) return { arn, name: name.includes('${') ? sub(name) : name };
+  return fail({ code: 'option', name: 'publisherRole', message: "must be a role's ARN, as text, a !Sub or a !GetAtt" });
+}
+
+/** The bucket's policy denies writes to the functions' roles. */
+export function refuseSharedRole(publisherRole: unknown, readerRoles: readonly unknown[]): void {
+  if (!readerRoles.some((role) => isDeepStrictEqual(role, publisherRole))) return;
+  const message = "is also a function's role, which may not write the mirror";
+  fail({ code: 'option', name: 'publisherRole', message, hints: ['give the publisher a role of its own'] });
 }
 
 function checkLocations(stage: Stage): void {

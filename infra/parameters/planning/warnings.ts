@@ -1,8 +1,10 @@
 import type { Diagnostic } from '../../../lib/errors/config-error.js';
 import { hasUnfilledReference, UNFILLED_REFERENCE } from '../../check/warnings/placeholders.js';
+import type { Deployment } from '../../deployment/deployment.js';
 import type { View } from '../reading/readers.js';
 import type { StoredValue } from '../reading/stored.js';
 import type { Edit } from './edits.js';
+import type { Step } from './steps.js';
 
 /** What the author of a file may not expect of these edits. `after` is what the path will yield. */
 export function warningsFor(edits: readonly Edit[], stored: readonly StoredValue[], after: View): Diagnostic[] {
@@ -13,6 +15,20 @@ export function warningsFor(edits: readonly Edit[], stored: readonly StoredValue
     ...lostType(edit, after),
   ]);
   return [...each, ...cutOffByVariables(edits), ...onlyFlat(edits)];
+}
+
+/** CloudFormation does not notice such a change, and undoes it only when the template's value next changes. */
+export function stackParameters(steps: readonly Step[], { stackValues = [] }: Deployment): Diagnostic[] {
+  return stackValues.flatMap(({ id, kind, name }) => {
+    const step = kind === 'path' && steps.findLast((each) => each.name === name);
+    if (!step) return [];
+    const message = `belongs to the stack, as ${id}, and will be ${step.put ? 'written' : 'deleted'} behind its back`;
+    return {
+      name: step.name,
+      message,
+      hints: ['change it in the template; a deploy cannot create a parameter that exists'],
+    };
+  });
 }
 
 function exposure({ name, target }: Edit, stored: readonly StoredValue[]): Diagnostic[] {

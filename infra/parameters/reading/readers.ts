@@ -1,7 +1,6 @@
 import { boundNames, everyReading, type Reading } from '../../../lib/binding/reading.js';
 import { Chain } from '../../../lib/chain/chain.js';
 import { hasItems, type Place, valuesAt } from '../../../lib/chain/cursor.js';
-import { groupBy } from '../../../lib/collections/groups.js';
 import type { Declaration } from '../../../lib/environment/declarations.js';
 import { Snapshot } from '../../../lib/environment/snapshot.js';
 import { ConfigError, fail } from '../../../lib/errors/config-error.js';
@@ -12,10 +11,11 @@ import { pathLocation } from '../../../lib/remote/ssm/location.js';
 import { sourcesOf } from '../../../lib/remote/ssm/source.js';
 import type { Source } from '../../../lib/sources/source.js';
 import { asIfHolding, type Parameter, type Transport } from '../../aws/parameter-path.js';
+import { type Awaited, awaitedValues, remedyFor } from '../../check/awaited-values.js';
 import { checkStage, type Verdict } from '../../check/check-stage.js';
-import type { Consumer } from '../../deployment/deployment.js';
-import { lambdaVariables } from '../../deployment/lambda.js';
-import { localVariables, type Stage, snapshotOf } from '../../deployment/stage.js';
+import { consumersOrPlain, groupAlike } from '../../deployment/deployment.js';
+import { deployedVariables, readsOf } from '../../deployment/reads.js';
+import { type Stage, sharedVariables, snapshotOf } from '../../deployment/stage.js';
 import { type Address, idOf, isItemIndex } from './address.js';
 
 /** Functions that have the same variables and use the same configs. */
@@ -24,6 +24,7 @@ interface Audience {
   readonly definitions: readonly Declaration[];
   /** Their chain, with nothing under the stage's path. */
   readonly base: Snapshot;
+  readonly awaited: readonly Awaited[];
 }
 
 interface Conditions {
@@ -46,17 +47,17 @@ export class Readers {
   static async load(stage: Stage, conditions: Conditions): Promise<Readers> {
     const { deployment } = stage;
     const withEmptyPath = { ...conditions, transport: asIfHolding(conditions.transport, stagePath(stage), []) };
-    const common = await snapshotOf(stage, localVariables(deployment), withEmptyPath);
+    const common = await snapshotOf(stage, sharedVariables(stage), withEmptyPath);
     const audiences: Audience[] = [];
-    const everyone: readonly Consumer[] =
-      deployment.consumers.length > 0 ? deployment.consumers : [{ name: '', environment: deployment.environment }];
-    const alike = groupBy(everyone, ({ environment, configs }) => JSON.stringify([environment, configs]));
-    for (const consumers of alike.values()) {
-      const [{ environment, configs = [...stage.definitions.keys()] }] = consumers;
+    for (const consumers of groupAlike(consumersOrPlain(deployment))) {
+      const [first] = consumers;
       audiences.push({
         functions: consumers.map(({ name }) => name),
-        definitions: configs.flatMap((name) => stage.definitions.get(name) ?? []),
-        base: await snapshotOf(stage, { ...lambdaVariables(deployment), ...environment }, withEmptyPath),
+        definitions: (first.configs ?? [...stage.definitions.keys()]).flatMap(
+          (name) => stage.definitions.get(name) ?? [],
+        ),
+        base: await snapshotOf(stage, deployedVariables(stage, first), withEmptyPath),
+        awaited: awaitedValues(readsOf(stage, first), deployment),
       });
     }
     return new Readers(stage, conditions, common, audiences);
@@ -97,7 +98,7 @@ export class Readers {
     const sources = await this.#sourcesOf(parameters);
     return this.#audiences.flatMap((audience) => {
       const snapshot = snapshotFor(audience, sources);
-      return audience.definitions.map((definition) => binds(snapshot, definition));
+      return audience.definitions.map((definition) => binds(snapshot, definition, audience.awaited));
     });
   }
 
@@ -127,9 +128,9 @@ function snapshotFor({ base }: Audience, own: readonly Source[]): Snapshot {
 
 const snapshotOver = (base: Snapshot, sources: readonly Source[]) => new Snapshot(new Chain(sources), base);
 
-function binds(snapshot: Snapshot, definition: Declaration): boolean {
+function binds(snapshot: Snapshot, definition: Declaration, awaited: readonly Awaited[]): boolean {
   try {
-    return snapshot.validate(snapshot.read(definition)).issues.length === 0;
+    return snapshot.validate(snapshot.read(definition)).located.every((each) => remedyFor(each, awaited));
   } catch (error) {
     if (error instanceof ConfigError) return false;
     throw error;

@@ -13,7 +13,7 @@ export interface Subject {
   readonly permission: string;
 }
 
-export const KMS_HINT = 'allow kms:Decrypt on the key that encrypts it (custom.stagebind.kmsKey)';
+export const KMS_HINT = 'allow kms:Decrypt on the key that encrypts it (list it in the setting decryptKeys)';
 
 export function errorIssue({ request: { service }, name, origin, permission }: Subject, error: AwsError): ConfigIssue {
   if (isDenial(error)) {

@@ -6,10 +6,15 @@ import { send } from '../aws/send.js';
 import { jsonProtocol, type Sdk, type Service } from '../aws/transport.js';
 import type { RemoteLocation } from '../remote-source.js';
 import type { Session } from '../session.js';
+import { isParameterName } from '../ssm/location.js';
 import { SSM } from '../ssm/service.js';
 
 /** SSM gives out a secret as the parameter with this before its name. It does not resolve an ARN there. */
 export const SSM_REFERENCE = '/aws/reference/secretsmanager/';
+
+/** SSM may refuse a name that no parameter could have, such as `rds!db-…`. A function's variable may hold an ARN. */
+export const hasSsmReference = ({ name, isFunctionsOwn }: RemoteLocation): boolean =>
+  isParameterName(name) && !isFunctionsOwn;
 
 export const SECRETS_MANAGER: Service = {
   title: 'Secrets Manager',
@@ -36,7 +41,8 @@ export interface StoredSecret {
 
 /** Asks Secrets Manager itself. Gives `null` if there is no such secret. */
 export function fetchSecret({ name, origin }: RemoteLocation, session: Session): Promise<StoredSecret | null> {
-  const input = { SecretId: name };
+  // It is the default, but a policy with a condition on it denies a request that leaves it out.
+  const input = { SecretId: name, VersionStage: 'AWSCURRENT' };
   const recover = ({ code, detail = '' }: AwsError) => {
     const isBeingDeleted = code === 'InvalidRequestException' && /delet/i.test(detail);
     return code === 'ResourceNotFoundException' || isBeingDeleted ? null : undefined;

@@ -15,7 +15,7 @@ import {
 import type { Session } from '../session.js';
 import { SSM } from '../ssm/service.js';
 import { pathOfParameter } from '../ssm/source.js';
-import { fetchSecret, fetchSecretThroughSsm, SECRETS_MANAGER, SSM_REFERENCE } from './fetch.js';
+import { fetchSecret, fetchSecretThroughSsm, hasSsmReference, SECRETS_MANAGER, SSM_REFERENCE } from './fetch.js';
 
 /** One secret, by its name or ARN. */
 export const secretsManager: RemoteSource = {
@@ -29,8 +29,8 @@ export const secretsManager: RemoteSource = {
 };
 
 /** Going through SSM saves loading a second client, and opening a second connection. */
-function goesThroughSsm({ name }: RemoteLocation, { avoidsSsm }: Pick<ReadContext, 'avoidsSsm'>): boolean {
-  return !isArn(name) && !avoidsSsm;
+function goesThroughSsm(location: RemoteLocation, { avoidsSsm }: Pick<ReadContext, 'avoidsSsm'>): boolean {
+  return hasSsmReference(location) && !avoidsSsm;
 }
 
 async function readSecret(location: RemoteLocation, session: Session, context: ReadContext): Promise<Source[]> {
@@ -43,7 +43,7 @@ async function readSecret(location: RemoteLocation, session: Session, context: R
   }
   const text = stored.SecretString ?? failAsBinary(location);
   // A name has one origin, whichever way it was read.
-  const origin = isArn(name) ? `Secrets Manager ${name}` : `SSM ${SSM_REFERENCE}${name}`;
+  const origin = hasSsmReference(location) ? `SSM ${SSM_REFERENCE}${name}` : `Secrets Manager ${name}`;
   const value = { text, origin, secret: true, revision: stored.VersionId && `${name}:${stored.VersionId}` };
   const format = location.format ?? (!location.as && isMeantAsJson(text) ? 'json' : undefined);
   if (format) return documentsIn(value, format, location, context.profiles);

@@ -3,19 +3,19 @@ import { expect, test } from 'vitest';
 import { DeploySteps } from '../../../infra/plugin/deploy-steps.js';
 import { Host } from '../../../infra/plugin/host.js';
 import { useLastingKey, writeLayerZip } from '../../../infra/plugin/layer-zip.js';
+import { Roles } from '../../../infra/plugin/roles.js';
 import { deployersClientConfig, uploadZip } from '../../../infra/plugin/serverless-internals.js';
-import { grant } from '../../../infra/plugin/template.js';
 import { configError, folder } from '../../support/fixtures.js';
 
 function laterFramework() {
   const naming = {
-    getRoleLogicalId: () => 'Role',
+    getLambdaLogicalId: (name) => name,
     getLambdaLayerOutputLogicalId: () => 'LayerArn',
     getLambdaLayerS3KeyOutputLogicalId: () => 'LayerKey',
   };
-  const aws = { naming, getStage: () => 'dev', getRegion: () => 'us-east-1', getCustomExecutionRole: () => undefined };
+  const aws = { naming, getStage: () => 'dev', getRegion: () => 'us-east-1' };
   const template = {
-    Resources: { Role: { Properties: {} }, Layer: { Properties: { Content: {} } } },
+    Resources: { Api: { Properties: { Role: 'arn' } }, Layer: { Properties: { Content: {} } } },
     Outputs: { LayerArn: { Value: { Ref: 'Layer' } } },
   };
   const service = {
@@ -40,10 +40,10 @@ test("without its uploader, the layer stays in the deployment's folder with a wa
   expect((await configError(uploadZip(host, 'a.zip', 'b/a.zip'))).message).toContain('cannot upload a.zip');
 });
 
-test('statements that the shared role has no place for are printed', () => {
+test('if the roles were never granted to, their statements are printed', () => {
   const { host, warned } = laterFramework();
-  grant(host, [{ name: 'a' }], 'It needs', () => [{ Action: 'ssm:GetParametersByPath' }]);
-  expect(warned).toEqual([expect.stringMatching(/shared role.*ssm:GetParametersByPath/s)]);
+  new Roles(host, [{ name: 'Api' }], () => [{ Action: 'ssm:GetParametersByPath' }]).confirm();
+  expect(warned).toEqual([expect.stringMatching(/final role of Api.*ssm:GetParametersByPath/s)]);
 });
 
 test('a deploy that never reached the gate says so', () => {

@@ -15,7 +15,7 @@ pair: \${user|url}:\${db.password|url}`;
   expect(warnings[0].hints).toEqual([expect.stringContaining('write ${db.password|url};')]);
 });
 
-test('an optional import that is skipped is named if a function or another import sets its placeholder', async () => {
+test('an optional import that is skipped is named if another import sets its placeholder', async () => {
   const imports = [
     'aws-secretsmanager:names',
     ...['OWN', 'OTHER', 'SHELLS', 'NOBODYS'].map((name) => `optional:aws-secretsmanager:\${${name}}`),
@@ -25,10 +25,7 @@ test('an optional import that is skipped is named if a function or another impor
     serverless: 'functions: {api: {handler: a.b, environment: {OWN: a}}}',
     shell: { SHELLS: 'c' },
   });
-  expect(said).toEqual([
-    'skipped-import optional:aws-secretsmanager:${OWN}',
-    'skipped-import optional:aws-secretsmanager:${OTHER}',
-  ]);
+  expect(said).toEqual(['skipped-import optional:aws-secretsmanager:${OTHER}']);
 });
 
 test("\\$ in a .env value, and the stage's .env beside the imported one, are named", async () => {

@@ -1,0 +1,29 @@
+import { hasSsmReference } from '../../../lib/remote/secrets-manager/fetch.js';
+import { settingsOf } from '../../../lib/runtime/settings.js';
+import { type Consumer, splitVariables } from '../../deployment/deployment.js';
+import { mirrorReaders } from '../../mirror/scope.js';
+import type { CheckWarning, Subject } from './warning.js';
+
+/** What in a function's own settings would keep it from loading its config. */
+export function warningsForLambda(subject: Subject, consumer: Consumer): CheckWarning[] {
+  return [...shortTimeout(subject, consumer), ...secretsInVpc(subject, consumer)];
+}
+
+function shortTimeout({ stage, variables, reads }: Subject, { timeout }: Consumer): CheckWarning[] {
+  const loads = reads.locations.length > 0 || reads.deferred.length > 0 || stage.options.sources?.length;
+  const env = splitVariables(variables).known;
+  const own = Number(settingsOf({ ...stage.options, env }, stage.manifest).loader.timeout) / 1000;
+  if (!loads || timeout === undefined || timeout > own) return [];
+  const message = `stagebind waits ${own} s for AWS, and Lambda ends the function after ${timeout} s, before it can fall back or say why`;
+  const hints = ['give the function a longer timeout, or lower the setting `timeout`'];
+  return [{ code: 'short-timeout', name: 'timeout', message, hints }];
+}
+
+function secretsInVpc({ stage, reads }: Subject, consumer: Consumer): CheckWarning[] {
+  if (!consumer.isInVpc || !stage.deployment.settings.mirror || !mirrorReaders(stage).includes(consumer)) return [];
+  const message = 'is read from Secrets Manager itself when the mirror is on, and not through SSM';
+  const hints = ['give the VPC an endpoint for Secrets Manager or a NAT gateway, as well as a route to S3'];
+  return reads.locations
+    .filter((location) => location.kind === 'secret' && hasSsmReference(location))
+    .map(({ name, origin }) => ({ code: 'secrets-in-vpc', name, message, origin, hints }));
+}

@@ -1,0 +1,78 @@
+import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../lib/collections/groups.js';
+import type { Consumer } from '../deployment/deployment.js';
+import { dependsOnAny, ownerOfArn } from '../deployment/template.js';
+import { policy } from '../mirror/resources/template.js';
+import type { Host } from './host.js';
+
+type StatementsOf = (consumers: readonly Consumer[]) => readonly object[];
+
+interface InlinePolicy {
+  readonly PolicyName?: unknown;
+  readonly PolicyDocument?: { readonly Statement?: unknown };
+}
+
+/** Grants to the role that each function has in the template, whoever gave it that role. */
+export class Roles {
+  readonly #host: Host;
+  readonly #consumers: readonly Consumer[];
+  readonly #statementsOf: StatementsOf;
+  /** The role that each function had when it was granted to. */
+  readonly #granted = new Map<Consumer, unknown>();
+
+  constructor(host: Host, consumers: readonly Consumer[], statementsOf: StatementsOf) {
+    this.#host = host;
+    this.#consumers = consumers;
+    this.#statementsOf = statementsOf;
+  }
+
+  /** Where the template does not define the role, it prints the statements instead. */
+  grant(): void {
+    for (const consumer of this.#consumers) this.#granted.set(consumer, structuredClone(this.#roleOf(consumer)));
+    const byRole = groupBy(
+      this.#consumers,
+      (each) => ownerOfArn(this.#roleOf(each)) ?? JSON.stringify(this.#roleOf(each)),
+    );
+    for (const [roleId, sharing] of byRole) {
+      const statements = this.#statementsOf(sharing);
+      if (statements.length === 0 || this.#addTo(roleId, statements)) continue;
+      this.#print('notice', `does not change the custom role of ${namesOf(sharing)}`, statements);
+    }
+  }
+
+  /** A plugin may have had a later word. One that moves a function into a nested stack keeps its role. */
+  confirm(): void {
+    const changed = this.#consumers.filter(
+      (each) => this.#host.resourceOf(each) && !isDeepStrictEqual(this.#roleOf(each), this.#granted.get(each)),
+    );
+    const statements = this.#statementsOf(changed);
+    if (statements.length > 0)
+      this.#print('warning', `could not grant to the final role of ${namesOf(changed)}`, statements);
+  }
+
+  #roleOf(consumer: Consumer): unknown {
+    return this.#host.resourceOf(consumer)?.Properties.Role;
+  }
+
+  #addTo(roleId: string, statements: readonly object[]): boolean {
+    const { resources } = this.#host;
+    const role = resources[roleId];
+    const policies: unknown = role?.Properties?.Policies ?? [];
+    if (role?.Type !== 'AWS::IAM::Role' || !Array.isArray(policies)) return false;
+    // A key whose own policy names the role, for one, cannot be named by the role.
+    if (dependsOnAny(statements, [roleId], (id) => resources[id])) return false;
+    // Copies, because Serverless edits the template in place, and YAML's anchors let roles share a policy.
+    const [added, Policies]: [object[], InlinePolicy[]] = JSON.parse(JSON.stringify([statements, policies]));
+    const first = Policies[0]?.PolicyDocument?.Statement;
+    if (Array.isArray(first)) first.push(...added);
+    else Policies.push({ PolicyName: 'stagebind', PolicyDocument: policy(added) });
+    resources[roleId] = { ...role, Properties: { ...role.Properties, Policies } };
+    return true;
+  }
+
+  #print(level: 'notice' | 'warning', what: string, statements: readonly object[]): void {
+    this.#host.log[level](`stagebind ${what}. It needs these statements:\n${JSON.stringify(statements, null, 2)}`);
+  }
+}
+
+const namesOf = (consumers: readonly Consumer[]) => consumers.map(({ name }) => name).join(', ');

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { createInterface } from 'node:readline/promises';
+import { text as readText } from 'node:stream/consumers';
 import { styleText } from 'node:util';
 import { type Diagnostic, printable, printableLines, renderIssue } from '../../lib/errors/config-error.js';
 
@@ -32,6 +34,7 @@ export function sayError(error: Error): void {
   say(`${paint('red', `${error.name}:`, process.stderr)} ${printableLines(error.message)}`);
 }
 
+const PASTE_TIME = 100;
 const WIDEST_COLUMN = 48;
 
 /** Aligned columns. The last is dimmed if `dimLast`. */
@@ -58,6 +61,21 @@ export async function confirm(question: string): Promise<boolean> {
   const answer = await Promise.race([prompt.question(`${question} [y/N] `).catch(() => ''), closed]);
   prompt.close();
   return /^y(es)?$/i.test(answer.trim());
+}
+
+/** One value that is not shown: a line from the terminal, or else all of standard input, less one final newline. */
+export async function readHidden(question: string): Promise<string> {
+  if (!process.stdin.isTTY) return (await readText(process.stdin)).replace(/\r?\n$/, '');
+  process.stderr.write(question);
+  // With no output, the terminal's own echo is off and nothing takes its place.
+  const prompt = createInterface({ input: process.stdin, terminal: true });
+  const lines: string[] = [];
+  // The lines of a pasted text arrive together.
+  prompt.on('line', (line) => lines.push(line) === 1 && setTimeout(() => prompt.close(), PASTE_TIME));
+  await once(prompt, 'close');
+  say('');
+  if (lines.length === 1 && prompt.line === '') return lines[0] ?? '';
+  throw new UsageError('Nothing was written: that was not one line. To store several, pipe them in.');
 }
 
 /** A wrong command, which exits with 2. */

@@ -20,7 +20,9 @@ function parseName(name: string): string {
   return name;
 }
 
-const KNOWS_THE_MIRROR = ['check', 'push', 'publish', 'history', 'rollback'];
+const parseNames = (names: string) => names.split(',').map(parseName);
+
+const KNOWS_THE_MIRROR = ['check', 'push', 'set', 'publish', 'history', 'rollback'];
 
 const KNOWS_FUNCTIONS = ['show', 'explain', 'diff', 'run'];
 
@@ -61,9 +63,7 @@ export function createProgram(onExit: (code: number) => void): Command {
       .option('--ssm-path <path>', "an SSM path in place of the stage's; may be repeated", collect)
       .option('-c, --config <file>', 'the serverless file or stagebind.yml to read')
       .option('--param <name=value>', 'a value for ${param:name}; may be repeated', parseAssignment)
-      .option('--profiles <names>', 'profiles to add after the stage, between commas', (names) =>
-        names.split(',').map(parseName),
-      )
+      .option('--profiles <names>', 'profiles to add after the stage, between commas', parseNames)
       .option('--set <name=value>', 'override a value; may be repeated', parseAssignment)
       .option('--offline', 'leave AWS out (or set STAGEBIND_OFFLINE=true)')
       .option('--json', 'print the result as JSON')
@@ -75,6 +75,12 @@ export function createProgram(onExit: (code: number) => void): Command {
   command('init', 'add a schema, config files and the plugin entry; overwrites nothing', async (context) =>
     (await import('./commands/init.js')).init(context),
   );
+  command('adopt', "move an existing service's variables into the config", async (context, options) =>
+    (await import('./commands/adopt.js')).adopt(context, options),
+  )
+    .requiredOption('--stages <names>', 'every stage that the service has, between commas', parseNames)
+    .option('-y, --yes', 'do not ask')
+    .option('--dry-run', 'show the plan and write nothing');
   command('check', 'validate one stage, or without --stage all of them', async (context, options) =>
     (await import('./commands/check.js')).check(context, options),
   ).option('--all', 'check every stage');
@@ -125,6 +131,15 @@ export function createProgram(onExit: (code: number) => void): Command {
     .option('--dry-run', 'show the plan and write nothing')
     .option('--prune', 'delete the values that the file does not have')
     .option('--packed', 'store the values as a few documents that one request reads')
+    .option('--advanced', 'allow parameters of up to 8 KB, which AWS charges for')
+    .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
+  command('set', "write values to the stage's SSM path", async (context, options, args) =>
+    (await import('./commands/set.js')).set(context, args, options),
+  )
+    .argument('<name=value...>', 'with a name alone, the value is asked for, or read from standard input')
+    .option('-y, --yes', 'do not ask')
+    .option('--dry-run', 'show the plan and write nothing')
+    .option('--secure', 'store SecureStrings, even for fields that are no secret()')
     .option('--advanced', 'allow parameters of up to 8 KB, which AWS charges for')
     .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
   command('pull', "print the stage's SSM values as YAML", async (context, options) =>

@@ -34,12 +34,14 @@ export function allLambdaVariables(deployment: Deployment): DeclaredVariables {
   return { ...PLATFORM_VALUES, ...lambdaVariables(deployment) };
 }
 
+export const MOST_LAYERS = 5;
 const OLDEST_NODE = 20;
+
+export const isTooOld = (runtime: string): boolean => Number(/^nodejs(\d+)/.exec(runtime)?.[1]) < OLDEST_NODE;
 
 /** On an older runtime the layer would deploy, and then fail at the first invocation. */
 export function demandNodeRuntime(name: string, runtime: string, hints: readonly string[]): void {
-  const major = Number(/^nodejs(\d+)/.exec(runtime)?.[1]);
-  if (major < OLDEST_NODE)
+  if (isTooOld(runtime))
     fail({
       code: 'option',
       name,

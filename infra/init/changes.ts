@@ -3,11 +3,15 @@ import { dirname, relative, resolve } from 'node:path';
 
 type Outcome = 'created' | 'updated' | 'kept';
 
-/** What `init` does to a project's files, and what it must leave to the user. Paths start at the project's folder. */
+/**
+ * What `init` or `adopt` will do to a project's files, and what it must leave to the user. Nothing is written until
+ * `write()`. Paths start at the project's folder.
+ */
 export class Changes {
   readonly root: string;
   readonly todo: string[] = [];
   readonly #outcomes = new Map<string, Outcome>();
+  readonly #texts = new Map<string, string>();
 
   constructor(root: string) {
     this.root = root;
@@ -19,7 +23,20 @@ export class Changes {
   }
 
   has(path: string): boolean {
-    return existsSync(resolve(this.root, path));
+    return this.#texts.has(this.#nameOf(path)) || existsSync(resolve(this.root, path));
+  }
+
+  /** The text that a file will have. */
+  read(path: string): string {
+    return this.#texts.get(this.#nameOf(path)) ?? readFileSync(resolve(this.root, path), 'utf8');
+  }
+
+  write(): void {
+    for (const [name, text] of this.#texts) {
+      const path = resolve(this.root, name);
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, text, { flag: this.#outcomes.get(name) === 'created' ? 'wx' : 'w' });
+    }
   }
 
   keep(path: string): void {
@@ -32,24 +49,23 @@ export class Changes {
       this.keep(path);
       return;
     }
-    mkdirSync(dirname(resolve(this.root, path)), { recursive: true });
-    writeFileSync(resolve(this.root, path), text, { flag: 'wx' });
+    this.#texts.set(this.#nameOf(path), text);
     this.#outcomes.set(this.#nameOf(path), 'created');
   }
 
   /** Rewrites a file. If `change` gives nothing, the file stays as it is, and the user is asked to do `byHand`. */
   edit(path: string, change: (text: string) => string | undefined, byHand: string): void {
-    const bytes = readFileSync(resolve(this.root, path));
-    const text = bytes.toString();
+    const text = this.read(path);
     // Only UTF-8 can be written back with every other byte the same.
-    const next = bytes.equals(Buffer.from(text)) ? change(text) : undefined;
+    const next = text.includes('\ufffd') || text.includes('\0') ? undefined : change(text);
     if (next === undefined) this.todo.push(byHand);
     if (next === undefined || next === text) {
       this.keep(path);
       return;
     }
-    writeFileSync(resolve(this.root, path), next);
-    this.#outcomes.set(this.#nameOf(path), 'updated');
+    const name = this.#nameOf(path);
+    this.#texts.set(name, next);
+    if (this.#outcomes.get(name) !== 'created') this.#outcomes.set(name, 'updated');
   }
 
   #nameOf(path: string): string {

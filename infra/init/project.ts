@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fail } from '../../lib/errors/config-error.js';
 import { packageRoot } from '../package-files.js';
+import { findServerlessFile } from '../project/serverless-file.js';
 
 const SAM_CONFIG = /^samconfig\.(toml|ya?ml)$/;
 
@@ -33,7 +34,40 @@ function filesNear(root: string, depth = 1): string[] {
   });
 }
 
-export function packageJsonOf(root: string): { name?: unknown; type?: unknown } {
+export function configFilesIn(dir: string): string[] {
+  return existsSync(dir)
+    ? readdirSync(dir).filter((name) => /^application.*\.(ya?ml|properties|json)$/.test(name))
+    : [];
+}
+
+const CODE = /(?<!\.d)\.[cm]?[jt]sx?$/;
+const NOT_SOURCE = /^(\..*|node_modules|dist|build|out|coverage|cdk\.out)$/;
+
+/** The project's own JavaScript and TypeScript. A folder with a serverless file of its own is another service. */
+export function codeFilesIn(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isFile()) return CODE.test(entry.name) ? path : [];
+    const isOwn = entry.isDirectory() && !NOT_SOURCE.test(entry.name) && !findServerlessFile(path, ['yml', 'yaml']);
+    return isOwn ? codeFilesIn(path) : [];
+  });
+}
+
+export const isTestFile = (path: string): boolean => /(^|[/\\])(__)?tests?(__)?[/\\]|[.-](test|spec)\.\w+$/.test(path);
+
+export function dependsOn(root: string, packages: RegExp): boolean {
+  const { dependencies, devDependencies } = packageJsonOf(root);
+  return Object.keys({ ...dependencies, ...devDependencies }).some((name) => packages.test(name));
+}
+
+interface PackageJson {
+  readonly name?: unknown;
+  readonly type?: unknown;
+  readonly dependencies?: object;
+  readonly devDependencies?: object;
+}
+
+export function packageJsonOf(root: string): PackageJson {
   const path = join(root, 'package.json');
   try {
     return existsSync(path) ? Object(JSON.parse(readFileSync(path, 'utf8').replace(/^\ufeff/, ''))) : {};
@@ -56,11 +90,11 @@ export function serviceNameOf(root: string): string | undefined {
  * zod, as under pnpm, the schema takes it through stagebind.
  */
 export function zodImportOf(root: string): string {
-  return isInstalled('stagebind', root) && !isInstalled('zod', root) && hasPeerZod() ? 'stagebind/zod' : 'zod/v4';
+  return isInstalled('stagebind', root) && !isInstalled('zod/v4', root) && hasPeerZod() ? 'stagebind/zod' : 'zod/v4';
 }
 
-/** Whether stagebind itself can find zod. It may not, because Yarn does not install peer dependencies. */
-export const hasPeerZod = (): boolean => isInstalled('zod', packageRoot());
+/** Whether stagebind itself can find zod 4. Yarn installs no peer dependencies, and a project may pin an older zod. */
+export const hasPeerZod = (): boolean => isInstalled('zod/v4', packageRoot());
 
 /** As TypeScript sees it. `require.resolve` would also search NODE_PATH, to which pnpm adds its hidden packages. */
 function isInstalled(name: string, dir: string): boolean {

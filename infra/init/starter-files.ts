@@ -31,12 +31,12 @@ export const configFiles = (service: string): Record<string, string> => ({
   'application-prod.yml': 'app:\n  log-level: warn\n',
 });
 
-const yamlLines = (settings: Record<string, string | boolean>, indent = ''): string =>
+const yamlLines = (settings: Record<string, unknown>, indent = ''): string =>
   Object.entries(settings)
     .map(([key, value]) => `${indent}${key}: ${JSON.stringify(value)}\n`)
     .join('');
 
-export const settingsFile = (settings: Record<string, string | boolean>): string =>
+export const settingsFile = (settings: Record<string, unknown>): string =>
   `# Every stagebind command reads these settings.\n${yamlLines(settings)}`;
 
 export const HOW_TO_DEPLOY = {
@@ -58,7 +58,7 @@ exports.handler = createConfigHandler(configs);
 
 export const serverlessFile = (
   service: string,
-  settings: Record<string, string | boolean>,
+  settings: Record<string, unknown>,
 ): string => `service: ${JSON.stringify(service)}
 
 provider:

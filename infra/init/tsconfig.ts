@@ -4,12 +4,13 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, modify, type ParseError, parse } from 'jsonc-parser';
 import { type Changes, newlineOf, slashed } from './changes.js';
-import { packageJsonOf } from './project.js';
+import { codeFilesIn, dependsOn, isTestFile, packageJsonOf } from './project.js';
 
 /** The compiler options that `init` must know of, after `extends`. Folders are absolute. */
 interface CompilerOptions {
   readonly baseUrl?: string;
   readonly rootDir?: string;
+  readonly outDir?: string;
   readonly paths?: Readonly<Record<string, readonly string[]>>;
   /** The file that set `paths`. Without a `baseUrl`, they start at its folder. */
   readonly pathsFile?: string;
@@ -20,18 +21,27 @@ interface CompilerOptions {
 interface Tsconfig {
   readonly extends?: unknown;
   readonly references?: unknown;
+  readonly files?: unknown;
+  readonly include?: unknown;
   readonly compilerOptions?: Record<string, unknown>;
 }
 
 /** In a tsconfig, this means the folder of the project's own tsconfig, even in a file that it extends. */
 const CONFIG_DIR = '${configDir}';
 
-const STARTER_OPTIONS = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: true, noEmit: true };
+const STARTER_OPTIONS = { target: 'es2022', module: 'nodenext', skipLibCheck: true, noEmit: true };
+
+// Without a tsconfig.json these compile with options of their own, which a new one would replace.
+const COMPILERS = /^(serverless-plugin-typescript|serverless-bundle|ts-node|ts-jest|ts-loader)$/;
 
 /** Points TypeScript, and the bundlers that follow its `paths`, from the layer's module to the schema. */
 export function setUpTypes(changes: Changes, module: string, schema: string): void {
   const { root } = changes;
   const file = tsconfigIn(root);
+  if (!file && !tsconfigAbove(root) && dependsOn(root, COMPILERS)) {
+    changes.todo.push(`To import ${module} from TypeScript, map it to ${slashed(root, schema)} in a tsconfig.json.`);
+    return;
+  }
   if (!file) {
     changes.create('tsconfig.json', `${JSON.stringify(newTsconfig(root, module, schema), null, 2)}\n`);
     return;
@@ -56,8 +66,13 @@ export function setUpTypes(changes: Changes, module: string, schema: string): vo
 function newTsconfig(root: string, module: string, schema: string): object {
   const above = tsconfigAbove(root);
   const inherited = above && compilerOptionsOf(above);
-  if (!above || !inherited)
-    return { compilerOptions: { ...STARTER_OPTIONS, paths: { [module]: [relativeImport(root, schema)] } } };
+  if (!above || !inherited) {
+    // With `strict`, bundlers add "use strict" to JavaScript too, and code that relies on sloppy mode then throws.
+    const strictness = codeFilesIn(root).length > 0 ? { strictNullChecks: true } : { strict: true };
+    return {
+      compilerOptions: { ...STARTER_OPTIONS, ...strictness, paths: { [module]: [relativeImport(root, schema)] } },
+    };
+  }
   const paths = { [module]: [relativeImport(inherited.baseUrl ?? root, schema)], ...inheritedPaths(inherited, root) };
   return { extends: relativeImport(root, above), compilerOptions: { paths }, include: ['**/*'] };
 }
@@ -78,11 +93,27 @@ function relativeImport(from: string, to: string): string {
 /** Where a new schema must go for the project's compiler to accept it. */
 export function placeForSchema(root: string, configDir: string, module: string): string {
   const file = tsconfigIn(root);
-  const { rootDir, module: format = '', verbatimModuleSyntax } = (file && compilerOptionsOf(file)) || {};
+  const options = (file && compilerOptionsOf(file)) || {};
+  const {
+    rootDir = file && options.outDir && impliedRootDir(file),
+    module: format = '',
+    verbatimModuleSyntax,
+  } = options;
   const stem = rootDir && isOutside(rootDir, configDir) ? join(rootDir, basename(module)) : join(configDir, 'schema');
   // With these options, a .ts file in a CommonJS package may not use `import` and `export`.
   const forbidsImports = verbatimModuleSyntax && /^node/i.test(format) && packageJsonOf(root).type !== 'module';
   return stem + (forbidsImports ? '.mts' : '.ts');
+}
+
+/** Without a `rootDir`, tsc takes the folder that all sources share. A file outside it would move all of its output. */
+function impliedRootDir(file: string): string | undefined {
+  const root = dirname(file);
+  const { files, include = files ? [] : ['**'] } = parseTsconfig(readFileSync(file, 'utf8')) ?? {};
+  if (![include].flat().some((pattern) => /^(\.\/?)?(\*\*|$)/.test(String(pattern)))) return undefined;
+  const sources = codeFilesIn(root).filter((path) => /tsx?$/.test(path) && !isTestFile(slashed(root, path)));
+  let folder = dirname(sources[0] ?? file);
+  while (sources.some((path) => isOutside(folder, path))) folder = dirname(folder);
+  return folder;
 }
 
 const isOutside = (folder: string, path: string) => /^\.\.(\/|$)/.test(slashed(folder, path));

@@ -34,7 +34,7 @@ export function withSetting(text: string, path: readonly string[], value: unknow
   const document = parseDocument(text, { logLevel: 'silent' });
   const [parentPath, key = ''] = [path.slice(0, -1), path.at(-1)];
   const parent = document.getIn(parentPath, true);
-  if (document.hasIn(path)) return document.getIn(path) === value ? text : undefined;
+  if (document.hasIn(path)) return JSON.stringify(document.getIn(path)) === JSON.stringify(value) ? text : undefined;
   if (parent === undefined && parentPath.length > 0) return withSetting(text, parentPath, { [key]: value });
   // A map that `<<` merges in may have the key too, and a new one here would hide all that is under it.
   if (!isMap(parent) || parent.flow || parent.has('<<')) return undefined;
@@ -51,4 +51,4 @@ export function withSetting(text: string, path: readonly string[], value: unknow
   return text.slice(0, start) + lines.replaceAll('\n', newline + indentAt(text, start)) + text.slice(start);
 }
 
-const indentAt = (text: string, offset: number) => text.slice(text.lastIndexOf('\n', offset) + 1, offset);
+export const indentAt = (text: string, offset: number) => text.slice(text.lastIndexOf('\n', offset) + 1, offset);

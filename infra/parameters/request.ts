@@ -1,5 +1,6 @@
 import { attempt } from '../../lib/chain/chain.js';
 import type { Property } from '../../lib/formats/property.js';
+import type { Source } from '../../lib/sources/source.js';
 import type { Parameter } from '../aws/parameter-path.js';
 import { withoutLocks } from './lock-record.js';
 import type { Readers } from './reading/readers.js';
@@ -24,7 +25,10 @@ export interface Request extends RequestOptions {
 
 /** Asks for the values of a file. */
 export async function fileRequest(file: string, readers: Readers, options: RequestOptions): Promise<Request> {
-  const documents = await readValuesFile(file);
+  return valuesRequest(await readValuesFile(file), readers, options);
+}
+
+export function valuesRequest(documents: readonly Source[], readers: Readers, options: RequestOptions): Request {
   const { packed, prune = false, advanced } = options;
   return {
     packed,

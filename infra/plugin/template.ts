@@ -1,13 +1,12 @@
 import { fail } from '../../lib/errors/config-error.js';
 import type { Deployment } from '../deployment/deployment.js';
+import { MOST_LAYERS } from '../deployment/lambda.js';
 import { layerParameterOf } from '../deployment/place.js';
 import { hasPreloadOption, isPreloaded, LOST_PRELOAD, preloadVariables } from '../deployment/preload.js';
 import type { Stage } from '../deployment/stage.js';
 import type { Host } from './host.js';
 import { LAYER_NAME, layerId } from './layer-zip.js';
 import type { ServerlessFunction } from './serverless-types.js';
-
-const MOST_LAYERS = 5;
 
 /** What the plugin adds to a service's definition and to its CloudFormation template. */
 export class TemplateEditor {

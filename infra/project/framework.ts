@@ -60,6 +60,18 @@ function foldersAbove(folder: string): string[] {
 export const isServerless4 = (framework: Framework | undefined): boolean =>
   framework?.name === 'serverless' && framework.major >= 4;
 
+/** The paths of the .env files that the framework loads, highest first. */
+export function dotenvFilesOf(
+  framework: Framework | undefined,
+  root: string,
+  stage: unknown,
+  useDotenv: unknown,
+): string[] {
+  const present = [`.env.${stage}`, '.env'].map((name) => join(root, name)).filter(existsSync);
+  // Serverless 4 always loads both files. The others load the first that exists, and only when asked.
+  return isServerless4(framework) ? present : present.slice(0, useDotenv ? 1 : 0);
+}
+
 /**
  * What a serverless.ts or .js exports. The framework's own reader leaves the variables as they are, and so needs no
  * AWS. Without that reader, as in Serverless 4, the only way is to have them all resolved.

@@ -15,8 +15,7 @@ export function findServerlessFile(root: string, extensions = EXTENSIONS): strin
 
 export const isScript = (file: string): boolean => /\.[cm]?[jt]s$/.test(file);
 
-export function parseServerlessFile(root: string, name: string): { document: Document.Parsed; text: string } {
-  const text = decode(readFileSync(resolvePath(root, name)), name);
+export function parseServerlessText(text: string, name: string): Document.Parsed {
   const lineCounter = new LineCounter();
   // CloudFormation's short forms: !Ref, !GetAtt and the rest.
   const customTags = [...new Set(text.match(/![A-Z]\w+/g))].flatMap((tag) => {
@@ -43,12 +42,12 @@ export function parseServerlessFile(root: string, name: string): { document: Doc
       origin: `${name}:${lineCounter.linePos(error.pos[0]).line}`,
     });
   }
-  return { document, text };
+  return document;
 }
 
 /** The data in a file that serverless.yml is or includes; nothing if it does not exist. */
 export function readServerlessData(root: string, name: string): unknown {
-  return existsSync(resolvePath(root, name))
-    ? parseServerlessFile(root, name).document.toJS({ maxAliasCount: -1 })
-    : undefined;
+  const path = resolvePath(root, name);
+  if (!existsSync(path)) return undefined;
+  return parseServerlessText(decode(readFileSync(path), name), name).toJS({ maxAliasCount: -1 });
 }

@@ -1,5 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import dotenv from 'dotenv';
 import { attempt } from '../../lib/chain/chain.js';
 import { fail } from '../../lib/errors/config-error.js';
@@ -8,6 +7,7 @@ import type { DeclaredVariables, FunctionDefinition } from '../deployment/deploy
 import { isStackValueType, stackValuesIn } from '../deployment/stack-values.js';
 import type { TemplateResource } from '../deployment/template.js';
 import {
+  dotenvFilesOf,
   type Framework,
   FrameworkError,
   findFramework,
@@ -111,9 +111,7 @@ class ServiceReader {
 
   /** The variables that the framework runs with: the shell's, over those of the .env files that it loads. */
   #shell(stage: unknown, useDotenv: unknown): VariableSources['env'] {
-    const present = [`.env.${stage}`, '.env'].map((name) => join(this.#file.root, name)).filter(existsSync);
-    // Serverless 4 always loads both files. The others load the first that exists, and only when asked.
-    const loaded = isServerless4(this.#framework) ? present : present.slice(0, useDotenv ? 1 : 0);
+    const loaded = dotenvFilesOf(this.#framework, this.#file.root, stage, useDotenv);
     const entries = loaded.toReversed().flatMap((path) => Object.entries(dotenv.parse(readFileSync(path))));
     // The framework expands `$NAME` in these files.
     const asValue = (name: string, text: string) =>

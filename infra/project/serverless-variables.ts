@@ -35,6 +35,8 @@ export interface VariableSources {
   /** Absent if no framework is installed. */
   readonly isServerless4: boolean | undefined;
   readFile(path: string): unknown;
+  /** For `adopt`, which must know where each value comes from. It gives the value of every reference. */
+  trace?(reference: string, usual: (reference: string) => unknown, fallback: () => unknown): unknown;
 }
 
 export const DEFAULT_STAGE = 'dev';
@@ -121,13 +123,16 @@ export class ServerlessVariables {
   /** `${a, b, 'c'}` is the first of its alternatives that has a value. */
   #firstWithValue([written, ...fallbacks]: readonly string[], source: string): unknown {
     if (written === undefined) return new Unresolved(source, 'nobody');
-    if (ASKS_AWS.test(written)) return new Unresolved(`\${${written}}`, 'aws');
+    const { trace } = this.#sources;
+    if (ASKS_AWS.test(written) && !trace) return new Unresolved(`\${${written}}`, 'aws');
     if (!STARTS_WITH_SOURCE.test(written))
       return fallbacks.length === 0 ? this.#literal(written, source) : new Unresolved(source, 'framework');
 
     const reference = this.#resolve(written.replace(/^(\w+:) +/, '$1'));
     if (typeof reference !== 'string') return reference;
-    const value = this.#lookUp(reference, source) ?? this.#firstWithValue(fallbacks, source);
+    const fallback = () => this.#firstWithValue(fallbacks, source);
+    if (trace) return trace(reference, (each) => this.#lookUp(each, source), fallback);
+    const value = this.#lookUp(reference, source) ?? fallback();
     // Some variables are resolved before the framework fills in `provider`, and some after. Only it knows which, so
     // a value is certain only if it is the same either way.
     const filledIn = this.#filledIn(reference);

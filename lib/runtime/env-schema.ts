@@ -53,7 +53,7 @@ const REFUSED: readonly RefusedNames[] = [
 const LENIENT = { why: 'catch() would let invalid text into process.env', hint: 'use default()' };
 
 /** Why a variable of this name cannot come from the config, if it cannot. */
-function refusalOf(name: string): Omit<RefusedNames, 'names'> | undefined {
+export function refusalOf(name: string): Omit<RefusedNames, 'names'> | undefined {
   const refused = REFUSED.find(({ names }) => names.test(name));
   if (refused || /^[A-Za-z]\w*$/.test(name)) return refused;
   if (name.startsWith('_')) return { why: 'Lambda reserves the names that start with "_"', hint: 'rename it' };

@@ -1,3 +1,5 @@
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { parse } from 'jsonc-parser';
 import { expect, test } from 'vitest';
 import { init, shown } from './run-init.js';
@@ -83,4 +85,40 @@ test('a new schema goes inside rootDir, and every command finds it there', async
 test('a tsconfig that refers to other projects leaves a step for the user', async () => {
   const { todo } = await init({ 'tsconfig.json': json({ files: [], references: [{ path: './api' }] }) });
   expect(todo).toEqual([expect.stringContaining('Map app-config in each')]);
+});
+
+test('JavaScript that needs sloppy mode is bundled as before', async () => {
+  const { dir } = await init({ 'serverless.yml': 'service: shop', 'handler.js': 'undeclared = 1; exports.a = 1;' });
+  const { outputFiles } = buildSync({
+    entryPoints: [join(dir, 'handler.js')],
+    bundle: true,
+    format: 'cjs',
+    write: false,
+  });
+  expect(outputFiles[0].text).not.toContain('use strict');
+});
+
+test('a compiler that has options of its own for a project with no tsconfig.json keeps them', async () => {
+  const { created, todo } = await init({
+    'package.json': json({ name: 'shop', devDependencies: { 'serverless-plugin-typescript': '*' } }),
+  });
+  expect([created.includes('tsconfig.json'), todo]).toEqual([false, [expect.stringContaining('in a tsconfig.json')]]);
+});
+
+test.each([
+  [{}, 'src/app-config.ts'],
+  [{ include: ['src'] }, 'config/schema.ts'],
+])("with %j and no rootDir, the schema goes to %s, so that tsc's output does not move", async (rest, schema) => {
+  const files = {
+    'tsconfig.json': json({ compilerOptions: { outDir: 'dist' }, ...rest }),
+    'src/a/b.ts': '',
+    'src/c.ts': '',
+    'test/d.ts': '',
+  };
+  expect((await init(files)).created).toContain(schema);
+});
+
+test('a config/schema.js of another kind is not taken for the schema', async () => {
+  const { dir, created } = await init({ 'config/schema.js': 'exports.typeDefs = "";' });
+  expect([created.includes('config/app-config.ts'), (await shown(dir)).logLevel]).toEqual([true, 'debug']);
 });

@@ -1,5 +1,7 @@
 // What a move needs of the settings, and what it cannot prove.
+
 import type { Diagnostic } from '../../lib/errors/config-error.js';
+import { ignoredByGit } from '../check/warnings/files.js';
 import { readKeysOf } from '../deployment/keys.js';
 import type { Plan } from './plan.js';
 import { type AdoptedFunction, type Project, type StoredPiece, storedIn, textOf } from './variables.js';
@@ -25,7 +27,7 @@ export function consequencesOf({ stages }: Project, { moves }: Plan, isFirstRun:
   const keys = [...new Set(stored.flatMap(({ stored: { key } }) => (key && !key.includes('alias/') ? key : [])))];
   if (keys.some((key) => !readKeysOf(own).includes(key)))
     settings.decryptKeys = [...new Set([own.decryptKeys ?? [], keys].flat())];
-  warnings.push(...unknownKeys(stored));
+  warnings.push(...unknownKeys(stored), ...fromIgnoredFiles(stages, moves));
 
   const chosen = moves.filter(({ isChosenByStage }) => isChosenByStage);
   const required = chosen.filter(({ shared, isOptional }) => !shared && !isOptional);
@@ -65,6 +67,18 @@ function unknownKeys(stored: readonly StoredPiece[]): Diagnostic[] {
   const names = new Set(stored.filter(({ stored: { key } }) => key === null).map(({ name }) => textOf(name)));
   const message = 'may have a key of your own, which you are not allowed to look up';
   return [...names].map((name) => ({ name, message, hints: ['if it has, put that key in the setting decryptKeys'] }));
+}
+
+/** Whether a value is secret is judged by its name and its look, so the user must look as well. */
+function fromIgnoredFiles(stages: Project['stages'], moves: Plan['moves']): Diagnostic[] {
+  const filesOf = (name: string) => stages.flatMap(({ traces }) => traces.get(name)?.from ?? []);
+  const ignored = ignoredByGit(stages[0]?.deployment.root ?? '.', [
+    ...new Set(moves.flatMap(({ name }) => filesOf(name))),
+  ]);
+  const names = moves.map(({ name }) => name).filter((name) => filesOf(name).some((file) => ignored.includes(file)));
+  if (names.length === 0) return [];
+  const message = `moved out of ${ignored.join(' and ')}, which git ignores, into files that it does not`;
+  return [{ name: names.join(', '), message, hints: ['before you commit, make sure that none of them is a secret'] }];
 }
 
 function aboutReach(functions: readonly AdoptedFunction[], isSsmOff: boolean): Diagnostic {

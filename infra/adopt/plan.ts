@@ -64,14 +64,17 @@ export function planAdoption(project: Project, config: string): Plan {
   return { moves, stays: names.flatMap((name) => stays.get(name) ?? []) };
 }
 
+const WEB_ADAPTER = /^(PORT|HOST|READINESS_CHECK_.*|ASYNC_INIT|REMOVE_BASE_PATH|RUST_LOG)$/;
+
 function whyNotInConfig(name: string, names: readonly string[], stages: readonly StageVariables[]): string | undefined {
   const refusal = refusalOf(name);
   if (refusal) return refusal.why;
   if (/^(https?|no|all)_proxy$/i.test(name)) return 'Node may read it before the preload';
+  const all = stages.flatMap(({ values, functions }) => [values, ...functions.map(({ own }) => own)]);
+  if (WEB_ADAPTER.test(name) && all.some(({ AWS_LAMBDA_EXEC_WRAPPER }) => AWS_LAMBDA_EXEC_WRAPPER === '/opt/bootstrap'))
+    return 'the Lambda Web Adapter reads it before the preload';
   // `--require @sentry/aws-serverless/awslambda-auto` runs first, and reads SENTRY_DSN.
-  const options = stages.flatMap(({ values, functions }) =>
-    [values, ...functions.map(({ own }) => own)].map((each) => each.NODE_OPTIONS),
-  );
+  const options = all.map(({ NODE_OPTIONS }) => NODE_OPTIONS);
   const required = options.join(' ').match(/(?<=(^|\s)(-r|--require)[\s=])\S+/g) ?? [];
   const module = required.find((each) => each.split(/\W+/).includes(name.toLowerCase().split('_')[0] ?? ''));
   if (module) return `${module} runs before the preload`;
@@ -151,13 +154,22 @@ function moveOf(name: string, occurrences: Occurrences, stages: readonly StageVa
   };
 }
 
-/** Certain only if YAML itself gives that type everywhere, to the functions' own variables too. */
+const TYPED_TEXTS = [
+  { type: 'boolean', writtenAs: 'boolean', text: /^(true|false)$/ },
+  { type: 'int', writtenAs: 'number', text: /^(0|-?[1-9]\d{0,8})$/ },
+] as const;
+
+/** Certain only if YAML itself gives that type in every stage, and the functions' own variables fit it. */
 function typeOf(name: string, occurrences: Occurrences): Field['type'] {
-  const values = occurrences.flatMap(({ stage }) => [
+  const texts = occurrences.flatMap(({ stage }) => [
     stage.values[name],
     ...stage.functions.flatMap(({ own }) => own[name] ?? []),
   ]);
-  if (occurrences.some(({ trace }) => storedIn(trace).length > 0)) return 'string';
-  if (values.every((value) => typeof value === 'boolean')) return 'boolean';
-  return values.every(Number.isSafeInteger) ? 'int' : 'string';
+  const certain = TYPED_TEXTS.find(
+    ({ writtenAs, text }) =>
+      occurrences.every(
+        ({ trace }) => trace.writtenAs === writtenAs && trace.pieces.length === 1 && storedIn(trace).length === 0,
+      ) && texts.every((each) => text.test(String(each))),
+  );
+  return certain?.type ?? 'string';
 }

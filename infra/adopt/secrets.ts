@@ -2,10 +2,10 @@
 import { variableWords } from '../../lib/names/property-name.js';
 
 const SECRET_WORD =
-  /^(.*(secrets?|passwords?|passwd|passphrase|tokens?|credentials?|(api|access|private|signing|encryption|license)key)|keys?|pass|pwd?|salt|pepper|private|dsn|webhook|cert|certificate|signature|pat|jwt|creds?|auth|authorization|connection)\d*$/;
+  /^(.*(secrets?|passwords?|passwd|passphrase|tokens?|credentials?|(api|access|private|signing|encryption|license)key)|keys?|sk|pass|pwd?|salt|pepper|private|dsn|webhook|cert|certificate|signature|pat|jwt|creds?|auth|authorization|connection)\d*$/;
 // `SECRET_NAME` and `TOKEN_TTL` only speak of one.
 const ABOUT_A_SECRET =
-  /^(name|arn|table|bucket|queue|topic|path|prefix|region|ttl|timeout|expiry|expiration|expires|in|seconds|minutes|hours|days|ms|length|size|limit|rounds|header|enabled|type|algorithm|issuer|audience|domain|host|port|id)$/;
+  /^(name|arn|table|bucket|queue|topic|region|ttl|timeout|expiry|expiration|expires|in|seconds|minutes|hours|days|ms|length|size|limit|rounds|header|enabled|type|algorithm|issuer|audience|domain|host|port|id)$/;
 const ADDRESS = /^(url|uri|endpoint)$/;
 
 export function isNamedLikeSecret(name: string): boolean {

@@ -106,7 +106,7 @@ class StageReader {
         if (text === undefined)
           return [name, { pieces: [], stays: 'only CloudFormation knows its value', isOpaque: true }];
         const marked = attempt(() => variables.at(`provider.environment.${name}`));
-        return [name, this.#checked(name, text, marked !== undefined && tracer.traceOf(String(marked)))];
+        return [name, this.#checked(name, text, marked !== undefined && tracer.traceOf(marked))];
       });
 
     // The resolver cannot wait, so each round reads the parameters that the last one asked for.

@@ -1,5 +1,7 @@
 // How a config file spells a traced value.
+
 import { escapePlaceholders } from '../../lib/chain/template.js';
+import { isInCredentials, percentEncoded } from '../../lib/formats/url-credentials.js';
 import { REMOTE_SOURCES } from '../../lib/remote/sources.js';
 import { looksSecret } from './secrets.js';
 import { type Piece, type StageVariables, type StoredPiece, type Trace, textOf } from './variables.js';
@@ -58,17 +60,21 @@ export class Speller {
       const fallback = fallbackOf(first);
       return { value: fallback && escapePlaceholders(fallback), imports, namesStage };
     }
-    const value = this.#join(pieces, (piece) => {
+    const value = this.#join(pieces, (piece, at) => {
       const [alias, fallback] = [this.#aliasOf(piece), fallbackOf(piece)];
       addImport(piece, alias);
-      return `\${${[alias, ...piece.member].join('.')}${fallback === undefined ? '' : `:${fallback}`}}`;
+      const filter = mayBeEncoded(pieces, at) ? '|url' : '';
+      return `\${${[alias, ...piece.member].join('.')}${filter}${fallback === undefined ? '' : `:${fallback}`}}`;
     });
     return { value, imports, namesStage };
   }
 
-  #join(pieces: readonly Piece[], spellStored: (piece: StoredPiece) => string = ({ text }) => text): string {
-    const spell = (piece: Piece) => {
-      if (piece.kind === 'stored') return spellStored(piece);
+  #join(
+    pieces: readonly Piece[],
+    spellStored: (piece: StoredPiece, at: number) => string = ({ text }) => text,
+  ): string {
+    const spell = (piece: Piece, at: number) => {
+      if (piece.kind === 'stored') return spellStored(piece, at);
       if (piece.kind === 'region') return '${AWS_REGION}';
       return piece.kind === 'stage' && this.#canSayStage ? '${stage}' : escapePlaceholders(piece.text);
     };
@@ -89,4 +95,11 @@ export class Speller {
     this.#aliases.set(location, alias);
     return alias;
   }
+}
+
+/** In a URL's user or password, where encoding changes nothing today. A rotation may then bring any character. */
+function mayBeEncoded(pieces: readonly Piece[], at: number): boolean {
+  const text = pieces[at]?.text ?? '';
+  const rest = pieces.slice(at + 1).map((piece) => (piece.kind === 'stored' ? piece : piece.text));
+  return isInCredentials(textOf(pieces.slice(0, at)), rest) && percentEncoded(text) === text;
 }

@@ -34,8 +34,10 @@ export class Tracer {
     this.#sources = sources;
   }
 
-  /** A resolved text, taken apart. */
-  traceOf(marked: string): Trace {
+  /** A resolved value, taken apart. */
+  traceOf(value: unknown): Trace {
+    const marked =
+      typeof value === 'string' ? value : this.#mark({ writtenAs: typeof value, pieces: [] }) + String(value);
     const parts = marked.split(MARK).map((part, index): Trace => {
       return index % 2 === 1
         ? (this.#marks[Number(part)] as Trace)
@@ -67,7 +69,8 @@ export class Tracer {
     const value = usual(reference) ?? (reference === 'self:provider.stage' ? DEFAULT_STAGE : fallback());
     const origin = source === 'param' ? paramOrigin(address) : undefined;
     if (source === 'opt' || origin === 'flag') return this.#noted(value, { stays: 'a flag of the deploy may set it' });
-    return this.#noted(value, { isChosenByStage: origin === 'stage' || undefined });
+    const from = /^file\(\s*(?:\.\/)?(.+?)\s*\)/.exec(reference)?.[1];
+    return this.#noted(value, { from, isChosenByStage: origin === 'stage' || undefined });
   }
 
   #fromEnv(name: string, fallback: () => unknown): unknown {
@@ -121,7 +124,7 @@ export class Tracer {
   /** The value, with the notes on each text in it. */
   #noted(value: unknown, notes: Notes): unknown {
     if (value instanceof Unresolved || value === null || !Object.values(notes).some(Boolean)) return value;
-    if (typeof value !== 'object') return this.#mark({ ...notes, pieces: [] }) + String(value);
+    if (typeof value !== 'object') return this.#mark({ ...notes, pieces: [] }) + this.#mark(this.traceOf(value));
     const members = Object.entries(value).map(([key, each]) => [key, this.#noted(each, notes)] as const);
     return Array.isArray(value) ? members.map(([, each]) => each) : Object.fromEntries(members);
   }

@@ -27,7 +27,9 @@ export interface Notes {
   readonly isChosenByStage?: boolean | undefined;
   /** It may differ each time that the framework works it out. */
   readonly isOpaque?: boolean | undefined;
-  /** `the shell`, or a .env file. */
+  /** The type that YAML gave it, or a part of it. The framework itself turns every variable into text. */
+  readonly writtenAs?: string | undefined;
+  /** `the shell`, or a file. */
   readonly from?: string | undefined;
 }
 

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
-import { type Stack, Token } from 'aws-cdk-lib';
+import { CfnResource, type Stack, Token } from 'aws-cdk-lib';
 import type { IRole } from 'aws-cdk-lib/aws-iam';
-import { CfnAlias } from 'aws-cdk-lib/aws-kms';
 import { fail } from '../../lib/errors/config-error.js';
+import { demandKeyArn } from '../deployment/keys.js';
 import type { Settings } from '../deployment/settings.js';
 import type { Given } from './deployment.js';
+import { logicalIdOf } from './stack-resources.js';
 import { opaque, refuseTokens } from './tokens.js';
 
 /** Milliseconds, or text such as `30s`. */
@@ -118,24 +119,14 @@ export function givenBy(props: WithEverySetting, stack: Stack): Given {
 
 function keysOf(given: Key | readonly Key[] | undefined, name: string, stack: Stack): (string | object)[] | undefined {
   if (given === undefined) return undefined;
+  const keys = stack.node.root.node
+    .findAll()
+    .filter(CfnResource.isCfnResource)
+    .filter(({ cfnResourceType }) => cfnResourceType.startsWith('AWS::KMS::'));
+  const typeOf = (id: string) => keys.find((each) => logicalIdOf(each) === id)?.cfnResourceType;
   return [given].flat().map((key) => {
     const arn = typeof key === 'string' ? key : key.keyArn;
-    if (!isAlias(key, arn, stack)) return opaque(arn);
-    const hints = ['pass the key itself; Key.fromLookup() finds the key of an alias'];
-    return fail({
-      code: 'option',
-      name,
-      message: 'is an alias, and a grant on an alias gives no access to its key',
-      hints,
-    });
+    demandKeyArn('aliasName' in Object(key) ? 'alias/' : stack.resolve(arn), name, typeOf);
+    return opaque(arn);
   });
-}
-
-function isAlias(key: Key, arn: string, stack: Stack): boolean {
-  if (typeof key === 'object' && 'aliasName' in key) return true;
-  const resolved = JSON.stringify(stack.resolve(arn));
-  const aliases = stack.node.root.node.findAll().filter((each) => each instanceof CfnAlias);
-  return (
-    resolved.includes('alias/') || aliases.some(({ ref }) => resolved.includes(JSON.stringify(stack.resolve(ref))))
-  );
 }

@@ -11,6 +11,7 @@ import {
 } from './warnings/hidden-values.js';
 import {
   escapedDollars,
+  fixedImports,
   otherStageInPlaceholder,
   serverlessLookAlikes,
   shellDefaults,
@@ -56,6 +57,7 @@ export function warningsForFunction(subject: Subject): CheckWarning[] {
     serverlessLookAlikes,
     otherStageInPlaceholder,
     skippedImports,
+    fixedImports,
     shellVariables,
     relaxedSpellings,
     conflictingVariables,

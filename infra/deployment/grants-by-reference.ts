@@ -10,6 +10,7 @@ export interface GrantByReference {
   readonly arn: unknown;
 }
 
+const NO_NAME = 'stagebind-unset';
 const SERVICES = { path: ['ssm', ':parameter'], secret: ['secretsmanager', ':secret:'] } as const;
 
 const join = (...parts: unknown[]): unknown => {
@@ -27,7 +28,10 @@ export function grantsByReference(
   const isPath = kind === 'path' && location.name.endsWith('/');
   const parts = partsOf(isPath ? location.name.slice(0, -1) : location.name, variables, location);
   if (parts.some((part) => JSON.stringify(part) === '{}')) return [];
-  const { form, start, rest } = addressOf(parts, kind, stackValues);
+  // A grant to list `/a/` + '' reaches all that is under /a/, and with no more text, all of SSM.
+  const mayBeEmpty = (part: unknown) => kind === 'path' && !as && formOf(part, stackValues) === 'either';
+  const filled = parts.map((part) => (mayBeEmpty(part) ? orIfEmpty(part, NO_NAME) : part));
+  const { form, start, rest } = addressOf(filled, kind, stackValues);
   const allow = (action: string, ...arns: unknown[]) => arns.map((arn) => ({ action, arn }));
   const arn = join(start, rest);
 
@@ -52,11 +56,17 @@ function partsOf(name: string, variables: DeclaredVariables, location: RemoteLoc
   return fail({ code: 'import', name: location.name, message, origin: location.origin, hints });
 }
 
-/** Where a condition leaves the variable out, an empty name must not turn into a grant on all of SSM. */
+/** Where a condition leaves the variable out, an ARN still needs some text. */
 function neverEmpty(value: unknown): unknown {
-  if (value === '' || Object(value).Ref === 'AWS::NoValue') return 'stagebind-unset';
+  if (value === '' || Object(value).Ref === 'AWS::NoValue') return NO_NAME;
   const choice: unknown[] | undefined = Object(value)['Fn::If'];
   return choice ? { 'Fn::If': [choice[0], ...choice.slice(1).map(neverEmpty)] } : value;
+}
+
+/** Between two bars, which no name holds, only empty text makes `||`. That is replaced, and the bars are cut off. */
+function orIfEmpty(value: unknown, text: string): unknown {
+  const replaced = { 'Fn::Join': [`|${text}|`, { 'Fn::Split': ['||', join('|', value, '|')] }] };
+  return { 'Fn::Select': [1, { 'Fn::Split': ['|', replaced] }] };
 }
 
 /** An ARN in two pieces: all before the name, and the name. */

@@ -2,11 +2,12 @@ import type { Diagnostic } from '../../lib/errors/config-error.js';
 import { grantsFor } from '../../lib/remote/grants.js';
 import type { Grant, RemoteLocation } from '../../lib/remote/remote-source.js';
 import { meaningsOf } from '../../lib/remote/ssm/location.js';
-import { type Consumer, consumersOrPlain } from './deployment.js';
+import { type Consumer, consumersOrPlain, splitVariables } from './deployment.js';
 import { type GrantByReference, grantsByReference } from './grants-by-reference.js';
 import { type Key, readKeysOf } from './keys.js';
 import { deployedVariables, locationsRead, readsOf } from './reads.js';
 import type { Stage } from './stage.js';
+import { referencesIn } from './template.js';
 
 export interface Statement {
   readonly Effect: 'Allow';
@@ -27,7 +28,28 @@ export function statementsFor(stage: Stage, consumers: readonly Consumer[]): Sta
     const variables = deployedVariables(stage, consumer);
     return readsOf(stage, consumer).deferred.flatMap((each) => grantsByReference(each, variables, stage.deployment));
   });
-  return statementsToRead(locationsRead(stage, consumers), readKeysOf(stage.deployment.settings), byReference);
+  // Where a condition leaves a variable out, the import takes its default.
+  const mayBeUnset = (value: unknown) => referencesIn(value).includes('AWS::NoValue');
+  const ifUnset = consumers.map((each) => without(each, mayBeUnset));
+  // A reference may give the very name that was built in, which is then read through SSM. That grant opens nothing alone.
+  const ofBuiltNames = locationsRead(
+    stage,
+    consumers.map((each) => without(each, () => true)),
+  )
+    .filter(({ kind }) => kind === 'secret')
+    .flatMap(grantsFor)
+    .flatMap(({ action, resource }) => (action.startsWith('ssm:') ? { action, arn: arnOf(resource) } : []));
+  const locations = locationsRead(stage, [...consumers, ...ifUnset]);
+  return statementsToRead(locations, readKeysOf(stage.deployment.settings), [...byReference, ...ofBuiltNames]);
+}
+
+/** The same function, without some of the variables that only CloudFormation knows. */
+function without(consumer: Consumer, isLeftOut: (value: unknown) => boolean): Consumer {
+  const { deferred } = splitVariables(consumer.environment);
+  const kept = Object.entries(consumer.environment).filter(
+    ([name, value]) => !deferred.includes(name) || !isLeftOut(value),
+  );
+  return { ...consumer, environment: Object.fromEntries(kept) };
 }
 
 /** One statement for each action. */

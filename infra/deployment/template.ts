@@ -15,7 +15,9 @@ export type ResourceLookup = (id: string) => TemplateResource | undefined;
 export function literalOf(value: unknown): string | undefined {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (typeof value === 'string') return value.includes('{{resolve:') ? undefined : value;
-  const text: unknown = Object(value)['Fn::Sub'];
+  const { 'Fn::Sub': text, 'Fn::Join': joined } = Object(value);
+  const parts = Array.isArray(joined?.[1]) ? joined[1].map(literalOf) : undefined;
+  if (parts) return parts.includes(undefined) ? undefined : parts.join(joined[0]);
   return typeof text === 'string' && !text.includes('${') ? literalOf(text) : undefined;
 }
 

@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import { ConfigError } from '../../lib/errors/config-error.js';
 import { type ConfigFiles, configFilesOf } from '../deployment/config-files.js';
 import { statementsFor } from '../deployment/grants.js';
+import { demandKeyArn, readKeysOf } from '../deployment/keys.js';
 import { demandNodeRuntime } from '../deployment/lambda.js';
 import { isPreloaded } from '../deployment/preload.js';
 import { isGateOff } from '../deployment/settings.js';
@@ -59,6 +60,12 @@ export class DeploySteps {
   }
 
   async grantAccess(): Promise<void> {
+    const { deployment, resources } = this.#host;
+    for (const key of readKeysOf(deployment.settings))
+      demandKeyArn(key, 'custom.stagebind', (id) => resources[id]?.Type);
+    // First, since it has the more exact message for variables that were replaced.
+    this.#editor.confirmPreload(await this.stage());
+    this.#editor.confirmFunctions(await this.stage());
     (await this.#rolesOfFunctions()).grant();
   }
 

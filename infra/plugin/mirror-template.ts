@@ -1,3 +1,4 @@
+import { groupBy } from '../../lib/collections/groups.js';
 import { type Consumer, plainConsumer } from '../deployment/deployment.js';
 import { withoutRepeats } from '../deployment/grants.js';
 import { locationsRead } from '../deployment/reads.js';
@@ -5,6 +6,7 @@ import { waitsFor } from '../deployment/stack-values.js';
 import type { Stage } from '../deployment/stage.js';
 import { denyWrites } from '../mirror/resources/bucket.js';
 import { mirrorAccess, mirrorResources, refuseSharedRole } from '../mirror/resources/resources.js';
+import { onlyIf } from '../mirror/resources/template.js';
 import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
 import type { Host } from './host.js';
 import { layerId } from './layer-zip.js';
@@ -47,12 +49,14 @@ export class MirrorTemplate {
   /** What only the whole template tells: the functions' roles, and which values the stack makes. */
   completeResources(): void {
     const { resources, aws, deployment } = this.#host;
-    // Where a function has a condition, its role may not exist.
-    const roles = this.#readers.filter(({ Condition }) => !Condition).map(({ Properties }) => Properties.Role);
-    refuseSharedRole(deployment.settings.publisherRole, roles);
+    const rolesOf = (functions: readonly Resource[]) =>
+      withoutRepeats(functions.map(({ Properties }) => Properties.Role));
+    refuseSharedRole(deployment.settings.publisherRole, rolesOf(this.#readers));
     // Added to, since `resources` may have changed the policy too.
     const statements = Object(resources[id('BucketPolicy')]?.Properties.PolicyDocument).Statement;
-    statements?.push(...copyOf(denyWrites(id, withoutRepeats(roles))));
+    // Where a function has a condition, its role may not exist.
+    for (const [condition, functions] of groupBy(this.#readers, ({ Condition }) => Condition))
+      statements?.push(...copyOf(denyWrites(id, rolesOf(functions), condition)).map((each) => onlyIf(condition, each)));
 
     const readers = mirrorReaders(this.#stage);
     const waiting = readers.map(({ name }) => aws.naming.getLambdaLogicalId(name));

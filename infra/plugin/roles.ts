@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../lib/collections/groups.js';
 import type { Consumer } from '../deployment/deployment.js';
-import { dependsOnAny, ownerOfArn } from '../deployment/template.js';
-import { policy } from '../mirror/resources/template.js';
+import { dependsOnAny, ownerOfArn, referencesIn } from '../deployment/template.js';
+import { onlyIf, policy } from '../mirror/resources/template.js';
 import type { Host } from './host.js';
 
 type StatementsOf = (consumers: readonly Consumer[]) => readonly object[];
@@ -34,10 +34,27 @@ export class Roles {
       (each) => ownerOfArn(this.#roleOf(each)) ?? JSON.stringify(this.#roleOf(each)),
     );
     for (const [roleId, sharing] of byRole) {
-      const statements = this.#statementsOf(sharing);
-      if (statements.length === 0 || this.#addTo(roleId, statements)) continue;
-      this.#print('notice', `does not change the custom role of ${namesOf(sharing)}`, statements);
+      const statements = this.#statementsWithConditions(sharing);
+      // A key whose own policy names the role, for one, cannot be named by the role.
+      const circular = statements.filter((each) => dependsOnAny(each, [roleId], (id) => this.#host.resources[id]));
+      const others = statements.filter((each) => !circular.includes(each));
+      if (others.length > 0 && !this.#addTo(roleId, others))
+        this.#print('notice', `does not change the custom role of ${namesOf(sharing)}`, others);
+      const why = `cannot grant to the role of ${namesOf(sharing)} what refers to that role; use an AWS::IAM::Policy`;
+      if (circular.length > 0) this.#print('warning', why, circular);
     }
+  }
+
+  /** A function under a condition may refer to resources that exist only under it. */
+  #statementsWithConditions(sharing: readonly Consumer[]): object[] {
+    const { resources } = this.#host;
+    const conditionOf = (consumer: Consumer) => {
+      const needsOne = referencesIn(this.#statementsOf([consumer])).some((id) => resources[id]?.Condition);
+      return needsOne ? this.#host.resourceOf(consumer)?.Condition : undefined;
+    };
+    return [...groupBy(sharing, conditionOf)].flatMap(([condition, group]) =>
+      this.#statementsOf(group).map((statement) => onlyIf(condition, statement)),
+    );
   }
 
   /** A plugin may have had a later word. One that moves a function into a nested stack keeps its role. */
@@ -59,8 +76,6 @@ export class Roles {
     const role = resources[roleId];
     const policies: unknown = role?.Properties?.Policies ?? [];
     if (role?.Type !== 'AWS::IAM::Role' || !Array.isArray(policies)) return false;
-    // A key whose own policy names the role, for one, cannot be named by the role.
-    if (dependsOnAny(statements, [roleId], (id) => resources[id])) return false;
     // Copies, because Serverless edits the template in place, and YAML's anchors let roles share a policy.
     const [added, Policies]: [object[], InlinePolicy[]] = JSON.parse(JSON.stringify([statements, policies]));
     const first = Policies[0]?.PolicyDocument?.Statement;

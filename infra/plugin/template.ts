@@ -1,9 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
 import { fail } from '../../lib/errors/config-error.js';
 import type { Deployment } from '../deployment/deployment.js';
+import { importVariables } from '../deployment/import-names.js';
 import { MOST_LAYERS } from '../deployment/lambda.js';
 import { layerParameterOf } from '../deployment/place.js';
 import { hasPreloadOption, isPreloaded, LOST_PRELOAD, preloadVariables } from '../deployment/preload.js';
 import type { Stage } from '../deployment/stage.js';
+import { referencesIn } from '../deployment/template.js';
 import type { Host } from './host.js';
 import { LAYER_NAME, layerId } from './layer-zip.js';
 import type { ServerlessFunction } from './serverless-types.js';
@@ -48,6 +51,32 @@ export class TemplateEditor {
       const added = preloadVariables(manifest, consumer);
       const definition = this.#function(consumer.name);
       if (Object.keys(added).length > 0) definition.environment = { ...definition.environment, ...added };
+    }
+  }
+
+  /** `resources.extensions` replaces a property whole, and neither the gate nor the grants know of it. */
+  confirmFunctions({ deployment, manifest }: Stage): void {
+    const steering = [...importVariables(manifest).map(({ name }) => name), 'STAGEBIND_CONFIGS', 'STAGEBIND_SSM_PATHS'];
+    for (const consumer of this.#host.withLayer(deployment)) {
+      const resource = this.#host.resourceOf(consumer);
+      if (!resource) continue;
+      const { Layers, Environment } = resource.Properties;
+      const name = `functions.${consumer.name}`;
+      const hints = ['set it on the function, and not through `resources`'];
+      if (!referencesIn(Layers).includes(this.#layerRef.Ref))
+        fail({
+          code: 'option',
+          name,
+          message: 'has lost the config layer, because something has replaced its Layers',
+          hints,
+        });
+      const [checked, final] = [consumer.environment, { ...Object(Environment).Variables }];
+      const changed = Object.keys({ ...checked, ...final }).filter(
+        (each) => !isDeepStrictEqual(checked[each], final[each]),
+      );
+      const message = `has other variables in the template than were checked: ${changed.join(', ')}`;
+      if (changed.some((each) => steering.includes(each))) fail({ code: 'option', name, message, hints });
+      if (changed.length > 0) this.#host.warn([{ name, message, hints }]);
     }
   }
 

@@ -143,6 +143,9 @@ function runNode(args: string[], cwd: string): SpawnSyncReturns<string> {
 /** The framework prints its version and links, then `Error:`, then the cause. Any other report is shown from its start. */
 function causeIn(output: string): string {
   const lines = stripVTControlCharacters(output).split('\n');
-  const cause = lines.slice(lines.indexOf('Error:') + 1).filter((line) => line.trim() !== '' && !/^\s+at /.test(line));
+  // A stack's frames are left out, but not the `at 'provider': …` of a configuration error.
+  const cause = lines
+    .slice(lines.indexOf('Error:') + 1)
+    .filter((line) => line.trim() !== '' && !/^\s+at (?!'|root:)/.test(line));
   return cause.slice(0, 6).join('\n');
 }

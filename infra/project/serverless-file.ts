@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve as resolvePath } from 'node:path';
-import { type Document, LineCounter, parseDocument } from 'yaml';
+import { type Document, isSeq, LineCounter, parseDocument } from 'yaml';
 import { fail } from '../../lib/errors/config-error.js';
 import { decode } from '../../lib/formats/decode.js';
 import { explainYamlError } from '../../lib/formats/yaml.js';
@@ -19,11 +19,12 @@ export function parseServerlessText(text: string, name: string): Document.Parsed
   const lineCounter = new LineCounter();
   // CloudFormation's short forms: !Ref, !GetAtt and the rest.
   const customTags = [...new Set(text.match(/![A-Z]\w+/g))].flatMap((tag) => {
-    // The text of a `!Sub` may hold only the framework's variables, and is then known after all.
-    const resolve = (argument: unknown) =>
-      tag === '!Sub' && typeof argument === 'string'
-        ? { 'Fn::Sub': argument }
-        : new Unresolved(`${tag} ${argument}`, 'nobody');
+    // These two may hold nothing but text and the framework's variables, and are then known after all.
+    const resolve = (argument: unknown) => {
+      if (tag === '!Sub' && typeof argument === 'string') return { 'Fn::Sub': argument };
+      if (tag === '!Join' && isSeq(argument)) return { 'Fn::Join': argument.toJSON() };
+      return new Unresolved(`${tag} ${argument}`, 'nobody');
+    };
     return [{ tag, resolve }, ...(['seq', 'map'] as const).map((collection) => ({ tag, collection, resolve }))];
   });
   const document = parseDocument(text, {

@@ -89,7 +89,7 @@ export function unsetIssues({ unset }: Pick<FunctionImports, 'unset'>): ConfigIs
     .map(({ variable, location: { name, origin } }) => ({
       code: 'placeholder',
       name,
-      message: `is imported, but the placeholder \${${variable}} is not set`,
+      message: `is imported, but the placeholder \${${variable}} is not set, or is blank`,
       origin,
       hints: [
         `set the variable ${variable}, or put optional: before the import`,

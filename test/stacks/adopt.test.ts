@@ -209,9 +209,9 @@ describe('a stage that was not named', () => {
   const shown = (dir) => cliProcess(dir, 'show --stage pr-12 --json');
 
   test('gets the shared values, with its own name in them', async () => {
-    const dir = serviceWith(providerWith('\nTABLE: t-${sls:stage}\nMODE: a', API));
+    const dir = serviceWith(providerWith('\nTABLE: t-${sls:stage}\nTIER: a', API));
     await planOf(dir, 'prod');
-    expect((await jsonOf(shown(dir))).config.env).toEqual({ TABLE: 't-pr-12', MODE: 'a' });
+    expect((await jsonOf(shown(dir))).config.env).toEqual({ TABLE: 't-pr-12', TIER: 'a' });
     expect(read(dir, 'serverless.yml')).not.toContain('environment');
   });
 
@@ -227,12 +227,12 @@ describe('a stage that was not named', () => {
 });
 
 test('a value that would differ is named, and nothing changes', async () => {
-  await put('/config/shop/prod/MODE', 'MARKER');
-  const dir = serviceWith(providerWith('\nMODE: a', API));
+  await put('/config/shop/prod/TIER', 'MARKER');
+  const dir = serviceWith(providerWith('\nTIER: a', API));
   const untouched = filesIn(dir);
   const { code, output } = await adopt(dir);
   expect([code, filesIn(dir)]).toEqual([1, untouched]);
-  expect(output).toContain('MODE: would differ in stage prod, for function api');
+  expect(output).toContain('TIER: would differ in stage prod, for function api');
   expect(output).not.toContain('MARKER');
 });
 

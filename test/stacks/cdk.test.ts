@@ -390,6 +390,12 @@ describe('keys', () => {
       expect(() => start({ props: (stack) => ({ [name]: [keyOf(stack)] }) })).toThrow('a grant on an alias');
   });
 
+  test("a key's id as a token is refused", () => {
+    expect(() => start({ props: (stack) => ({ kmsKey: new Key(stack, 'Key').keyId }) })).toThrow(
+      'a grant needs its ARN',
+    );
+  });
+
   test("the mirror's key must be of the stack's region, at synth or else by a rule of the template", async () => {
     const env = { region: 'us-east-1', account: '123456789012' };
     expect(mirrored({ kmsKey: OTHER_REGION }, env).synth).toThrow('move it to the setting `decryptKeys`');

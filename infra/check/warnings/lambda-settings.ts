@@ -1,4 +1,3 @@
-import { hasSsmReference } from '../../../lib/remote/secrets-manager/fetch.js';
 import { settingsOf } from '../../../lib/runtime/settings.js';
 import { type Consumer, splitVariables } from '../../deployment/deployment.js';
 import { mirrorReaders } from '../../mirror/scope.js';
@@ -21,9 +20,9 @@ function shortTimeout({ stage, variables, reads }: Subject, { timeout }: Consume
 
 function secretsInVpc({ stage, reads }: Subject, consumer: Consumer): CheckWarning[] {
   if (!consumer.isInVpc || !stage.deployment.settings.mirror || !mirrorReaders(stage).includes(consumer)) return [];
-  const message = 'is read from Secrets Manager itself when the mirror is on, and not through SSM';
+  const message = 'is not in the mirror, and is read from Secrets Manager itself, not through SSM';
   const hints = ['give the VPC an endpoint for Secrets Manager or a NAT gateway, as well as a route to S3'];
-  return reads.locations
-    .filter((location) => location.kind === 'secret' && hasSsmReference(location))
+  return [...reads.locations, ...reads.deferred]
+    .filter(({ kind }) => kind === 'secret')
     .map(({ name, origin }) => ({ code: 'secrets-in-vpc', name, message, origin, hints }));
 }

@@ -1,12 +1,15 @@
 import { attempt } from '../../../lib/chain/chain.js';
-import { type Place, valuesAt } from '../../../lib/chain/cursor.js';
+import { type Place, valuesAt, valuesUnder } from '../../../lib/chain/cursor.js';
 import { isServerlessSyntax } from '../../../lib/chain/serverless-syntax.js';
 import { type Placeholder, placeholdersIn } from '../../../lib/chain/template.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { writtenName } from '../../../lib/names/property-name.js';
+import { controlCursor } from '../../../lib/profiles/control-keys.js';
 import { REMOTE_SOURCES } from '../../../lib/remote/sources.js';
 import { jsonForm } from '../../../lib/serving/json-form.js';
 import { isDotenv } from '../../../lib/sources/source.js';
+import { importVariables } from '../../deployment/import-names.js';
+import { localVariables } from '../../deployment/stage.js';
 import { referenceRows } from '../../reference/rows.js';
 import { importedVariables } from './unread-values.js';
 import { type CheckWarning, type Subject, usesIn } from './warning.js';
@@ -127,11 +130,39 @@ export function skippedImports({ stage, snapshot: { chain }, variables, reads }:
   return [...skipped, ...unnamed].flatMap(({ text, origin, unset, isOwn }) => {
     // The shell's variables are no function's.
     const isDeployed = ({ node, source: { kind } }: Place) =>
-      kind === 'variables' ? !isOwn && Object.hasOwn(variables, String(node.property?.path[0])) : kind !== 'platform';
+      kind === 'variables'
+        ? !isOwn && Object.hasOwn(variables, String(node.property?.path[0]))
+        : isOwn || kind !== 'platform';
     const [value] = valuesAt(chain.findForPlaceholder(unset).filter(isDeployed));
     if (!value) return [];
     const message = `is skipped: \${${unset}} is set by ${value.origin}, which is not known when imports are settled`;
     const hints = [`set ${unset} in the file that has the import, or as text in provider.environment`];
     return { code: 'skipped-import', name: text, message, origin, hints };
   });
+}
+
+/** The same for an import that was settled with a default, where a function has a variable that would have won. */
+export function fixedImports({ stage, snapshot: { chain, secrecy }, variables }: Subject): CheckWarning[] {
+  const built = localVariables(stage.deployment);
+  const filledIn = importVariables(stage.manifest).map(({ name }) => name);
+  const own = Object.keys(variables).filter((name) => String(variables[name]) !== built[name]);
+  const isIgnored = ({ origin }: Property) => own.some((name) => origin === `variable ${name}`);
+  const files = chain.sources.filter(({ kind }) => kind === 'file');
+  return controlCursor(files, 'config.import')
+    .flatMap(({ node }) => valuesUnder(node))
+    .flatMap((item) => {
+      const uses = secrecy.usesOf(item).filter(({ placeholder }) => !filledIn.includes(placeholder.name));
+      const reached = new Set(uses.flatMap(({ property }) => property ?? []));
+      // The loop also visits what it adds.
+      for (const value of reached)
+        for (const { property } of secrecy.usesOf(value)) if (property) reached.add(property);
+      const variable = [...reached].find(isIgnored);
+      const isSkipped = stage.skippedImports?.some(({ origin }) => origin === item.origin);
+      if (!variable || isSkipped) return [];
+      const message = `was settled when the layer was built, so the ${variable.origin} has no effect on it`;
+      const hints = [
+        `in the name of an AWS location, write \${${variable.path[0]}} itself, and each function fills it in`,
+      ];
+      return { code: 'fixed-import', name: item.text, message, origin: item.origin, hints };
+    });
 }

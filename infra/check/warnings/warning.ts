@@ -15,6 +15,7 @@ export interface CheckWarning extends Diagnostic {
     | 'changed-result'
     | 'escaped-dollar'
     | 'exposed-secret'
+    | 'fixed-import'
     | 'foreign-key'
     | 'hidden-member'
     | 'ignored-file'

@@ -16,8 +16,8 @@ export async function diff(context: Context, from: string, to: string): Exit {
     sides: [left.get(name), right.get(name)] as const,
   }));
   const different = pairs.filter(({ sides }) => !areSame(...sides));
-  // Two values that are not known here may differ too.
-  const uncompared = pairs.filter((pair) => !different.includes(pair) && pair.sides.some((side) => side?.note));
+  // Once deployed, these may differ though they are the same here, or the other way round.
+  const uncompared = pairs.filter(({ sides }) => sides.some((side) => side?.note));
 
   if (context.flags.json) {
     const differences = different.map(({ name, sides: [a, b] }) => ({ name, from: asJson(a), to: asJson(b) }));
@@ -33,7 +33,7 @@ export async function diff(context: Context, from: string, to: string): Exit {
     print(table([['', from, to], ...different.map(({ name, sides }) => [name, ...sides.map(cell)])]));
   else say(`${from} and ${to} bind the same values${uncompared.length > 0 ? ', as far as they are known here' : ''}`);
   for (const { name, sides } of uncompared)
-    say(printable(`Not compared: ${name}, which is ${sides[0]?.note ?? sides[1]?.note}`));
+    say(printable(`Not compared in full: ${name} (${sides[0]?.note ?? sides[1]?.note})`));
   return 0;
 }
 

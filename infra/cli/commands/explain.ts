@@ -20,7 +20,8 @@ export async function explain(context: Context, name: string): Exit {
   if (!first) {
     const meant = nearest(name, referenceRows(stage.definitions), (row) => row.name);
     const hints = meant ? [`did you mean ${meant.name}?`] : [];
-    fail({ code: 'missing', name, message: 'no source sets it, and no schema reads it', hints });
+    const reader = context.flags.function ? `config of function ${context.flags.function}` : 'schema';
+    fail({ code: 'missing', name, message: `no source sets it, and no ${reader} reads it`, hints });
   }
   const isOneValue = explanations.length === 1 && keyOf(first.name) === keyOf(name);
   if (context.flags.json) printJson(isOneValue ? first : { name, properties: explanations });

@@ -109,8 +109,8 @@ function bucketPolicy(stage: Stage, id: LogicalId, readerRoles: readonly unknown
 }
 
 /** For the bucket's policy: keeps the functions from writing, whatever else their roles allow. */
-export function denyWrites(id: LogicalId, roles: readonly unknown[]): object[] {
+export function denyWrites(id: LogicalId, roles: readonly unknown[], suffix = ''): object[] {
   const actions = ['s3:PutObject', 's3:DeleteObject', 's3:DeleteObjectVersion', 's3:GetObjectVersion'];
   const Condition = { ArnEquals: { 'aws:PrincipalArn': roles } };
-  return roles.length > 0 ? [deny('FunctionsOnlyRead', actions, Condition, [objectArn(id, '*')])] : [];
+  return roles.length > 0 ? [deny(`FunctionsOnlyRead${suffix}`, actions, Condition, [objectArn(id, '*')])] : [];
 }

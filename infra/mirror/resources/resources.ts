@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { isDeepStrictEqual } from 'node:util';
 import { fail } from '../../../lib/errors/config-error.js';
 import type { Statement } from '../../deployment/grants.js';
 import { keyInOtherRegion, writeKeyOf } from '../../deployment/keys.js';
@@ -69,19 +68,22 @@ export function mirrorResources(
   return { resources, ...mirrorAccess(stage, id) };
 }
 
+const nameInArn = (arn: unknown) => /:role\/(?:.*\/)?(.+)$/.exec(String(Object(arn)['Fn::Sub'] ?? arn))?.[1];
+
 /** A policy is attached to a role by the role's name. */
 function roleOf(arn: string | object | undefined): PublisherParts['role'] {
   if (arn === undefined) return undefined;
   const owner = ownerOfArn(arn);
   if (owner) return { arn, name: ref(owner) };
-  const name = /:role\/(?:.*\/)?(.+)$/.exec(typeof arn === 'string' ? arn : String(Object(arn)['Fn::Sub']))?.[1];
+  const name = nameInArn(arn);
   if (name) return { arn, name: name.includes('${') ? sub(name) : name };
   return fail({ code: 'option', name: 'publisherRole', message: "must be a role's ARN, as text, a !Sub or a !GetAtt" });
 }
 
 /** The bucket's policy denies writes to the functions' roles. */
 export function refuseSharedRole(publisherRole: unknown, readerRoles: readonly unknown[]): void {
-  if (!readerRoles.some((role) => isDeepStrictEqual(role, publisherRole))) return;
+  const identityOf = (arn: unknown) => ownerOfArn(arn) ?? nameInArn(arn) ?? JSON.stringify(arn);
+  if (!publisherRole || !readerRoles.map(identityOf).includes(identityOf(publisherRole))) return;
   const message = "is also a function's role, which may not write the mirror";
   fail({ code: 'option', name: 'publisherRole', message, hints: ['give the publisher a role of its own'] });
 }

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { isNamedLikeSecret, looksSecret } from '../../../infra/adopt/secrets.js';
 
 test.each(
-  'API_KEY apiKey APIKEY DB_PASS DB_PASSWORD PGPASSWORD JWT_SECRET CLIENTSECRET GITHUB_TOKEN SENTRY_DSN SLACK_WEBHOOK_URL S3_ACCESS_KEY_ID DB_CONNECTION_STRING'.split(
+  'API_KEY STRIPE_SK WEBHOOK_SECRET_PATH apiKey APIKEY DB_PASS DB_PASSWORD PGPASSWORD JWT_SECRET CLIENTSECRET GITHUB_TOKEN SENTRY_DSN SLACK_WEBHOOK_URL S3_ACCESS_KEY_ID DB_CONNECTION_STRING'.split(
     ' ',
   ),
 )('%s is named like a secret', (name) => expect(isNamedLikeSecret(name)).toBe(true));

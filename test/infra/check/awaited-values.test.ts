@@ -27,9 +27,12 @@ describe("the stack's own parameter", () => {
     expect((await (await serviceWith(APP, withResources({ Port }))).check()).issues).toEqual([`${code} app.port`]);
   });
 
-  test('is found through a !Sub, a list of resources and a file', async () => {
+  test.each([
+    "!Sub '/config/${self:service}/${sls:stage}/app/port'",
+    "!Join [/, ['/config/shop/${sls:stage}', app, port]]",
+  ])('is found through %s, a list of resources and a file', async (name) => {
     const { dir, check } = await serviceWith(APP, { resources: ['${file(made.yml)}'] });
-    const Properties = "{ Name: !Sub '/config/${self:service}/${sls:stage}/app/port', Value: !GetAtt Db.Port }";
+    const Properties = `{ Name: ${name}, Value: !GetAtt Db.Port }`;
     writeFiles(dir, { 'made.yml': `Resources:\n  Port: { Type: 'AWS::SSM::Parameter', Properties: ${Properties} }` });
     expect((await check()).issues).toEqual([]);
   });
@@ -91,4 +94,18 @@ test('a function that lacks the variable of an import is named, even offline', a
     });
   expect((await run('show')).stdout).toMatch(/db\.password +- +set by the variables of function a/);
   expect((await run('show -f a')).stdout).toMatch(/db\.password +\[secret] +Secrets Manager shop\/db/);
+});
+
+test.each([
+  ['${db.name}', 'db.name: ${DB_SECRET:a}', { DB_SECRET: REF }, ['fixed-import']],
+  ['${db.secret:a}', '', { DB_SECRET: 'b' }, ['fixed-import']],
+  ['${db.name}', 'db.name: ${DB_SECRET:a}', {}, []],
+  ['${DB_SECRET:a}', '', { DB_SECRET: 'b' }, []],
+  ['${AWS_LAMBDA_FUNCTION_NAME}', '', {}, ['skipped-import']],
+])('the import %s with %j and the variables %j draws %j', async (name, values, environment, codes) => {
+  const yaml = importing(`optional:aws-secretsmanager:${name}`) + values;
+  const { check } = await serviceWith({ app: 'a: z.int().optional()' }, { yaml, functions: { api: { environment } } });
+  expect((await check()).warnings.map((each) => each.split(' ')[0]).filter((code) => code.endsWith('-import'))).toEqual(
+    codes,
+  );
 });

@@ -70,7 +70,7 @@ test('diff compares one function, and names what it cannot compare', async () =>
   const { json, run } = await setUp(VALID);
   const { differences, uncompared } = await json('diff dev prod -f worker');
   expect([differences.map(({ name }) => name), uncompared]).toEqual([['app.id', 'app.level'], ['queue.url']]);
-  expect((await run('diff dev prod')).stderr).toContain('Not compared: app.level');
+  expect((await run('diff dev prod')).stderr).toContain('Not compared in full: app.level');
 });
 
 test('an unknown function is a mistake in the command', async () => {

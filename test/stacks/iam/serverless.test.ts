@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { cli } from '../../support/cli.js';
-import { folder, node, ROOT, writeFiles } from '../../support/fixtures.js';
+import { folder, node, ROOT, run, writeFiles } from '../../support/fixtures.js';
 import { lintTemplate, startMoto } from '../../support/moto.js';
 import { OSLS, service, TOOLS } from '../../support/stack-tools.js';
 import { ACCOUNT, enforcingAccount, REGION } from './account.js';
@@ -110,8 +110,8 @@ describe('grants reach the role that each function has', () => {
       stagebind: { kmsKey: { 'Fn::GetAtt': ['Key', 'Arn'] } },
       Resources: { Key, Named: ownRole() },
     });
-    expect(output).toMatch(/role of outside\..*GetParametersByPath.*role of named\..*kms:Decrypt/s);
-    expect(JSON.stringify(template.Resources.Named)).not.toContain('ssm:');
+    expect(output).toMatch(/role of outside\..*GetParametersByPath.*role of named what refers.*kms:Decrypt/s);
+    expect(JSON.stringify(template.Resources.Named).match(/(ssm|kms):[A-Z]/g)).toEqual(['ssm:G']);
   });
 });
 
@@ -224,6 +224,54 @@ describe("an import that a function's variable names", () => {
     }
   });
 
+  test('that is empty grants nothing of SSM', async () => {
+    const account = await enforcingAccount(moto);
+    await account.put(`${PATH}app/table/name`, 'orders');
+    await account.put('/private/name', 'MARKER');
+    account.exports.set('Path', '');
+    const provider = { environment: { SHARED: { 'Fn::ImportValue': 'Path' } } };
+    const artifacts = await packageOf({
+      provider,
+      values: DATABASE,
+      imports: ['optional:aws-parameterstore:${SHARED}?prefix=app.table.'],
+    });
+    await lintTemplate(artifacts.path);
+    const stack = await deployCleanly(new Stack(account), artifacts);
+    for (const SHARED of ['/private/', '/'])
+      expect((await stack.invoke('Api', {}, { SHARED })).error).toContain('denied');
+  });
+
+  test('that turns out to be its default, or that a condition leaves out, is granted that default', async () => {
+    const account = await enforcingAccount(moto);
+    await account.put(`${PATH}app/table/name`, 'orders');
+    await account.addSecret('dev/db', { username: 'a', password: 'DEFAULT' });
+    account.exports.set('Name', 'dev/db');
+    const withVariable = (DB_SECRET) =>
+      packageOf({
+        imports: ['aws-secretsmanager:${DB_SECRET:dev/db}?prefix=app.database.'],
+        provider: { environment: { DB_SECRET } },
+      });
+    const stack = await deployCleanly(new Stack(account), await withVariable({ 'Fn::ImportValue': 'Name' }));
+    expect(stack.firstResults.ApiLambdaFunction.result.password).toBe('DEFAULT');
+    const { template } = await withVariable({ 'Fn::If': ['C', 'prod/db', { Ref: 'AWS::NoValue' }] });
+    expect(JSON.stringify(template.Resources.IamRoleLambdaExecution)).toContain('secret:dev/db-??????');
+  });
+
+  test('of a function under a condition is granted under that condition', async () => {
+    await enforcingAccount(moto);
+    const { template, path } = await packageOf({
+      imports: [`optional:${imports[0]}`],
+      stagebind: { mirror: true },
+      functions: { api: {}, sometimes: { condition: 'C', environment: { DB_SECRET: { Ref: 'Secret' } } } },
+      resources: {
+        Conditions: { C: { 'Fn::Equals': [{ Ref: 'AWS::Region' }, 'eu-west-1'] } },
+        Resources: { Secret: { ...generated(), Condition: 'C' } },
+      },
+    });
+    expect((await run('cfn-lint', ['--template', path])).output).not.toMatch(/^E|W1001/m);
+    expect(JSON.stringify(template.Resources.StagebindMirrorBucketPolicy)).toContain('FunctionsOnlyReadC');
+  });
+
   test.each([
     [{}, 'is imported, but the placeholder ${DB_SECRET} is not set'],
     [{ DB_SECRET: '{{resolve:ssm:/arn}}' }, 'too late for a grant'],
@@ -265,6 +313,36 @@ test.each([false, true])(
     );
   },
 );
+
+const extended = (Properties) => ({ resources: { extensions: { ApiLambdaFunction: { Properties } } } });
+const KEYS = { Key: { Type: 'AWS::KMS::Key' }, Alias: { Type: 'AWS::KMS::Alias' } };
+
+test.each([
+  [extended({ Layers: [] }), 1, 'has lost the config layer'],
+  [extended({ Environment: { Variables: { STAGEBIND_SSM_PATHS: '/other' } } }), 1, 'other variables in the template'],
+  [extended({ Environment: { Variables: { APP_PORT: 'x' } } }), 0, 'than were checked: APP_PORT'],
+  [{ Resources: KEYS, stagebind: { kmsKey: { Ref: 'Key' } } }, 1, 'write !GetAtt Key.Arn'],
+  [{ Resources: KEYS, stagebind: { decryptKeys: [{ Ref: 'Alias' }] } }, 1, 'a grant on an alias'],
+  [
+    {
+      stagebind: { mirror: true, kmsKey: { 'Fn::Sub': 'arn:${AWS::Partition}:kms:eu-west-1:${AWS::AccountId}:key/k' } },
+    },
+    1,
+    'a key of eu-west-1',
+  ],
+  [
+    {
+      stagebind: { mirror: true, publisherRole: { 'Fn::Sub': 'arn:aws:iam::${AWS::AccountId}:role/a' } },
+      functions: { api: { role: `arn:aws:iam::${ACCOUNT}:role/a` } },
+    },
+    1,
+    "is also a function's role",
+  ],
+])('packaging %j exits with %i, and says: %s', async (options, expected, message) => {
+  await enforcingAccount(moto);
+  const { code, output } = await framework(project(options), ['package']);
+  expect([code, output]).toEqual([expected, expect.stringContaining(message)]);
+});
 
 describe("another account's secret", () => {
   const roleArn = (name) => `arn:aws:iam::${ACCOUNT}:role/${name}`;

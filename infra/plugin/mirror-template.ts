@@ -55,7 +55,7 @@ export class MirrorTemplate {
     // Added to, since `resources` may have changed the policy too.
     const statements = Object(resources[id('BucketPolicy')]?.Properties.PolicyDocument).Statement;
     // Where a function has a condition, its role may not exist.
-    for (const [condition, functions] of groupBy(this.#readers, ({ Condition }) => Condition))
+    for (const [condition, functions] of groupBy(this.#readers, ({ Condition = '' }) => Condition))
       statements?.push(...copyOf(denyWrites(id, rolesOf(functions), condition)).map((each) => onlyIf(condition, each)));
 
     const readers = mirrorReaders(this.#stage);

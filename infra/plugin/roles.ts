@@ -31,7 +31,7 @@ export class Roles {
     for (const consumer of this.#consumers) this.#granted.set(consumer, structuredClone(this.#roleOf(consumer)));
     const byRole = groupBy(
       this.#consumers,
-      (each) => ownerOfArn(this.#roleOf(each)) ?? JSON.stringify(this.#roleOf(each)),
+      (each) => ownerOfArn(this.#roleOf(each)) ?? JSON.stringify(this.#roleOf(each) ?? null),
     );
     for (const [roleId, sharing] of byRole) {
       const statements = this.#statementsWithConditions(sharing);
@@ -50,7 +50,7 @@ export class Roles {
     const { resources } = this.#host;
     const conditionOf = (consumer: Consumer) => {
       const needsOne = referencesIn(this.#statementsOf([consumer])).some((id) => resources[id]?.Condition);
-      return needsOne ? this.#host.resourceOf(consumer)?.Condition : undefined;
+      return (needsOne && this.#host.resourceOf(consumer)?.Condition) || '';
     };
     return [...groupBy(sharing, conditionOf)].flatMap(([condition, group]) =>
       this.#statementsOf(group).map((statement) => onlyIf(condition, statement)),

@@ -14,5 +14,5 @@ export const sub = (text: string) => ({ 'Fn::Sub': text });
 export const policy = (Statement: readonly object[]) => ({ Version: '2012-10-17', Statement });
 
 /** An item of a list that is there only under a condition, if there is one. */
-export const onlyIf = (condition: string | undefined, item: object): object =>
+export const onlyIf = (condition: string, item: object): object =>
   condition ? { 'Fn::If': [condition, item, ref('AWS::NoValue')] } : item;

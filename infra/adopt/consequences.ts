@@ -13,7 +13,7 @@ export interface Consequences {
 }
 
 /** `isFirstRun`: no function has loaded this config before. */
-export function consequencesOf({ stages }: Project, { moves }: Plan, isFirstRun: boolean): Consequences {
+export function consequencesOf({ stages, otherDotenvs }: Project, { moves }: Plan, isFirstRun: boolean): Consequences {
   const own = stages[0]?.deployment.settings ?? {};
   const functions = stages.flatMap((stage) => stage.functions);
   const withLayer = functions.filter(({ withoutLayer }) => !withoutLayer);
@@ -29,20 +29,22 @@ export function consequencesOf({ stages }: Project, { moves }: Plan, isFirstRun:
     settings.decryptKeys = [...new Set([own.decryptKeys ?? [], keys].flat())];
   warnings.push(...unknownKeys(stored), ...fromIgnoredFiles(stages, moves));
 
-  const chosen = moves.filter(({ isChosenByStage }) => isChosenByStage);
-  const required = chosen.filter(({ shared, isOptional }) => !shared && !isOptional);
+  const perStage = moves.filter(({ shared }) => !shared);
   const names = stages.map(({ deployment }) => deployment.stage);
-  // With a required value in each stage's file, any other stage fails by itself.
-  if (chosen.length > 0 && required.length === 0 && !own.knownStages) settings.knownStages = names;
-  if (chosen.length > 0) {
-    const step = settings.knownStages ? 'add it to the setting knownStages' : 'give it a file application-<stage>.yml';
-    const message = `will not deploy, because its own ${chosen.map(({ name }) => name).join(', ')} may differ`;
-    warnings.push({
-      name: `a stage other than ${names.join(', ')}`,
-      message,
-      hints: [`name it in --stages, or later ${step}`],
-    });
+  // A stage that lacks a required value fails by itself.
+  const areOptional = perStage.length > 0 && perStage.every(({ isOptional }) => isOptional);
+  if (areOptional && !own.knownStages) settings.knownStages = names;
+  if (perStage.length > 0) {
+    const outcome = areOptional && own.knownStages ? 'will run without' : 'will not deploy, for lack of';
+    const message = `${outcome} ${perStage.map(({ name }) => name).join(', ')}`;
+    const hints = [
+      `if you have one, adopt it along with these; a later one needs a file application-<stage>.yml${settings.knownStages ? ', and a place in knownStages' : ''}`,
+    ];
+    warnings.push({ name: `a stage other than ${names.join(', ')}`, message, hints });
   }
+  warnings.push(
+    ...otherDotenvs.map((name) => ({ name, message: 'was passed over, since --stages does not name its stage' })),
+  );
 
   const cutOff = withLayer.filter(({ mayNotReachAws }) => mayNotReachAws);
   // A service that has never needed SSM must not come to depend on it unawares.

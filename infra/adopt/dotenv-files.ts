@@ -14,12 +14,17 @@ export function dotenvLines(paths: readonly string[]): Map<string, { text: strin
   return new Map(lines.map(({ line: [name, text], path }) => [name, { text, file: basename(path) }]));
 }
 
-/** Each stage that has a .env file, even one that was not named, with that file's lines. */
-export function stageDotenvs(root: string): Map<string, Record<string, string>> {
+const NO_STAGE = /^(example|sample|template|dist|defaults|local|vault|keys)$/;
+
+/** The lines of each stage's .env file, even if the stage was not named. Those of `.env` itself are under `*`. */
+export function dotenvsIn(root: string): Map<string, Record<string, string>> {
   const files = readdirSync(root, { withFileTypes: true }).filter((entry) => !entry.isDirectory());
-  const stages = files.flatMap(({ name }) => /^\.env\.([\w-]+)$/.exec(name)?.[1] ?? []);
-  const own = stages.filter((stage) => !/^(example|sample|template|dist|defaults|local|vault|keys)$/.test(stage));
-  return new Map(own.map((stage) => [stage, linesOf(join(root, `.env.${stage}`))]));
+  return new Map(
+    files.flatMap(({ name }) => {
+      const [isDotenv, stage = '*'] = /^\.env(?:\.([\w-]+))?$/.exec(name) ?? [];
+      return isDotenv && !NO_STAGE.test(stage) ? [[stage, linesOf(join(root, name))]] : [];
+    }),
+  );
 }
 
 // These fill `$NAME` in from the shell, where dotenv itself leaves it as text.
@@ -27,7 +32,7 @@ const EXPANDERS = /^(dotenv-expand|dotenv-cli|@dotenvx\/dotenvx|next|vite)$/;
 
 /** A project without a serverless file: each stage has `.env.<stage>`, laid over `.env`. */
 export function dotenvProject(deployments: readonly Deployment[], root: string): Project {
-  const ofStages = [...stageDotenvs(root).values()];
+  const others = [...dotenvsIn(root)].filter(([name]) => !deployments.some(({ stage }) => stage === name));
   const expands = dependsOn(root, EXPANDERS);
   const stages = deployments.map((deployment): StageVariables => {
     const paths = [`.env.${deployment.stage}`, '.env'].map((name) => join(root, name)).filter(existsSync);
@@ -37,7 +42,8 @@ export function dotenvProject(deployments: readonly Deployment[], root: string):
       {
         pieces: [{ kind: 'text', text }],
         from: file,
-        isChosenByStage: ofStages.some((other) => name in other),
+        isChosenByStage: file !== '.env',
+        differsElsewhere: others.some(([, other]) => (other[name] ?? text) !== text),
         stays: expands && /\$[{\w(]/.test(text) ? 'a tool of this project fills in its $' : undefined,
       },
     ]);
@@ -47,6 +53,7 @@ export function dotenvProject(deployments: readonly Deployment[], root: string):
   return {
     stages,
     keepsSecrets: false,
+    otherDotenvs: others.flatMap(([stage]) => (stage === '*' ? [] : `.env.${stage}`)),
     pinOf: () => undefined,
     // The files stay as they are, but the proof must hold without the lines that moved.
     valuesWithout: (moved, { values }) =>

@@ -1,23 +1,31 @@
-import { isMap, isNode, isScalar, type Pair } from 'yaml';
+import { type Document, isMap, isNode, isScalar, type Pair } from 'yaml';
+import { solePlaceholder } from '../../lib/chain/template.js';
 import { newlineOf } from '../init/changes.js';
 import { indentAt } from '../init/yaml-edits.js';
 import { parseServerlessText } from '../project/serverless-file.js';
+import { splitAlternatives } from '../project/serverless-variables.js';
 
 /** From, to, and what stands there instead. */
 type Cut = readonly [start: number, end: number, text: string];
 
-// `${self:custom.env.${sls:stage}}` or `${file(env.yml)}`, with no fallback after it.
-const WHOLE_MAP = /^\$\{(self:|file\()(?:[^,{}]|\$\{(?:[^{}]|\$\{[^{}]*\})*\})+\}$/;
+/** The alternatives of a map that comes whole from elsewhere: `${file(env.yml):${sls:stage}, self:custom.env}`. */
+function addressesOf(value: unknown): string[] | undefined {
+  const whole = isScalar(value) && !value.anchor ? solePlaceholder(String(value.value)) : undefined;
+  const addresses = whole && splitAlternatives(whole.source.slice(2, -1));
+  return addresses?.every((address) => /^(self:|file\()/.test(address)) ? addresses : undefined;
+}
 
 /** `provider.environment` as a serverless.yml spells it. It is edited as text, so that every other byte stays. */
 export class EnvironmentSection {
   readonly #text: string;
+  readonly #document: Document;
   readonly #section: Pair | undefined;
   /** `provider` has one entry a line, and nothing else shares it. */
   readonly #isInBlock: boolean;
 
   constructor(text: string, name: string) {
-    const provider = parseServerlessText(text, name).get('provider', true);
+    this.#document = parseServerlessText(text, name);
+    const provider = this.#document.get('provider', true);
     this.#text = text;
     this.#section = isMap(provider) ? entryOf(provider.items, 'environment') : undefined;
     this.#isInBlock = isMap(provider) && !provider.flow && !provider.anchor;
@@ -26,12 +34,17 @@ export class EnvironmentSection {
   /** Why a variable cannot be taken out. */
   pinOf(name: string): string | undefined {
     const value = this.#section?.value;
-    if (isScalar(value) && !value.anchor && this.#isInBlock && WHOLE_MAP.test(String(value.value))) return undefined;
+    if (this.#isInBlock && addressesOf(value)) return undefined;
     const entry = isMap(value) ? entryOf(value.items, name) : undefined;
-    if (!entry) return 'it has no line of its own under provider.environment';
-    return Object(value).anchor || Object(entry.value).anchor
-      ? 'another part of the file refers to it, by an anchor'
-      : undefined;
+    if (!entry || !isMap(value)) return 'it has no line of its own under provider.environment';
+    if (value.anchor || Object(entry.value).anchor) return 'another part of the file refers to it, by an anchor';
+    const merged = value.items
+      .filter(({ key }) => Object(key).source === '<<')
+      .flatMap((each) => Object(each.value).toJS(this.#document));
+    if (merged.some((map) => name in Object(map))) return 'a value that << merges in would take its place';
+    const [start, end] = rangeOf(value);
+    const hasComments = value.flow && /\s#.*\r?\n/.test(this.#text.slice(start, end));
+    return hasComments ? 'its map is in braces, with comments that an edit would lose' : undefined;
   }
 
   /** `namesByStage` lists what each stage has now. */
@@ -71,11 +84,12 @@ export class EnvironmentSection {
     const [start, end] = spanOf(section);
     const left = [...new Set(namesByStage.flat())].filter((name) => !moved.includes(name));
     if (left.length === 0) return [this.#lines(start, end, 'environment')];
-    const address = String(section.value).slice(2, -1).trim();
+    const addresses = addressesOf(section.value) ?? [];
     const indent = newlineOf(this.#text) + indentAt(this.#text, start).repeat(2);
     const lines = left.map((name) => {
       const fallback = namesByStage.every((names) => names.includes(name)) ? '' : ', null';
-      return `${indent}${name}: ${JSON.stringify(`\${${address}${address.endsWith(')') ? ':' : '.'}${name}${fallback}}`)}`;
+      const members = addresses.map((address) => `${address}${address.endsWith(')') ? ':' : '.'}${name}`);
+      return `${indent}${name}: ${JSON.stringify(`\${${members.join(', ')}${fallback}}`)}`;
     });
     return [[start, end, `environment:${lines.join('')}`]];
   }

@@ -17,7 +17,6 @@ export interface Move extends Field {
   readonly shared?: Spelling | undefined;
   /** Otherwise, by stage. */
   readonly byStage: ReadonlyMap<string, Spelling>;
-  readonly isChosenByStage: boolean;
 }
 
 export interface Stay {
@@ -35,8 +34,8 @@ export interface Plan {
 /** A variable in each stage that has it. */
 type Occurrences = readonly { readonly stage: StageVariables; readonly trace: Trace }[];
 
-/** `config` is the export name of the `defineEnv` that will hold the fields. */
-export function planAdoption(project: Project, config: string): Plan {
+/** `config` is the export name of the `defineEnv` that will hold the fields. Other configs read the variables in `inUse`. */
+export function planAdoption(project: Project, config: string, inUse: readonly string[]): Plan {
   const { stages } = project;
   const names = [...new Set(stages.flatMap(({ traces }) => [...traces.keys()]))];
   const occurrencesOf = (name: string): Occurrences =>
@@ -44,7 +43,8 @@ export function planAdoption(project: Project, config: string): Plan {
 
   const stays = new Map<string, Stay>();
   for (const name of names) {
-    const why = whyNotInConfig(name, names, stages) ?? whyFunctionNeedsIt(name, stages, config);
+    const ofOtherConfig = inUse.includes(name) ? 'a config that you have already reads it as a variable' : undefined;
+    const why = ofOtherConfig ?? whyNotInConfig(name, names, stages) ?? whyFunctionNeedsIt(name, stages, config);
     const stay = why ? { name, why } : stayForValue(name, occurrencesOf(name), project);
     if (stay) stays.set(name, stay);
   }
@@ -94,12 +94,12 @@ function whyFunctionNeedsIt(name: string, stages: readonly StageVariables[], con
 }
 
 function stayForValue(name: string, occurrences: Occurrences, { stages, keepsSecrets }: Project): Stay | undefined {
-  const secrets = occurrences.filter(({ trace }) => isSecretInClear(name, trace));
+  const secrets = occurrences.filter(({ trace }) => isSecretInClear(trace, isSecretField(name, occurrences)));
   if (secrets.length > 0) {
     const from = [...new Set(secrets.map(({ trace }) => trace.from ?? 'the service'))].join(' and ');
     const isBlank = ({ stage }: Occurrences[number]) => String(stage.values[name]).trim() === '';
     const isOptional = !keepsSecrets || occurrences.length < stages.length || occurrences.some(isBlank);
-    const withValue = occurrences.filter((each) => !isBlank(each)).map(({ stage }) => stage.deployment.stage);
+    const withValue = occurrences.map(({ stage }) => stage.deployment.stage);
     return {
       name,
       why: `it is a secret, from ${from}`,
@@ -120,7 +120,7 @@ function stayForValue(name: string, occurrences: Occurrences, { stages, keepsSec
 }
 
 /** Whether a file would hold a secret, if it spelled this value out. */
-function isSecretInClear(name: string, trace: Trace): boolean {
+function isSecretInClear(trace: Trace, isSecret: boolean): boolean {
   if (trace.isOpaque) return false;
   const stored = storedIn(trace);
   // Where a parameter exists, a file holds only its name. The space keeps `user:…@` and `token=…` from looking filled in.
@@ -129,28 +129,30 @@ function isSecretInClear(name: string, trace: Trace): boolean {
   );
   const isAllStored =
     stored.length > 0 && stored.every((piece) => piece.stored.text !== undefined || piece.text === '');
-  return Boolean(trace.holdsSecret) || looksSecret(spelled.join('')) || (isNamedLikeSecret(name) && !isAllStored);
+  return Boolean(trace.holdsSecret) || looksSecret(spelled.join('')) || (isSecret && !isAllStored);
 }
 
+const isSecretField = (name: string, occurrences: Occurrences): boolean =>
+  isNamedLikeSecret(name) || occurrences.some(({ trace }) => storedIn(trace).some(({ stored }) => stored.isSecret));
+
 function moveOf(name: string, occurrences: Occurrences, stages: readonly StageVariables[], speller: Speller): Move {
-  const isSecret =
-    isNamedLikeSecret(name) || occurrences.some(({ trace }) => storedIn(trace).some(({ stored }) => stored.isSecret));
+  const isSecret = isSecretField(name, occurrences);
   const spellings = occurrences.map(
     ({ stage, trace }) => [stage.deployment.stage, speller.spell(name, trace, isSecret)] as const,
   );
   const isOptional = occurrences.length < stages.length;
-  const isChosenByStage =
-    occurrences.some(({ trace }) => trace.isChosenByStage) || spellings.some(([, each]) => each.namesStage);
+  const isChosenByStage = occurrences.some(({ trace }) => trace.isChosenByStage);
+  const differsElsewhere =
+    occurrences.some(({ trace }) => trace.differsElsewhere) || spellings.some(([, each]) => each.namesStage);
   const areAlike = !isOptional && new Set(spellings.map(([, each]) => JSON.stringify(each))).size === 1;
   // One stage alone does not show what others would share with it.
-  const isShared = areAlike && (stages.length > 1 || !isChosenByStage);
+  const isShared = areAlike && !differsElsewhere && (stages.length > 1 || !isChosenByStage);
   return {
     name,
     type: isSecret ? 'secret' : typeOf(name, occurrences),
     isOptional,
     shared: isShared ? spellings[0]?.[1] : undefined,
     byStage: new Map(isShared ? [] : spellings),
-    isChosenByStage: isChosenByStage || !isShared,
   };
 }
 

@@ -2,7 +2,7 @@
 import { variableWords } from '../../lib/names/property-name.js';
 
 const SECRET_WORD =
-  /^(.*(secrets?|passwords?|passwd|passphrase|tokens?|credentials?|(api|access|private|signing|encryption|license)key)|keys?|sk|pass|pwd?|salt|pepper|private|dsn|webhook|cert|certificate|signature|pat|jwt|creds?|auth|authorization|connection)\d*$/;
+  /^(.*(secrets?|passwords?|passwd|passphrase|tokens?|credentials?|(api|access|private|signing|encryption|license)key)|keys?|sk|pin|hmac|pass|pwd?|salt|pepper|private|dsn|webhook|cert|certificate|signature|pat|jwt|creds?|auth|authorization|connection)\d*$/;
 // `SECRET_NAME` and `TOKEN_TTL` only speak of one.
 const ABOUT_A_SECRET =
   /^(name|arn|table|bucket|queue|topic|region|ttl|timeout|expiry|expiration|expires|in|seconds|minutes|hours|days|ms|length|size|limit|rounds|header|enabled|type|algorithm|issuer|audience|domain|host|port|id)$/;
@@ -24,7 +24,7 @@ const SIGNS_OF_SECRET = [
   /(password|passwd|pwd|secret|token|api_?key|private_?key|accountkey|sig)\w*["']?\s*[=:]\s*["']?[^\s"'&;,]/i,
   /-----BEGIN [A-Z ]*PRIVATE KEY/,
   /\b(AKIA|ASIA)[A-Z\d]{16}\b|\b([sr]k_(live|test)_|whsec_|xox[a-z]-|gh[pousr]_|github_pat_|sk-|SG\.|AIza)[\w.-]{8}|\beyJ[\w-]{8,}\.eyJ/,
-  /hooks\.slack\.com\/|discord(app)?\.com\/api\/webhooks\/|^(Bearer|Basic) \S{8}|^encrypted:/,
+  /hooks\.slack\.com\/|discord(app)?\.com\/api\/webhooks\/|\b(Bearer|Basic) \S{6}|[?&]key=[^\s&]|^[\w.-]+:[^\s@/]+@(tcp|unix)\(|^encrypted:/,
   // A long run of mixed letters and digits, or of hexadecimal ones
   /(?=[A-Za-z\d+]*\d)(?=[A-Za-z\d+]*[a-z])(?=[A-Za-z\d+]*[A-Z])[A-Za-z\d+]{28}|\b[\da-f]{32,}\b/,
 ];

@@ -19,7 +19,7 @@ import {
 } from '../project/framework.js';
 import { isScript, readServerlessData } from '../project/serverless-file.js';
 import { DEFAULT_REGION, ServerlessVariables } from '../project/serverless-variables.js';
-import { dotenvLines, stageDotenvs } from './dotenv-files.js';
+import { dotenvLines, dotenvsIn } from './dotenv-files.js';
 import { EnvironmentSection } from './environment-section.js';
 import { functionsOf } from './serverless-functions.js';
 import { readStoredValue, type StoredValue } from './stored-values.js';
@@ -45,8 +45,9 @@ export async function serverlessProject(
     findFramework(root) ??
     fail({ code: 'option', name, message: 'is read with osls or serverless, and neither is installed here' });
   const readers = deployments.map((deployment) => new StageReader(deployment, file, framework));
+  const named = deployments.map(({ stage }) => stage);
   const stages: StageVariables[] = [];
-  for (const reader of readers) stages.push(await reader.read(connect));
+  for (const reader of readers) stages.push(await reader.read(named, connect));
 
   const original = readFileSync(join(root, name), 'utf8');
   const sectionOf = (text: string) => (isScript(name) ? undefined : new EnvironmentSection(text, name));
@@ -56,6 +57,7 @@ export async function serverlessProject(
   return {
     stages,
     keepsSecrets: true,
+    otherDotenvs: [],
     textWithout,
     pinOf(variable, staying) {
       const texts = readers.flatMap((reader) => reader.textsThatStay(staying));
@@ -79,6 +81,7 @@ class StageReader {
   /** The file before its variables are resolved, and those that it includes. */
   readonly #written: Record<string, unknown>;
   readonly #included = new Map<string, unknown>();
+  #printed: Record<string, unknown> = {};
 
   constructor(deployment: Deployment, file: ServiceFile, framework: Framework) {
     this.#deployment = deployment;
@@ -89,13 +92,14 @@ class StageReader {
       : Object(readServerlessData(file.root, file.name));
   }
 
-  async read(connect: Connect): Promise<StageVariables> {
+  async read(stages: readonly string[], connect: Connect): Promise<StageVariables> {
     const printed = this.#ask(() => printService(this.#framework, this.#file));
+    this.#printed = printed;
     const values = environmentOf(printed);
     const { known } = splitVariables(values);
     const stored = new Map<string, StoredValue>();
     const unread = new Map<string, [name: string, region: string | undefined]>();
-    const { tracer, variables } = this.#resolver(printed, (name, region) => {
+    const { tracer, variables } = this.#resolver(stages, (name, region) => {
       const key = `${region} ${name}`;
       if (!stored.has(key)) unread.set(key, [name, region]);
       return stored.get(key);
@@ -137,12 +141,39 @@ class StageReader {
     try {
       writeFileSync(join(root, trial), text, { flag: 'wx' });
       const file = { root, name: trial, flags: { ...flags, config: trial } };
-      return environmentOf(
-        this.#ask(() => printService(this.#framework, file), 'could not be read once it was edited'),
-      );
+      const edited = this.#ask(() => printService(this.#framework, file), 'could not be read once it was edited');
+      this.#demandSameRest(edited);
+      return environmentOf(edited);
     } finally {
       rmSync(join(root, trial), { force: true });
     }
+  }
+
+  /** A script that the file includes may read a variable too. */
+  #demandSameRest(edited: Record<string, unknown>): void {
+    const partOf = (service: Record<string, unknown>, key: string) =>
+      JSON.stringify(key === 'provider' ? { ...Object(service.provider), environment: undefined } : service[key]);
+    const differsIn = (other: Record<string, unknown>) => (key: string) =>
+      partOf(other, key) !== partOf(this.#printed, key);
+    const changed = Object.keys(this.#printed).filter(differsIn(edited));
+    // What holds a time, say, differs without any edit.
+    const unsteady = changed.length > 0 ? changed.filter(differsIn(printService(this.#framework, this.#file))) : [];
+    const [key] = changed.filter((each) => !unsteady.includes(each));
+    const hints = ['a script that it includes may read provider.environment; let it read from `custom` instead'];
+    if (key)
+      fail({
+        code: 'invalid',
+        name: key,
+        message: `would differ in stage ${this.#deployment.stage}`,
+        origin: this.#file.name,
+        hints,
+      });
+  }
+
+  get #dotenv() {
+    return dotenvLines(
+      dotenvFilesOf(this.#framework, this.#file.root, this.#deployment.stage, this.#printed.useDotenv),
+    );
   }
 
   /** A trace counts only if it gives what the framework did. */
@@ -150,6 +181,10 @@ class StageReader {
     const written = environmentOf(this.#written)[name];
     if (isScript(this.#file.name) && written !== undefined && !this.#isSpelledOut(name, written))
       return { pieces: [], stays: 'the script works it out', isOpaque: true };
+    // Today the file wins over such a line. Over the config, a variable would win.
+    const line = this.#dotenv.get(name);
+    if (line && line.text !== text && trace && !trace.stays && !trace.from?.startsWith('.env'))
+      return { ...trace, stays: `${line.file} has another value for it, which would win in local runs` };
     if (trace && textOf(trace.pieces) === text) return trace;
     // The resolver leaves an escaped `\${` to the framework.
     if (typeof written === 'string' && !/(?<!\\)\$\{[a-z][\w.-]*[:(]/.test(written))
@@ -168,29 +203,24 @@ class StageReader {
     return codeFilesIn(this.#file.root).some((path) => entry.test(readFileSync(path, 'utf8')));
   }
 
-  #resolver(printed: Record<string, unknown>, storedValue: (name: string, region?: string) => StoredValue | undefined) {
+  #resolver(stages: readonly string[], storedValue: (name: string, region?: string) => StoredValue | undefined) {
     const { root, flags } = this.#file;
     const { stage } = this.#deployment;
-    const dotenv = dotenvLines(dotenvFilesOf(this.#framework, root, stage, printed.useDotenv));
-    const usesDotenv = printed.useDotenv || isServerless4(this.#framework);
-    const ofStages = usesDotenv ? [...stageDotenvs(root).values()] : [];
-    const sections = [
-      ...Object.entries(Object(printed.params)),
-      ...Object.entries(Object(printed.stages)).map(([key, section]) => [key, Object(section).params] as const),
+    const { params, stages: sections, provider, useDotenv } = this.#printed;
+    const paramsByStage = [
+      ...Object.entries(Object(params)),
+      ...Object.entries(Object(sections)).map(([key, section]) => [key, Object(section).params] as const),
     ];
     const tracer = new Tracer({
+      root,
       stage,
-      region: flags.region ?? Object(printed.provider).region ?? DEFAULT_REGION,
-      dotenv,
+      stages,
+      region: flags.region ?? Object(provider).region ?? DEFAULT_REGION,
+      dotenv: this.#dotenv,
+      dotenvByStage: useDotenv || isServerless4(this.#framework) ? dotenvsIn(root) : new Map(),
       storedValue,
-      isInSomeDotenv: (name) => dotenv.has(name) || ofStages.some((lines) => name in lines),
-      // A stage with a file of its own may not load `.env` at all.
-      dotenvDependsOnStage: ofStages.length > 0,
-      paramOrigin(name) {
-        const setBy = sections.filter(([, section]) => name in Object(section)).map(([key]) => key);
-        if (name in { ...flags.param } || setBy.length === 0) return 'flag';
-        return setBy.some((key) => key !== 'default') ? 'stage' : undefined;
-      },
+      stagesWithParam: (name) =>
+        name in { ...flags.param } ? [] : paramsByStage.filter(([, own]) => name in Object(own)).map(([key]) => key),
     });
     const readFile = (path: string) => {
       if (!this.#included.has(path)) this.#included.set(path, readServerlessData(root, path));

@@ -1,7 +1,6 @@
 // How a config file spells a traced value.
 
 import { escapePlaceholders } from '../../lib/chain/template.js';
-import { isInCredentials, percentEncoded } from '../../lib/formats/url-credentials.js';
 import { REMOTE_SOURCES } from '../../lib/remote/sources.js';
 import { looksSecret } from './secrets.js';
 import { type Piece, type StageVariables, type StoredPiece, type Trace, textOf } from './variables.js';
@@ -29,6 +28,10 @@ export function whyNotImportable(
   return undefined;
 }
 
+/** A parameter of another region keeps the last part of its name, since emulators of SSM take an ARN only without `?as=`. */
+const nameInArn = ({ stored: { kind, arn } }: StoredPiece) =>
+  kind === 'path' ? /(?<=\/)[A-Za-z][\w-]*$/.exec(arn ?? '')?.[0] : undefined;
+
 export class Speller {
   /** A variable STAGE wins over the stage itself in `${stage}`. */
   readonly #canSayStage: boolean;
@@ -51,30 +54,27 @@ export class Speller {
     /** A secret's fallback is dropped rather than written down. A stage without the parameter then gets an error. */
     const fallbackOf = ({ fallback }: StoredPiece) =>
       fallback && (isSecret || looksSecret(fallback)) ? undefined : fallback;
-    const addImport = (piece: StoredPiece, as: string) =>
-      imports.push(`${fallbackOf(piece) === undefined ? '' : 'optional:'}${this.#locationOf(piece)}?as=${as}`);
+    const addImport = (piece: StoredPiece, option: string) =>
+      imports.push(`${fallbackOf(piece) === undefined ? '' : 'optional:'}${this.#locationOf(piece)}?${option}`);
 
     const [first] = pieces;
-    if (pieces.length === 1 && first?.kind === 'stored' && first.member.length === 0) {
-      addImport(first, variable);
+    if (pieces.length === 1 && first?.kind === 'stored' && first.member.length === 0 && !nameInArn(first)) {
+      addImport(first, `as=${variable}`);
       const fallback = fallbackOf(first);
       return { value: fallback && escapePlaceholders(fallback), imports, namesStage };
     }
-    const value = this.#join(pieces, (piece, at) => {
+    const value = this.#join(pieces, (piece) => {
       const [alias, fallback] = [this.#aliasOf(piece), fallbackOf(piece)];
-      addImport(piece, alias);
-      const filter = mayBeEncoded(pieces, at) ? '|url' : '';
-      return `\${${[alias, ...piece.member].join('.')}${filter}${fallback === undefined ? '' : `:${fallback}`}}`;
+      const own = nameInArn(piece);
+      addImport(piece, own ? `prefix=${alias}.` : `as=${alias}`);
+      return `\${${[alias, own ?? [], piece.member].flat().join('.')}${fallback === undefined ? '' : `:${fallback}`}}`;
     });
     return { value, imports, namesStage };
   }
 
-  #join(
-    pieces: readonly Piece[],
-    spellStored: (piece: StoredPiece, at: number) => string = ({ text }) => text,
-  ): string {
-    const spell = (piece: Piece, at: number) => {
-      if (piece.kind === 'stored') return spellStored(piece, at);
+  #join(pieces: readonly Piece[], spellStored: (piece: StoredPiece) => string = ({ text }) => text): string {
+    const spell = (piece: Piece) => {
+      if (piece.kind === 'stored') return spellStored(piece);
       if (piece.kind === 'region') return '${AWS_REGION}';
       return piece.kind === 'stage' && this.#canSayStage ? '${stage}' : escapePlaceholders(piece.text);
     };
@@ -95,11 +95,4 @@ export class Speller {
     this.#aliases.set(location, alias);
     return alias;
   }
-}
-
-/** In a URL's user or password, where encoding changes nothing today. A rotation may then bring any character. */
-function mayBeEncoded(pieces: readonly Piece[], at: number): boolean {
-  const text = pieces[at]?.text ?? '';
-  const rest = pieces.slice(at + 1).map((piece) => (piece.kind === 'stored' ? piece : piece.text));
-  return isInCredentials(textOf(pieces.slice(0, at)), rest) && percentEncoded(text) === text;
 }

@@ -1,5 +1,7 @@
 // Finds out where each value of a serverless file comes from. Whatever is not plain text passes through the resolver
 // as a mark, so that `${self:…}` and `${file(…)}` carry it along, and the finished value can be taken apart again.
+import { readdirSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { attempt } from '../../lib/chain/chain.js';
 import { isPlainObject } from '../../lib/formats/object.js';
 import { SSM_REFERENCE } from '../../lib/remote/secrets-manager/fetch.js';
@@ -9,15 +11,17 @@ import type { StoredValue } from './stored-values.js';
 import { type Notes, type Piece, type Trace, textOf } from './variables.js';
 
 export interface TracerSources {
+  readonly root: string;
   readonly stage: string;
+  /** All the stages that are adopted. */
+  readonly stages: readonly string[];
   readonly region: string;
   /** The lines of the .env files that the framework loads in this stage. */
   readonly dotenv: ReadonlyMap<string, { readonly text: string; readonly file: string }>;
-  /** Whether any stage's .env file sets a variable. */
-  isInSomeDotenv(name: string): boolean;
-  readonly dotenvDependsOnStage: boolean;
-  /** Whether `params` sets one for a particular stage, and whether a flag does. */
-  paramOrigin(name: string): 'stage' | 'flag' | undefined;
+  /** Each .env file that the framework loads in some stage, by that stage. `.env` itself is that of any other, `*`. */
+  readonly dotenvByStage: ReadonlyMap<string, Readonly<Record<string, string>>>;
+  /** The stages for which `params` sets one, `default` among them. None if a flag does. */
+  stagesWithParam(name: string): readonly string[];
   /** Nothing until it has been read. */
   storedValue(name: string, region: string | undefined): StoredValue | undefined;
 }
@@ -43,7 +47,7 @@ export class Tracer {
         ? (this.#marks[Number(part)] as Trace)
         : { pieces: part ? [{ kind: 'text', text: part }] : [] };
     });
-    const notes = parts.flatMap((part) => Object.entries(part).filter(([, value]) => value !== undefined));
+    const notes = parts.flatMap((part) => Object.entries(part).filter(([, value]) => value));
     return { ...Object.fromEntries(notes), pieces: parts.flatMap(({ pieces }) => pieces) };
   }
 
@@ -51,14 +55,37 @@ export class Tracer {
     const { pieces, ...inherited } = this.traceOf(marked);
     const reference = textOf(pieces);
     if (SSM.test(reference)) return this.#noted(this.#fromSsm(marked, fallback), inherited);
-    const isChosenByStage = pieces.some(({ kind }) => kind === 'stage') || inherited.isChosenByStage;
     const isChosenByAws = pieces.some(({ kind }) => kind === 'region' || kind === 'stored');
-    const stays = isChosenByAws ? 'the region or a parameter decides which value it has' : inherited.stays;
-    return this.#noted(this.#lookUp(reference, usual, fallback), { ...inherited, isChosenByStage, stays });
+    const value = this.#noted(this.#lookUp(reference, usual, fallback), inherited);
+    if (isChosenByAws) return this.#noted(value, { stays: 'the region or a parameter decides which value it has' });
+    if (!pieces.some(({ kind }) => kind === 'stage')) return value;
+    const hasFallback = Object(fallback()).resolver !== 'nobody';
+    const differsElsewhere = hasFallback || !this.#areAllAdopted(this.#choicesOf(pieces, usual));
+    return this.#noted(value, { isChosenByStage: true, differsElsewhere });
   };
 
+  /** What the stage chooses among: the keys of a map, or files. Nothing if that cannot be told. */
+  #choicesOf(pieces: readonly Piece[], usual: (reference: string) => unknown): string[] | undefined {
+    const at = pieces.findIndex(({ kind }) => kind === 'stage');
+    const [before, after] = [textOf(pieces.slice(0, at)), textOf(pieces.slice(at + 1))];
+    const [, folder = '', start] = /^file\(([^)]*\/)?([^)/]*)$/.exec(before) ?? [];
+    if (start !== undefined) {
+      const [end = ''] = after.split(/[/)]/);
+      const files = attempt(() => readdirSync(resolve(this.#sources.root, folder))) ?? [];
+      return files
+        .filter((name) => name.startsWith(start) && name.endsWith(end))
+        .map((name) => name.slice(start.length, name.length - end.length));
+    }
+    const map = /[.:]$/.test(before) && /^(\.|$)/.test(after) && usual(before.slice(0, -1));
+    return isPlainObject(map) ? Object.keys(map) : undefined;
+  }
+
+  #areAllAdopted(stages: readonly string[] | undefined): boolean {
+    return stages?.every((stage) => this.#sources.stages.includes(stage)) ?? false;
+  }
+
   #lookUp(reference: string, usual: (reference: string) => unknown, fallback: () => unknown): unknown {
-    const { stage, region, paramOrigin } = this.#sources;
+    const { stage, region, stagesWithParam } = this.#sources;
     const [, source, address = ''] = /^(\w+):(.*)$/s.exec(reference) ?? [];
     const ofRegion = () => this.#mark({ pieces: [{ kind: 'region', text: region }] });
     if (reference === 'sls:stage' || reference === 'opt:stage')
@@ -67,27 +94,42 @@ export class Tracer {
     if (reference === 'self:provider.region') return usual(reference) ?? ofRegion();
     if (source === 'env') return this.#fromEnv(address, fallback);
     const value = usual(reference) ?? (reference === 'self:provider.stage' ? DEFAULT_STAGE : fallback());
-    const origin = source === 'param' ? paramOrigin(address) : undefined;
-    if (source === 'opt' || origin === 'flag') return this.#noted(value, { stays: 'a flag of the deploy may set it' });
+    const setFor = source === 'param' ? stagesWithParam(address) : undefined;
+    if (source === 'opt' || setFor?.length === 0)
+      return this.#noted(value, { stays: 'a flag of the deploy may set it' });
     const from = /^file\(\s*(?:\.\/)?(.+?)\s*\)/.exec(reference)?.[1];
-    return this.#noted(value, { from, isChosenByStage: origin === 'stage' || undefined });
+    const isChosenByStage = setFor?.some((each) => each !== 'default');
+    return this.#noted(value, {
+      from,
+      isChosenByStage,
+      differsElsewhere: isChosenByStage && !this.#areAllAdopted(setFor),
+    });
   }
 
   #fromEnv(name: string, fallback: () => unknown): unknown {
-    const { dotenv, isInSomeDotenv, dotenvDependsOnStage } = this.#sources;
+    const { dotenv, dotenvByStage, stages } = this.#sources;
+    const setFor = [...dotenvByStage].filter(([, lines]) => name in lines).map(([stage]) => stage);
     const holdsSecret = isNamedLikeSecret(name) || undefined;
     const { text, file: from } = dotenv.get(name) ?? {};
     const shell = process.env[name];
     const value = shell ?? text;
     const marked = value === undefined ? fallback() : this.#mark({ pieces: [{ kind: 'text', text: value }] });
     // Where no .env file has it, it is there for whoever deploys to set, even if this shell does not.
-    if (shell !== undefined || !isInSomeDotenv(name))
+    if (shell !== undefined || setFor.length === 0)
       return this.#noted(marked, {
         holdsSecret,
         from: 'the shell',
         stays: `the shell of whoever deploys decides it, by ${name}`,
       });
-    return this.#noted(marked, { holdsSecret, from, isChosenByStage: dotenvDependsOnStage || undefined });
+    const differsElsewhere = [...dotenvByStage].some(
+      ([stage, lines]) => !stages.includes(stage) && lines[name] !== text,
+    );
+    return this.#noted(marked, {
+      holdsSecret,
+      from,
+      isChosenByStage: setFor.some((stage) => stage !== '*'),
+      differsElsewhere,
+    });
   }
 
   #fromSsm(marked: string, fallback: () => unknown): unknown {
@@ -111,7 +153,7 @@ export class Tracer {
       // An ARN does not say which part of it is the stage.
       return this.#mark({
         pieces: [piece],
-        isChosenByStage: (region && pieces.some(({ kind }) => kind === 'stage')) || undefined,
+        isChosenByStage: Boolean(region) && pieces.some(({ kind }) => kind === 'stage'),
       });
     };
     const { text = plainFallback, isSecret } = stored;

@@ -11,6 +11,8 @@ export interface UnsetRead {
 // `process.env.NAME`, `process.env['NAME']` and `process.env?.NAME`, with the sign of an assignment if one follows.
 const MEMBER = /\bprocess\.env(?:\??\.(\w+)\b(?!\()|(?:\?\.)?\[\s*['"`](\w+)['"`]\s*\])(\s*(?:\?\?|\|\|)?=(?!=))?/g;
 const DESTRUCTURING = /\{([^{}]*)\}(?:\s*:[^=\n]+)?\s*=\s*process\.env(?![\w.[?])/g;
+// `const env = process.env`, `const { env } = process` and `import { env } from 'node:process'`
+const ALIAS = /\b(\w+)\s*=\s*process\.env\s*[;\n]|\{\s*(env)\s*\}\s*(?:=\s*process\b|from\s*['"](?:node:)?process['"])/;
 const KEY_IN_PATTERN = /(?<=^|,)(\s*)(\w+)/g;
 // A string comes first, since `//` in a URL starts no comment.
 const STRING_OR_COMMENT = /('(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*"|`(?:[^`\\]|\\.)*`)|\/\/[^\n]*|\/\*.*?\*\//gs;
@@ -26,10 +28,12 @@ export function unsetReads(root: string, known: readonly string[]): UnsetRead[] 
     const file = slashed(root, path);
     if (isTestFile(file) || RUNS_ONLY_IN_BUILD.test(file)) continue;
     // Comments become spaces, so that every line keeps its number.
-    const code = readFileSync(path, 'utf8').replace(
+    const bare = readFileSync(path, 'utf8').replace(
       STRING_OR_COMMENT,
       (all, text) => text ?? all.replace(/[^\n]/g, ' '),
     );
+    const alias = ALIAS.exec(bare)?.slice(1).find(Boolean);
+    const code = alias ? bare.replace(new RegExp(`(?<![\\w.$])${alias}\\b(?=[.[?;\\n])`, 'g'), 'process.env') : bare;
     const note = (name: string, offset: number) =>
       places.set(name, [...(places.get(name) ?? []), `${file}:${code.slice(0, offset).split('\n').length}`]);
     for (const { 1: dotted, 2: quoted = '', 3: assignment, index } of code.matchAll(MEMBER)) {

@@ -23,8 +23,10 @@ export interface Notes {
   readonly stays?: string | undefined;
   /** A part of it is a secret that AWS does not hold. */
   readonly holdsSecret?: boolean | undefined;
-  /** The stage chose it, so a stage that was not named may have another value. */
+  /** The stage chose it, as from a map of stages. */
   readonly isChosenByStage?: boolean | undefined;
+  /** A stage that was not named has a value of its own for it, or may have. */
+  readonly differsElsewhere?: boolean | undefined;
   /** It may differ each time that the framework works it out. */
   readonly isOpaque?: boolean | undefined;
   /** The type that YAML gave it, or a part of it. The framework itself turns every variable into text. */
@@ -65,6 +67,8 @@ export interface Project {
   pinOf(name: string, staying: ReadonlySet<string>): string | undefined;
   /** Whether a secret that stays still reaches a function as one of its real variables. */
   readonly keepsSecrets: boolean;
+  /** The .env files of stages that were not named. */
+  readonly otherDotenvs: readonly string[];
   /** What every function of a stage has once these variables have moved. */
   valuesWithout(moved: readonly string[], stage: StageVariables): DeclaredVariables;
 }

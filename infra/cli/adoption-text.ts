@@ -20,7 +20,7 @@ export function reportOf({ moves, stays }: Plan, unset: readonly UnsetRead[], { 
       name: move.name,
       type: move.type,
       stages: move.shared ? 'all' : [...move.byStage.keys()],
-      imports: [...new Set(importsOf(move).map((each) => each.replace(/\?as=.*/, '')))],
+      imports: [...new Set(importsOf(move).map((each) => each.replace(/\?.*/, '')))],
     })),
     stays: stays.map(({ name, why, secret }) => ({
       name,

@@ -34,8 +34,8 @@ export class Context {
     this.flags = { ...flags, offline: flags.offline || asksForOffline(process.env) };
   }
 
-  /** `needsName` is for commands whose result holds the service's name even offline. */
-  deployment(stage = this.flags.stage, needsName = !this.flags.offline): Deployment {
+  /** Its service is '' if nothing names one. */
+  foundDeployment(stage = this.flags.stage): Deployment {
     const warnOnce = (message: string) => this.#once(message, () => sayWarning(message));
     const deployment =
       this.#deployments.get(stage) ?? findDeployment(process.cwd(), { ...this.flags, stage }, warnOnce);
@@ -43,6 +43,12 @@ export class Context {
     const inherited = hiddenByOuterRun(deployment).join(', ');
     if (inherited)
       warnOnce(`this is inside \`stagebind run\`, whose values win over stage ${deployment.stage}'s for ${inherited}`);
+    return deployment;
+  }
+
+  /** `needsName` is for commands whose result holds the service's name even offline. */
+  deployment(stage = this.flags.stage, needsName = !this.flags.offline): Deployment {
+    const deployment = this.foundDeployment(stage);
     if (deployment.service) return deployment;
     const { ssm } = deployment.settings;
     const nameGivesPath = ssm !== false && !ssm?.paths;

@@ -41,15 +41,21 @@ export function configFilesIn(dir: string): string[] {
 }
 
 const CODE = /(?<!\.d)\.[cm]?[jt]sx?$/;
-const NOT_SOURCE = /^(\..*|node_modules|dist|build|out|coverage|cdk\.out)$/;
+const NOT_SOURCE = /^(\..*|node_modules|dist|cdk\.out)$/;
+// Further down, these are as likely to hold sources.
+const OUTPUT = /^(build|out|coverage)$/;
 
 /** The project's own JavaScript and TypeScript. A folder with a serverless file of its own is another service. */
-export function codeFilesIn(folder: string): string[] {
+export function codeFilesIn(folder: string, isRoot = true): string[] {
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const path = join(folder, entry.name);
     if (entry.isFile()) return CODE.test(entry.name) ? path : [];
-    const isOwn = entry.isDirectory() && !NOT_SOURCE.test(entry.name) && !findServerlessFile(path, ['yml', 'yaml']);
-    return isOwn ? codeFilesIn(path) : [];
+    const isOwn =
+      entry.isDirectory() &&
+      !NOT_SOURCE.test(entry.name) &&
+      !(isRoot && OUTPUT.test(entry.name)) &&
+      !findServerlessFile(path, ['yml', 'yaml']);
+    return isOwn ? codeFilesIn(path, false) : [];
   });
 }
 

@@ -190,7 +190,7 @@ export class ServerlessVariables {
 }
 
 /** Splits at the commas that are outside quotes and nested variables; nothing if a quote is not closed. */
-function splitAlternatives(body: string): string[] | undefined {
+export function splitAlternatives(body: string): string[] | undefined {
   const alternatives: string[] = [];
   let current = '';
   let depth = 0;

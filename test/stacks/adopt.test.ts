@@ -4,7 +4,7 @@ import { CreateSecretCommand, SecretsManagerClient } from '@aws-sdk/client-secre
 import { PutParameterCommand, SSMClient } from '@aws-sdk/client-ssm';
 import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
-import { cliProcess, folder, jsonOf, node, ROOT, run, writeFiles } from '../support/fixtures.js';
+import { cliProcess, folder, jsonOf, node, ROOT, run, schemaModule, writeFiles } from '../support/fixtures.js';
 import { startMoto } from '../support/moto.js';
 import { linkPackages } from '../support/serverless.js';
 import { OSLS } from '../support/stack-tools.js';
@@ -202,7 +202,7 @@ test('an everyday service moves over, and its handlers see what they saw', async
   const check = await cliProcess(dir, 'check', shell);
   expect([check.code, check.stdout], check.output).toEqual([0, expect.stringMatching(/dev: ok.*\nprod: ok/)]);
   const other = await cliProcess(dir, 'show --stage pr-12 --offline', shell);
-  expect([other.code, other.stderr]).toEqual([1, expect.stringContaining('POOL: required')]);
+  expect([other.code, other.stderr]).toEqual([1, expect.stringContaining('LOG_LEVEL: required')]);
 });
 
 describe('a stage that was not named', () => {
@@ -215,14 +215,17 @@ describe('a stage that was not named', () => {
     expect(read(dir, 'serverless.yml')).not.toContain('environment');
   });
 
+  const HOST = '\nHOST: ${self:custom.hosts.${sls:stage}}';
   test.each([
-    ['prod', 'HOST: required'],
-    ['dev,prod', 'is not a known stage'],
-  ])('never gets what the stages %s chose for themselves', async (stages, message) => {
-    const custom = 'custom:\n  hosts: { dev: a, prod: a, pr-12: b }\n';
-    const dir = serviceWith(providerWith('\nHOST: ${self:custom.hosts.${sls:stage}}', API + custom));
+    ['prod', HOST, '{ prod: a }', 'HOST: required'],
+    ['dev,prod', HOST, '{ dev: a, prod: a, pr-12: b }', 'HOST: required'],
+    ['dev,prod', "\nHOST: ${self:custom.hosts.${sls:stage}, 'a'}", '{ pr-12: b }', 'HOST: required'],
+    ['dev,prod', '\nHOST: ${self:custom.hosts.${sls:stage}, null}', '{ prod: a, pr-12: b }', 'is not a known stage'],
+    ['dev,prod', HOST, '{ dev: a, prod: a }', '"HOST": "a"'],
+  ])('after %s with %j and the map %s, gets: %s', async (stages, environment, hosts, outcome) => {
+    const dir = serviceWith(providerWith(environment, `${API}custom:\n  hosts: ${hosts}\n`));
     await planOf(dir, stages);
-    expect((await shown(dir)).stderr).toContain(message);
+    expect((await shown(dir)).output).toContain(outcome);
   });
 });
 
@@ -234,6 +237,35 @@ test('a value that would differ is named, and nothing changes', async () => {
   expect([code, filesIn(dir)]).toEqual([1, untouched]);
   expect(output).toContain('TIER: would differ in stage prod, for function api');
   expect(output).not.toContain('MARKER');
+});
+
+test('a script that reads a variable stops the move', async () => {
+  const dir = serviceWith(providerWith('\nA: a', `${API}custom:\n  copy: \${file(read.js):a}\n  now: 1\n`), {
+    'read.js':
+      "exports.a = async (sls) => (await sls.resolveConfigurationProperty(['provider', 'environment', 'A'])) ?? 'none';",
+  });
+  expect(await adopt(dir)).toMatchObject({ code: 1, stderr: expect.stringContaining('custom: would differ') });
+});
+
+test("what another config reads, a .env file's namesake and a secret that one stage lacks all stay", async () => {
+  await put('/prod/key', 'MARKER', 'SecureString');
+  const environment = "\nAPP_HOST: a\nTABLE: t\nONLY: ${ssm:/${sls:stage}/key, 'none'}\nPLAIN: p";
+  const dir = serviceWith(`useDotenv: true\n${providerWith(environment, API)}`, {
+    '.env': 'TABLE=mine',
+    'config/schema.ts': schemaModule(
+      "export const app = defineConfig('app', z.object({ host: z.string().default('localhost') }));",
+    ),
+  });
+  const { moved, stays } = await adoptedAlike(dir);
+  expect([moved, Object.keys(stays)]).toEqual([['PLAIN'], ['APP_HOST', 'TABLE', 'ONLY']]);
+});
+
+test('a parameter of another region is imported from there', async () => {
+  await new SSMClient({ region: 'eu-west-1' }).send(
+    new PutParameterCommand({ Name: '/far/host', Value: 'far', Type: 'String' }),
+  );
+  const { moved } = await adoptedAlike(serviceWith(providerWith('\nHOST: ${ssm(eu-west-1):/far/host}', API)));
+  expect(moved).toEqual(['HOST']);
 });
 
 test('a map that comes whole from a file is left with the lines that stay', async () => {
@@ -329,7 +361,10 @@ test('any other project starts from its .env files, and a secret is then stored 
     ['ZIP', 'HOST', 'PRICE'],
     ['API_KEY', 'AWS_PROFILE'],
   ]);
-  expect(created).toContain('stagebind.yml');
+  expect([created.includes('stagebind.yml'), read(dir, 'stagebind.yml')]).toEqual([
+    true,
+    expect.stringContaining('"shop"'),
+  ]);
   expect((await planOf(dir)).updated).toEqual([]);
 
   const bin = join(ROOT, 'dist/esm/infra/cli/main.js');

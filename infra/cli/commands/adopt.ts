@@ -1,8 +1,8 @@
-import { shapeOfConfig } from '../../../lib/environment/declarations.js';
 import { ConfigError, type Diagnostic, fail } from '../../../lib/errors/config-error.js';
 import { addFields, addValues, configNameIn } from '../../adopt/config-files.js';
 import { consequencesOf } from '../../adopt/consequences.js';
 import { dotenvProject } from '../../adopt/dotenv-files.js';
+import { fieldsDefined, variablesInUse } from '../../adopt/existing-configs.js';
 import { type Plan, planAdoption } from '../../adopt/plan.js';
 import { differencesAfter } from '../../adopt/proof.js';
 import { type ServerlessProject, serverlessProject } from '../../adopt/serverless-project.js';
@@ -29,7 +29,7 @@ export async function adopt(context: Context, { stages, dryRun, yes }: AdoptOpti
   if (flags.stage) throw new UsageError('adopt takes all stages at once; name them with --stages');
   if (!hasPeerZod()) fail({ code: 'option', name: 'zod', message: 'must be installed, in version 3.25 or later' });
   const changes = new Changes(process.cwd());
-  const deployments = [...new Set(stages)].map((stage) => context.deployment(stage, false));
+  const deployments = [...new Set(stages)].map((stage) => context.foundDeployment(stage));
   const found = layoutFor(changes, context, deployments[0] as Deployment);
   const serverless =
     found.file && found.isServerless ? await readServerless(context, deployments, found.file) : undefined;
@@ -43,8 +43,9 @@ export async function adopt(context: Context, { stages, dryRun, yes }: AdoptOpti
     });
 
   const hasSchema = changes.has(found.schema);
-  const defined = hasSchema ? await fieldsDefined(context, deployments[0] as Deployment) : [];
-  const plan = planAdoption(project, configNameIn(hasSchema ? changes.read(found.schema) : ''));
+  const configs = hasSchema ? await context.schema(deployments[0] as Deployment) : undefined;
+  const [defined, inUse] = configs ? [fieldsDefined(configs), await variablesInUse(project.stages, configs)] : [[], []];
+  const plan = planAdoption(project, configNameIn(hasSchema ? changes.read(found.schema) : ''), inUse);
   const fields = [...plan.moves, ...plan.stays.flatMap(({ secret }) => secret ?? [])].filter(
     ({ name }) => !defined.includes(name),
   );
@@ -66,7 +67,7 @@ export async function adopt(context: Context, { stages, dryRun, yes }: AdoptOpti
   else if (asks) say(text);
   if (hasWork) {
     warn(warnings);
-    say(`In ${stages.join(' and ')}, every function will see the same variables as today.`);
+    say(`In ${new Intl.ListFormat('en').format(stages)}, every function will see the same variables as today.`);
   }
   if (asks && !(await confirm('Apply this plan?'))) {
     say('Nothing was written.');
@@ -77,7 +78,12 @@ export async function adopt(context: Context, { stages, dryRun, yes }: AdoptOpti
     printJson({ dryRun: dryRun === true, ...report, warnings: hasWork ? warnings : [], todo: changes.todo });
   for (const step of changes.todo) say(step);
   if (!hasWork) say('There is nothing to change.');
-  else say(dryRun ? 'Dry run: nothing was written.' : 'Next: npx stagebind check');
+  else
+    say(
+      dryRun
+        ? 'Dry run: nothing was written.'
+        : 'Read the new files before you commit them: only a name or a look marks a secret.\nNext: npx stagebind check',
+    );
   if (hasWork && !dryRun && !serverless) say(HOW_TO_DEPLOY[otherToolOf(changes.root, true) ?? 'other']);
   return 0;
 }
@@ -104,12 +110,6 @@ function readServerless(
     if (flags.offline) throw new UsageError(`${name} uses \${ssm:…}, so adopt cannot run with --offline`);
     return context.ssm(deployment);
   });
-}
-
-async function fieldsDefined(context: Context, deployment: Deployment): Promise<string[]> {
-  const { definitions } = await context.schema(deployment);
-  const shapes = [...definitions.values()].filter(({ isEnv }) => isEnv).map(shapeOfConfig);
-  return shapes.flatMap((shape) => (shape.kind === 'object' ? shape.fields.map(({ key }) => key) : []));
 }
 
 function setUp(

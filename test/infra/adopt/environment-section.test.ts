@@ -14,6 +14,11 @@ test.each([
   ['  environment: { A: 1, B: 2, C: 3 }\n', 'A B C', '  environment: {  }\n'],
   ['  environment: ${file(env.yml)}\n  name: aws\n', 'A B C', '  name: aws\n'],
   ['  environment: ${file(env.yml)} # why\n', 'A B', '  environment:\n    C: "${file(env.yml):C}" # why\n'],
+  [
+    '  environment: ${self:a.${sls:stage}, self:b}\n',
+    'A B',
+    '  environment:\n    C: "${self:a.${sls:stage}.C, self:b.C}"\n',
+  ],
 ])('%j without %s is %j', (before, names, after) => {
   expect(sectionOf(before).without(names.split(' '), [['A', 'B', 'C']])).toBe(`provider:\n${after}`);
 });
@@ -22,7 +27,9 @@ test.each([
   ['  environment:\n    A: &a 1', 'anchor'],
   ['  environment: &all\n    A: 1', 'anchor'],
   ['  x: &all {A: 1}\n  environment:\n    <<: *all', 'no line of its own'],
-  ['  environment: ${self:custom.${sls:stage}, self:custom.any}', 'no line of its own'],
+  ['  environment: ${cf:other.Map}', 'no line of its own'],
+  ['  x: &all {A: 1}\n  environment:\n    <<: [*all]\n    A: 2', 'would take its place'],
+  ['  environment: { A: 1, # why\r\n    B: 2 }', 'comments'],
 ])('in %j, A cannot be taken out', (text, why) => {
   expect(sectionOf(text).pinOf('A')).toContain(why);
 });

@@ -15,6 +15,9 @@ test.each('TABLE MONKEY BYPASS_CACHE SECRET_NAME TOKEN_TTL KMS_KEY_ARN AUTH_URL 
 test.each([
   ['postgres://me:pw@db/shop', true],
   ['redis://:pw@cache', true],
+  ['user:pw@tcp(h:3306)/db', true],
+  ['Authorization: Bearer abcdef', true],
+  ['https://maps.example/api?key=a', true],
   ['Server=a;Password=b', true],
   ['{"client_secret": "a"}', true],
   ['https://a.example/?token=b', true],

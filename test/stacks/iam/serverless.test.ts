@@ -237,8 +237,8 @@ describe("an import that a function's variable names", () => {
     });
     await lintTemplate(artifacts.path);
     const stack = await deployCleanly(new Stack(account), artifacts);
-    for (const SHARED of ['/private/', '/'])
-      expect((await stack.invoke('Api', {}, { SHARED })).error).toContain('denied');
+    expect((await stack.invoke('Api', {}, { SHARED: '/private/' })).error).toContain('denied');
+    expect(JSON.stringify(stack.propertiesOf('IamRoleLambdaExecution'))).not.toMatch(/:parameter\/?\*?"/);
   });
 
   test('that turns out to be its default, or that a condition leaves out, is granted that default', async () => {

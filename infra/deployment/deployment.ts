@@ -109,11 +109,12 @@ export function consumersOf(
   return Object.keys(functions)
     .filter((name) => (settings.functions ? named.includes(name) : isNode(name)))
     .map((name) => {
-      const { environment, stagebind, vpc = provider.vpc, timeout = provider.timeout } = functions[name] ?? {};
+      const { environment, stagebind, vpc = {}, timeout = provider.timeout } = functions[name] ?? {};
       return {
         ...consumerOf(name, { ...provider.environment, ...environment }, stagebind ?? {}),
         timeout: timeout === undefined ? SERVERLESS_TIMEOUT : Number(timeout) || undefined,
-        isInVpc: Boolean(vpc),
+        // Once it has compiled a function, the framework leaves `{}` in both places.
+        isInVpc: Boolean(vpc) && Object.keys({ ...Object(provider.vpc), ...Object(vpc) }).length > 0,
       };
     });
 }

@@ -45,8 +45,11 @@ export function functionImports(
   const [unloaded, deferred, unset]: [RemoteLocation[], RemoteLocation[], UnsetVariable[]] = [[], [], []];
   const entries = files.entries.flatMap((entry): Source | RemoteLocation | [] => {
     if (!isImport(entry)) return entry;
-    const { variables = {} } = entry;
-    const absent = Object.keys(variables).find((name) => !(lookUp(name)?.text ?? variables[name]));
+    const absent = Object.entries(entry.variables ?? {}).find(([name, built]) => {
+      // As in `db${SUFFIX:}`, a part that was built blank may stay so.
+      const mayBeBlank = built === '' && entry.name !== `\${${name}}`;
+      return !mayBeBlank && !(lookUp(name)?.text ?? built);
+    })?.[0];
     if (isUnread(entry)) unloaded.push(entry);
     else if (absent) unset.push({ variable: absent, location: entry });
     else {

@@ -13,7 +13,8 @@ export interface Subject {
   readonly permission: string;
 }
 
-export const KMS_HINT = 'allow kms:Decrypt on the key that encrypts it (list it in the setting decryptKeys)';
+export const KMS_HINT =
+  'allow kms:Decrypt on the key that encrypts it (custom.stagebind.kmsKey, or decryptKeys for an import)';
 
 export function errorIssue({ request: { service }, name, origin, permission }: Subject, error: AwsError): ConfigIssue {
   if (isDenial(error)) {

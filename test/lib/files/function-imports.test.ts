@@ -27,6 +27,8 @@ test.each([
   [['optional:${NONE}.yml', 'aws-secretsmanager:${A}'], { A: 'x' }, {}, ['x']],
   ['aws-secretsmanager:${A}', {}, { built: { A: 'x;y' } }, ['x', 'y']],
   ['optional:aws-secretsmanager:${A}', { A: '' }, {}, []],
+  ['optional:aws-secretsmanager:${A:}', {}, {}, []],
+  ['aws-secretsmanager:db${A:}', {}, {}, ['db']],
 ])('%j with the variables %j and %j loads %j', async (imports, env, options, names) => {
   const result = await importsOf(imports, env, options);
   expect([result.names, unsetIssues(result)]).toEqual([names, []]);

@@ -130,6 +130,13 @@ test('a variable may name a secret of this stack or another, and the gate checks
     undefined,
   ]);
   expect(JSON.stringify(stack.propertiesOf('ReportStagebindAccess'))).not.toContain('secretsmanager');
+
+  // Only the imported value changes here. A failure of that update would fail its rollback too.
+  const [[name, arn]] = account.exports;
+  account.exports.set(name, await account.addSecret('empty', {}));
+  expect(await stack.deploy(artifacts)).toBeUndefined();
+  account.exports.set(name, arn);
+  await stack.deploy(artifacts);
   expect(await stack.deploy(withKey('pasword'))).toMatch(/app\.database\.password: required.*in function Here/s);
 });
 

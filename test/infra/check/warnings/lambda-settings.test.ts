@@ -19,6 +19,7 @@ test.each([
 test.each([
   [{ mirror: true }, { vpc: { subnetIds: ['a'] } }, ['secrets-in-vpc db']],
   [{ mirror: true }, {}, []],
+  [{ mirror: true }, { vpc: {} }, []],
   [{}, { vpc: { subnetIds: ['a'] } }, []],
 ])('with %j, the secret of the function %j draws %j', async (stagebind, api, expected) => {
   const yaml = importing('optional:aws-secretsmanager:db?prefix=app.');

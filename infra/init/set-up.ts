@@ -76,7 +76,7 @@ export function setUpSettingsFile(changes: Changes, layout: Layout, region: stri
 }
 
 export function setUpTools(changes: Changes, { module, schema, dir }: Layout, outputFolders: readonly string[]): void {
-  if (!hasPeerZod()) changes.todo.push('Add zod 3.25 or later to your dependencies.');
+  if (!hasPeerZod()) changes.todo.push('Add zod 3.25 or later to your dev dependencies.');
   setUpTypes(changes, module, schema);
   ignoreInGit(changes, dir, outputFolders);
 }

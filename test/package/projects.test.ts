@@ -117,7 +117,9 @@ test("the plugin reads its settings without the project's zod", async () => {
   const dir = await project('npm', []);
   rmSync(join(dir, 'node_modules/zod'), { recursive: true });
   expect(await node(['--eval', "require('stagebind/serverless')"], { cwd: dir })).toMatchObject({ code: 0 });
-  expect(JSON.parse(await bin(dir, 'stagebind', 'init --json')).todo).toEqual(['Add zod to your dev dependencies.']);
+  expect(JSON.parse(await bin(dir, 'stagebind', 'init --json')).todo).toEqual([
+    'Add zod 3.25 or later to your dev dependencies.',
+  ]);
   writeFiles(dir, { 'serverless.yml': 'service: a\ncustom: {stagebind: {dri: x}}' });
   const { stderr } = await run(join(dir, 'node_modules/.bin/stagebind'), ['show', '--offline'], { cwd: dir });
   expect([stderr, existsSync(join(dir, 'node_modules/zod'))]).toEqual([expect.stringContaining('dri'), false]);

@@ -4,7 +4,7 @@ import dotenv from 'dotenv';
 import { decode } from '../../lib/formats/decode.js';
 import type { Deployment } from '../deployment/deployment.js';
 import { dependsOn } from '../init/project.js';
-import type { Project, StageVariables, Trace } from './variables.js';
+import { type Project, type StageVariables, type Trace, valuesExcept } from './variables.js';
 
 const linesOf = (path: string) => dotenv.parse(decode(readFileSync(path), basename(path)));
 
@@ -56,7 +56,6 @@ export function dotenvProject(deployments: readonly Deployment[], root: string):
     otherDotenvs: others.flatMap(([stage]) => (stage === '*' ? [] : `.env.${stage}`)),
     pinOf: () => undefined,
     // The files stay as they are, but the proof must hold without the lines that moved.
-    valuesWithout: (moved, { values }) =>
-      Object.fromEntries(Object.entries(values).filter(([name]) => !moved.includes(name))),
+    valuesWithout: valuesExcept,
   };
 }

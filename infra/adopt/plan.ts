@@ -4,7 +4,14 @@ import { refusalOf } from '../../lib/runtime/env-schema.js';
 import { readKeysOf } from '../deployment/keys.js';
 import { isNamedLikeSecret, looksSecret } from './secrets.js';
 import { Speller, type Spelling, whyNotImportable } from './spelling.js';
-import { type AdoptedFunction, type Project, type StageVariables, storedIn, type Trace } from './variables.js';
+import {
+  type AdoptedFunction,
+  declaredIn,
+  type Project,
+  type StageVariables,
+  storedIn,
+  type Trace,
+} from './variables.js';
 
 export interface Field {
   readonly name: string;
@@ -70,7 +77,7 @@ function whyNotInConfig(name: string, names: readonly string[], stages: readonly
   const refusal = refusalOf(name);
   if (refusal) return refusal.why;
   if (/^(https?|no|all)_proxy$/i.test(name)) return 'Node may read it before the preload';
-  const all = stages.flatMap(({ values, functions }) => [values, ...functions.map(({ own }) => own)]);
+  const all = stages.flatMap(declaredIn);
   if (WEB_ADAPTER.test(name) && all.some(({ AWS_LAMBDA_EXEC_WRAPPER }) => AWS_LAMBDA_EXEC_WRAPPER === '/opt/bootstrap'))
     return 'the Lambda Web Adapter reads it before the preload';
   // `--require @sentry/aws-serverless/awslambda-auto` runs first, and reads SENTRY_DSN.

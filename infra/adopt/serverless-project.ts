@@ -24,7 +24,7 @@ import { EnvironmentSection } from './environment-section.js';
 import { functionsOf } from './serverless-functions.js';
 import { readStoredValue, type StoredValue } from './stored-values.js';
 import { Tracer } from './tracer.js';
-import { type Project, type StageVariables, type Trace, textOf } from './variables.js';
+import { type Project, type StageVariables, type Trace, textOf, valuesExcept } from './variables.js';
 
 export interface ServerlessProject extends Project {
   /** A text of the file, without these variables. Nothing for a script, which only its author can edit. */
@@ -60,7 +60,7 @@ export async function serverlessProject(
     otherDotenvs: [],
     textWithout,
     pinOf(variable, staying) {
-      const texts = readers.flatMap((reader) => reader.textsThatStay(staying));
+      const texts = readers.map((reader) => reader.textThatStays(staying));
       const isReferred = texts.some((text) =>
         [...text.matchAll(REFERENCE)].some(([, own = variable]) => own === variable),
       );
@@ -69,7 +69,7 @@ export async function serverlessProject(
     valuesWithout(moved, stage) {
       const text = textWithout(moved, original);
       const edited = text === undefined ? undefined : readers[stages.indexOf(stage)]?.environmentIn(text);
-      return edited ?? Object.fromEntries(Object.entries(stage.values).filter(([each]) => !moved.includes(each)));
+      return edited ?? valuesExcept(moved, stage);
     },
   };
 }
@@ -127,10 +127,10 @@ class StageReader {
   }
 
   /** All that may refer to a variable, once only these are left in `provider.environment`. */
-  textsThatStay(staying: ReadonlySet<string>): string[] {
+  textThatStays(staying: ReadonlySet<string>): string {
     const { environment, ...provider } = Object(this.#written.provider);
     const left = isPlainObject(environment) ? [...staying].map((name) => environment[name]) : environment;
-    return [JSON.stringify([{ ...this.#written, provider }, left, ...this.#included.values()])];
+    return JSON.stringify([{ ...this.#written, provider }, left, ...this.#included.values()]);
   }
 
   /** What the framework makes of another text of the file. */

@@ -3,7 +3,7 @@
 import { escapePlaceholders } from '../../lib/chain/template.js';
 import { REMOTE_SOURCES } from '../../lib/remote/sources.js';
 import { looksSecret } from './secrets.js';
-import { type Piece, type StageVariables, type StoredPiece, type Trace, textOf } from './variables.js';
+import { declaredIn, type Piece, type StageVariables, type StoredPiece, type Trace, textOf } from './variables.js';
 
 export interface Spelling {
   /** Absent where an import sets the variable by itself. */
@@ -39,10 +39,10 @@ export class Speller {
   readonly #aliases = new Map<string, string>();
 
   constructor(stages: readonly StageVariables[]) {
-    this.#canSayStage = stages.every(({ deployment, values, functions }) =>
-      [values, ...functions.map(({ own }) => own)]
+    this.#canSayStage = stages.every((stage) =>
+      declaredIn(stage)
         .flatMap(Object.entries)
-        .every(([name, value]) => name.toLowerCase() !== 'stage' || value === deployment.stage),
+        .every(([name, value]) => name.toLowerCase() !== 'stage' || value === stage.deployment.stage),
     );
   }
 

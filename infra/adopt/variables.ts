@@ -76,3 +76,12 @@ export interface Project {
 export const textOf = (pieces: readonly Piece[]): string => pieces.map(({ text }) => text).join('');
 
 export const storedIn = ({ pieces }: Trace): StoredPiece[] => pieces.filter((piece) => piece.kind === 'stored');
+
+/** The variables that all functions share, and then each function's own. */
+export const declaredIn = ({ values, functions }: StageVariables): DeclaredVariables[] => [
+  values,
+  ...functions.map(({ own }) => own),
+];
+
+export const valuesExcept = (moved: readonly string[], { values }: StageVariables): DeclaredVariables =>
+  Object.fromEntries(Object.entries(values).filter(([name]) => !moved.includes(name)));

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import { CfnResource, type Stack, Token } from 'aws-cdk-lib';
+import { type Stack, Token } from 'aws-cdk-lib';
 import type { IRole } from 'aws-cdk-lib/aws-iam';
 import { fail } from '../../lib/errors/config-error.js';
 import { demandKeyArn } from '../deployment/keys.js';
 import type { Settings } from '../deployment/settings.js';
 import type { Given } from './deployment.js';
-import { logicalIdOf } from './stack-resources.js';
+import { logicalIdOf, resourcesUnder } from './stack-resources.js';
 import { opaque, refuseTokens } from './tokens.js';
 
 /** Milliseconds, or text such as `30s`. */
@@ -119,10 +119,9 @@ export function givenBy(props: WithEverySetting, stack: Stack): Given {
 
 function keysOf(given: Key | readonly Key[] | undefined, name: string, stack: Stack): (string | object)[] | undefined {
   if (given === undefined) return undefined;
-  const keys = stack.node.root.node
-    .findAll()
-    .filter(CfnResource.isCfnResource)
-    .filter(({ cfnResourceType }) => cfnResourceType.startsWith('AWS::KMS::'));
+  const keys = resourcesUnder(stack.node.root).filter(({ cfnResourceType }) =>
+    cfnResourceType.startsWith('AWS::KMS::'),
+  );
   const typeOf = (id: string) => keys.find((each) => logicalIdOf(each) === id)?.cfnResourceType;
   return [given].flat().map((key) => {
     const arn = typeof key === 'string' ? key : key.keyArn;

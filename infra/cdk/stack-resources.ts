@@ -6,7 +6,8 @@ import { resolvedProperties } from './cdk-internals.js';
 
 export const logicalIdOf = (resource: CfnResource): string => resource.stack.resolve(resource.logicalId);
 
-const resourcesUnder = (scope: IConstruct): CfnResource[] => scope.node.findAll().filter(CfnResource.isCfnResource);
+export const resourcesUnder = (scope: IConstruct): CfnResource[] =>
+  scope.node.findAll().filter(CfnResource.isCfnResource);
 
 /** A stack's resources as its template will have them. Each is resolved only if it is asked for. */
 export class StackResources {

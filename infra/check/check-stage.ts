@@ -5,9 +5,8 @@ import { groupBy } from '../../lib/collections/groups.js';
 import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { type ConfigIssue, type Diagnostic, issuesOf } from '../../lib/errors/config-error.js';
 import { unsetIssues } from '../../lib/files/function-imports.js';
-import { chooseConfigs } from '../../lib/runtime/preload.js';
 import { type Consumer, consumersOrPlain, groupAlike } from '../deployment/deployment.js';
-import { deployedVariables, readsOf } from '../deployment/reads.js';
+import { configsOf, deployedVariables, readsOf } from '../deployment/reads.js';
 import { type Conditions, type Stage, snapshotOf } from '../deployment/stage.js';
 import { type Awaited, awaitedValues, remedyFor } from './awaited-values.js';
 import { skippedRefinements } from './skipped-refinements.js';
@@ -84,7 +83,7 @@ async function readAs(
   conditions: Conditions,
 ): Promise<{ all: Subject; used: Subject }> {
   const variables = deployedVariables(stage, consumer);
-  const chosen = chooseConfigs(stage.definitions, consumer.configs, `functions.${consumer.name}.stagebind.configs`);
+  const chosen = configsOf(stage, consumer);
   const snapshot = await snapshotOf(stage, variables, conditions);
   const definitions = [...new Set(stage.definitions.values())];
   const roots = definitions.map((definition) => snapshot.read(definition));

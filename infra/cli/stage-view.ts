@@ -4,7 +4,6 @@ import type { Snapshot } from '../../lib/environment/snapshot.js';
 import { issuesOf } from '../../lib/errors/config-error.js';
 import type { Property } from '../../lib/formats/property.js';
 import type { Definition } from '../../lib/runtime/definition.js';
-import { chooseConfigs } from '../../lib/runtime/preload.js';
 import { type Awaited, awaitedValues } from '../check/awaited-values.js';
 import {
   type Consumer,
@@ -14,7 +13,7 @@ import {
   splitVariables,
 } from '../deployment/deployment.js';
 import { configsVariable } from '../deployment/preload.js';
-import { readsOf } from '../deployment/reads.js';
+import { configsOf, readsOf } from '../deployment/reads.js';
 import { asLocalRun, type Conditions, type Stage, sharedVariables, snapshotOf } from '../deployment/stage.js';
 import type { Context } from './context.js';
 
@@ -59,8 +58,8 @@ export async function viewOf(context: Context, whole: Stage): Promise<StageView>
 }
 
 function narrowedTo(consumer: Consumer, stage: Stage): Stage {
-  const { name, configs, environment } = consumer;
-  const chosen = chooseConfigs(stage.definitions, configs, `functions.${name}.stagebind.configs`);
+  const { environment } = consumer;
+  const chosen = configsOf(stage, consumer);
   const definitions = new Map([...stage.definitions].filter(([, definition]) => chosen.includes(definition)));
   return { ...stage, definitions, deployment: { ...stage.deployment, environment, consumers: [consumer] } };
 }

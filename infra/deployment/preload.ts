@@ -24,10 +24,12 @@ export function isPreloaded(settings: PreloadSettings, { environment, configs, p
 /** What decides the variables that stagebind gives a function. */
 export type LoadSettings = Pick<Manifest, 'preload' | 'leastPrivilege'>;
 
+/** The value of STAGEBIND_CONFIGS. Empty text would mean all of them. */
+export const configList = (configs: readonly string[]): string => configs.join(',') || ',';
+
 /** With `leastPrivilege`, this tells a function which imports to load. */
 export function configsVariable({ leastPrivilege }: LoadSettings, { configs }: Consumer): DeclaredVariables {
-  // Empty text would mean all of them.
-  return leastPrivilege && configs ? { STAGEBIND_CONFIGS: configs.join(',') || ',' } : {};
+  return leastPrivilege && configs ? { STAGEBIND_CONFIGS: configList(configs) } : {};
 }
 
 /** The variables to add to a function. By default, there are none. */

@@ -3,6 +3,8 @@ import { isImport } from '../../lib/files/file-set.js';
 import { type FunctionImports, functionImports } from '../../lib/files/function-imports.js';
 import type { RemoteLocation } from '../../lib/remote/remote-source.js';
 import { pathLocation } from '../../lib/remote/ssm/location.js';
+import type { Definition } from '../../lib/runtime/definition.js';
+import { chooseConfigs } from '../../lib/runtime/preload.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
 import type { Source } from '../../lib/sources/source.js';
 import { type Consumer, type DeclaredVariables, splitVariables } from './deployment.js';
@@ -14,6 +16,10 @@ import type { Stage } from './stage.js';
 export function deployedVariables({ deployment, manifest }: Stage, consumer: Consumer): DeclaredVariables {
   return { ...allLambdaVariables(deployment), ...consumer.environment, ...configsVariable(manifest, consumer) };
 }
+
+/** The configs that a function lists, or else all of them. */
+export const configsOf = ({ definitions }: Stage, { name, configs }: Consumer): Definition[] =>
+  chooseConfigs(definitions, configs, `functions.${name}.stagebind.configs`);
 
 export interface Reads extends Omit<FunctionImports, 'entries'> {
   /** Its paths, `STAGEBIND_SSM_PATHS` included, and the imports that it loads whose names are known. */

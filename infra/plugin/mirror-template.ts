@@ -11,6 +11,7 @@ import { mirrorReaders, readsMirroredLocations } from '../mirror/scope.js';
 import type { Host } from './host.js';
 import { layerId } from './layer-zip.js';
 import type { Resource } from './serverless-types.js';
+import { copyOf } from './template.js';
 
 const id = (name: string) => `StagebindMirror${name}`;
 
@@ -106,6 +107,3 @@ export class MirrorTemplate {
 }
 
 const tagList = (tags: object | undefined) => tags && Object.entries(tags).map(([Key, Value]) => ({ Key, Value }));
-
-/** Serverless edits the template in place, so no two of its parts may share an object. */
-const copyOf = <T>(data: T): T => JSON.parse(JSON.stringify(data));

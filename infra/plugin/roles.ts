@@ -4,6 +4,7 @@ import type { Consumer } from '../deployment/deployment.js';
 import { dependsOnAny, ownerOfArn, referencesIn } from '../deployment/template.js';
 import { onlyIf, policy } from '../mirror/resources/template.js';
 import type { Host } from './host.js';
+import { copyOf } from './template.js';
 
 type StatementsOf = (consumers: readonly Consumer[]) => readonly object[];
 
@@ -76,8 +77,9 @@ export class Roles {
     const role = resources[roleId];
     const policies: unknown = role?.Properties?.Policies ?? [];
     if (role?.Type !== 'AWS::IAM::Role' || !Array.isArray(policies)) return false;
-    // Copies, because Serverless edits the template in place, and YAML's anchors let roles share a policy.
-    const [added, Policies]: [object[], InlinePolicy[]] = JSON.parse(JSON.stringify([statements, policies]));
+    // YAML's anchors let roles share a policy.
+    const Policies: InlinePolicy[] = copyOf(policies);
+    const added = copyOf(statements);
     const first = Policies[0]?.PolicyDocument?.Statement;
     if (Array.isArray(first)) first.push(...added);
     else Policies.push({ PolicyName: 'stagebind', PolicyDocument: policy(added) });

@@ -114,3 +114,6 @@ export class TemplateEditor {
     };
   }
 }
+
+/** Serverless edits the template in place, so no two of its parts may share an object. */
+export const copyOf = <T>(data: T): T => JSON.parse(JSON.stringify(data));

@@ -7,7 +7,7 @@ import { type Plan, planAdoption } from '../../adopt/plan.js';
 import { differencesAfter } from '../../adopt/proof.js';
 import { type ServerlessProject, serverlessProject } from '../../adopt/serverless-project.js';
 import { unsetReads } from '../../adopt/unset-reads.js';
-import type { Project } from '../../adopt/variables.js';
+import { declaredIn, type Project } from '../../adopt/variables.js';
 import { accountOf } from '../../aws/ssm-access.js';
 import type { Deployment } from '../../deployment/deployment.js';
 import { Changes } from '../../init/changes.js';
@@ -58,7 +58,7 @@ export async function adopt(context: Context, { stages, dryRun, yes }: AdoptOpti
     await prove(context, { project, plan, changes, layout }, hasImports, warnings);
   }
 
-  const setSomewhere = project.stages.flatMap(({ values, functions }) => [values, ...functions.map(({ own }) => own)]);
+  const setSomewhere = project.stages.flatMap(declaredIn);
   const report = reportOf(plan, unsetReads(changes.root, [...defined, ...setSomewhere.flatMap(Object.keys)]), changes);
   const hasWork = report.created.length + report.updated.length > 0;
   const asks = hasWork && !dryRun && !yes;

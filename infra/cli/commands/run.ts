@@ -4,7 +4,7 @@ import { bindAll, variablesOf } from '../../../lib/runtime/bindings.js';
 import { chooseConfigs, listedConfigs, needsPreload, optsOut } from '../../../lib/runtime/preload.js';
 import { exportVariables, withoutExported } from '../../../lib/sources/exported.js';
 import { type Deployment, plainConsumer, splitVariables } from '../../deployment/deployment.js';
-import { preloadOptionFor, withoutPreloadOption, withPreloadOption } from '../../deployment/preload.js';
+import { configList, preloadOptionFor, withoutPreloadOption, withPreloadOption } from '../../deployment/preload.js';
 import { type LocalOptions, snapshotOf } from '../../deployment/stage.js';
 import { LAYER_MODULES } from '../../layer/layer-files.js';
 import { Child, onSignals } from '../../local-run/child.js';
@@ -77,7 +77,7 @@ function variablesFor({ stage: { deployment }, folder: layer }: LocalLayer, aws:
   const searchPath = (...folders: (string | undefined)[]) => folders.filter(Boolean).join(delimiter);
   return {
     ...splitVariables(environment).known,
-    ...(configs && { STAGEBIND_CONFIGS: configs.join(',') || ',' }),
+    ...(configs && { STAGEBIND_CONFIGS: configList(configs) }),
     ...(preload === false && { STAGEBIND_PRELOAD: 'false' }),
     ...withoutExported(process.env),
     // This may be a run inside that of another stage.

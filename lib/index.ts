@@ -7,6 +7,7 @@ export type { SsmOptions } from './remote/remote-reader.js';
 export { type Config, configure, defineConfig, defineEnv, type EnvOf } from './runtime/config.js';
 export { loadEnvironment } from './runtime/load-environment.js';
 export type { Logger, RuntimeOptions, Warning } from './runtime/settings.js';
+export type { LoadReport, Status } from './runtime/status.js';
 export type { Chainable } from './schemas/chainable.js';
 export {
   type AmountSchema,

@@ -36,8 +36,8 @@ function remembering(send: Transport): Transport {
 // The account is only named, so a network that cannot reach STS must not hold a command up.
 const STS_TIMEOUT = 3000;
 
-/** The account that these credentials belong to, if STS says. */
-export async function accountOf(config: object): Promise<string | undefined> {
+/** Whose credentials these are, if STS says. */
+export async function callerOf(config: object): Promise<{ Account?: string; Arn?: string } | undefined> {
   const { AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_SSM, AWS_ENDPOINT_URL_STS } = process.env;
   // With SSM alone aimed at an emulator, STS would name a real account that is not being used.
   if (AWS_ENDPOINT_URL_SSM && !AWS_ENDPOINT_URL && !AWS_ENDPOINT_URL_STS) return undefined;
@@ -45,7 +45,7 @@ export async function accountOf(config: object): Promise<string | undefined> {
   const client = new STSClient({ ...(config as STSClientConfig), retryStrategy: undefined, maxAttempts: 1 });
   try {
     const abortSignal = AbortSignal.timeout(STS_TIMEOUT);
-    return (await client.send(new GetCallerIdentityCommand(), { abortSignal })).Account;
+    return await client.send(new GetCallerIdentityCommand(), { abortSignal });
   } catch {
     return undefined;
   }

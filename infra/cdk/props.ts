@@ -50,6 +50,8 @@ export interface StagebindConfigProps {
   readonly timeout?: Duration;
   /** How long past its TTL the last good config is served while refreshes fail. Default: for ever. */
   readonly maxStale?: Duration;
+  /** `false` turns off the line that a function logs at its first load and at each change. */
+  readonly statusLog?: boolean;
   /** Adds V8's compiled code, made by this Node or by the binary given. */
   readonly compileCache?: boolean | string;
   /** Loads and validates the stage during init, before the handler's module. `defineEnv` needs no such setting. */

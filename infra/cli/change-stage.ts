@@ -1,19 +1,23 @@
+import { userInfo } from 'node:os';
+import { attempt } from '../../lib/chain/chain.js';
 import { ConfigError, type Diagnostic, fail } from '../../lib/errors/config-error.js';
+import type { Push } from '../../lib/remote/ssm/lock.js';
 import type { Parameter } from '../aws/parameter-path.js';
+import { callerOf } from '../aws/ssm-access.js';
 import { keyInOtherAccount, keyInOtherRegion, writeKeyOf } from '../deployment/keys.js';
 import type { Place } from '../deployment/place.js';
 import type { Stage } from '../deployment/stage.js';
-import { applyPlan, type Outcome } from '../parameters/apply.js';
-import { withoutLocks } from '../parameters/lock-record.js';
-import { InvalidResultError, type Plan, planPush } from '../parameters/plan.js';
-import { Readers } from '../parameters/reading/readers.js';
-import { type Request, restoreRequest } from '../parameters/request.js';
-import { Queue } from '../parameters/writing/lock.js';
-import { PathStore } from '../parameters/writing/path-store.js';
+import { type ApplyOptions, applyPlan, type Outcome } from '../parameters/apply.js';
+import { type Plan, planPush } from '../parameters/plan.js';
+import { InvalidResultError } from '../parameters/planning/validity.js';
+import { reportsOf } from '../parameters/push-report.js';
+import type { Request } from '../parameters/request.js';
+import { remainderOf } from '../parameters/unfinished.js';
 import type { Context, Exit } from './context.js';
 import { publishAfterPush } from './mirror-access.js';
 import { confirm, print, printJson, say, warn } from './output.js';
 import { changesOf, describeOutcome, describePlan } from './plan-text.js';
+import type { PathContents, StagePath } from './stage-path.js';
 
 export interface ChangeFlags {
   readonly yes?: boolean;
@@ -21,73 +25,82 @@ export interface ChangeFlags {
   readonly kmsKey?: string;
 }
 
-export interface ChangeExtras {
+/** One command's change to a path. */
+export interface Change extends Pick<ApplyOptions, 'describe'> {
+  readonly request: Request;
+  /** The path as it was when the request was made. */
+  readonly contents: PathContents;
+  readonly warningsFor?: (plan: Plan) => Diagnostic[];
   /** What to run after a failure, where the same command would mean something else by then. */
   readonly again?: string;
   /** More members for the result of `--json`. */
   readonly json?: object;
-}
-
-/** Makes the stage's path yield what it did when it held `parameters`, as a push would. */
-export function restoreParameters(
-  context: Context,
-  parameters: readonly Parameter[],
-  flags: ChangeFlags,
-  extras?: ChangeExtras,
-): Exit {
-  return changeStage(context, (readers) => restoreRequest(parameters, readers), flags, extras);
+  /** What follows once SSM holds the values. Default: they are published to the mirror, if there is one. */
+  readonly finish?: (plan: Plan) => Exit;
 }
 
 /** Plans a change to the stage's path, shows the plan, asks, and carries it out. */
-export async function changeStage(
-  context: Context,
-  makeRequest: (readers: Readers) => Promise<Request>,
-  flags: ChangeFlags,
-  extras: ChangeExtras = {},
-): Exit {
-  const { json, set: overrides } = context.flags;
-  const deployment = context.deployment();
-  const stage = await context.stage(deployment);
-  const ssm = await context.ssm(deployment);
-  const { region, account } = await context.announce(deployment);
-  const readers = await Readers.load(stage, { transport: ssm.transport, overrides });
-  const { path } = readers;
-  const request = await makeRequest(readers);
-  const planFor = (parameters: readonly Parameter[]) => planPush(request, parameters, readers);
-
-  const store = new PathStore(path, ssm);
-  const listing = await new Queue(store, { onProgress: say }).quietListing();
-  const parameters = withoutLocks(path, listing);
-  const plan = await planFor(parameters).catch(sayNothingWasWritten);
+export async function changeStage(context: Context, target: StagePath, change: Change, flags: ChangeFlags): Exit {
+  const { stage, place, readers, store, where } = target;
+  const { request, contents, describe } = change;
+  const replan = (parameters: readonly Parameter[]) => planPush(request, parameters, readers);
+  const aboutFlags = standInWarnings(context);
+  const plan = await replan(contents.parameters).catch((error) => {
+    warn([...aboutFlags, ...reportsOf(contents.pushes)]);
+    return sayNothingWasWritten(error);
+  });
   const keyId = keyFor(plan, stage, flags);
-  const keyWarnings = checkKey(plan, keyId, flags.kmsKey ? '--kms-key' : 'kmsKey', { region, account });
+  const warnings = [
+    ...aboutFlags,
+    ...unfinishedWarnings(contents.pushes, plan),
+    ...plan.warnings,
+    ...(change.warningsFor?.(plan) ?? []),
+    ...checkKey(plan, keyId, flags.kmsKey ? '--kms-key' : 'kmsKey', place),
+  ];
 
+  const { json } = context.flags;
   const hasWork = plan.steps.length > 0;
   const asks = hasWork && !flags.dryRun && !flags.yes;
-  warn([...plan.warnings, ...keyWarnings]);
-  if (!json) print(describePlan(plan, path));
-  else if (asks) say(describePlan(plan, path));
+  if (!json) print(describePlan(plan, readers.path));
+  else if (asks) say(describePlan(plan, readers.path));
+  // After the plan, so that a long one does not push them off the screen.
+  warn(warnings);
   if (asks && !(await confirm('Apply this plan?'))) {
     say('Nothing was written.');
     return 1;
   }
 
+  let outcome: Outcome = { written: [], deleted: [] };
   // A push that was killed after its last write leaves nothing to do but to clear its lock.
-  const applies = !flags.dryRun && (hasWork || listing.length > parameters.length);
-  const outcome: Outcome = applies
-    ? await untilInterrupted((signal) => applyPlan(plan, store, { replan: planFor, keyId, onProgress: say, signal }))
-    : { written: [], deleted: [] };
+  if (!flags.dryRun && (hasWork || contents.pushes.length > 0)) {
+    const options = { replan, keyId, describe, user: await userOf(target), onProgress: say };
+    outcome = await untilInterrupted((signal) => applyPlan(plan, store, { ...options, signal }));
+  }
   if (flags.dryRun && hasWork) say('Dry run: nothing was written.');
-  else if (hasWork || outcome.failure) say(describeOutcome(outcome, extras.again));
+  else if (hasWork || outcome.failure) say(describeOutcome(outcome, change.again));
 
   if (json) {
-    const { unchanged, risks, warnings } = plan;
-    const place = { stage: deployment.stage, path, region, account };
-    const planned = { dryRun: flags.dryRun === true, changes: changesOf(plan), unchanged };
-    printJson({ ...place, ...planned, warnings: [...warnings, ...keyWarnings, ...risks], ...outcome, ...extras.json });
+    const planned = { dryRun: flags.dryRun === true, changes: changesOf(plan), unchanged: plan.unchanged };
+    printJson({ ...where, ...planned, warnings: [...warnings, ...plan.risks], ...outcome, ...change.json });
   }
   if (outcome.failure) return 1;
-  return flags.dryRun ? 0 : publishAfterPush(context, stage);
+  if (flags.dryRun) return 0;
+  return change.finish ? change.finish(plan) : publishAfterPush(context, stage);
+}
+
+function standInWarnings({ flags }: Context): Diagnostic[] {
+  if (!flags.set) return [];
+  const message = `does not store ${Object.keys(flags.set).join(', ')}; it only stands in for a missing value while the plan is checked`;
+  return [{ name: '--set', message, hints: ['to store a value, use `stagebind set NAME=VALUE`'] }];
+}
+
+function unfinishedWarnings(pushes: readonly Push[], plan: Plan): Diagnostic[] {
+  return pushes.flatMap((push) => reportsOf([push], remainderOf(push, plan) ? undefined : 'this plan clears that'));
+}
+
+async function userOf({ place, ssm }: StagePath): Promise<string> {
+  const caller = place.account ? await callerOf(ssm.clientConfig) : undefined;
+  return caller?.Arn ?? attempt(() => userInfo().username) ?? 'someone';
 }
 
 function sayNothingWasWritten(error: unknown): never {

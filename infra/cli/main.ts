@@ -5,8 +5,12 @@ import { runCommand } from './program.js';
 // The SDK's notice about future versions of itself is no message of ours.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
-// `stagebind show | head` closes the pipe early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? undefined : 1));
+// `stagebind push | head` closes the pipe early, and the push must still run to its end.
+let hasLostOutput = false;
+for (const stream of [process.stdout, process.stderr])
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    hasLostOutput ||= error.code !== 'EPIPE';
+  });
 
 // zod drops a promise that a refinement returns. If it rejects, Node would print its message, which may quote a secret.
 let hasStrayRejection = false;
@@ -18,5 +22,7 @@ process.on('unhandledRejection', (error) => {
 
 runCommand(process.argv.slice(2)).then((code) => {
   // A client that the user's schema built may hold the process open.
-  process.stdout.write('', () => process.stderr.write('', () => process.exit(code || Number(hasStrayRejection))));
+  process.stdout.write('', () =>
+    process.stderr.write('', () => process.exit(code || Number(hasStrayRejection || hasLostOutput))),
+  );
 });

@@ -4,43 +4,76 @@ import type { Plan } from '../parameters/plan.js';
 import type { Edit } from '../parameters/planning/edits.js';
 import { count, table } from './output.js';
 
-/** What happens to one value. It holds no text, so it is safe to show. */
-export interface Change {
+/** What happens to one value. It holds no secret, so it is safe to show. */
+export interface PlannedChange {
   readonly action: Edit['action'];
   readonly name: string;
   /** Absent for a packed value. */
   readonly parameter: string | undefined;
   readonly secure: boolean;
+  /** The old and the new text. Both are absent for a secret. */
+  readonly from?: string | undefined;
+  readonly to?: string | undefined;
 }
 
-export function changesOf({ edits, discarded }: Plan): Change[] {
+export function changesOf({ edits, discarded }: Plan): PlannedChange[] {
   const discards = discarded.map(
-    ({ Name, Type }): Change => ({ action: 'delete', name: Name, parameter: Name, secure: Type === 'SecureString' }),
+    ({ Name, Type }): PlannedChange => ({
+      action: 'delete',
+      name: Name,
+      parameter: Name,
+      secure: Type === 'SecureString',
+    }),
   );
-  return [...changesIn(edits), ...discards];
+  return [...edits.flatMap(changesIn), ...discards];
 }
 
-function changesIn(edits: readonly Edit[]): Change[] {
-  return edits.flatMap(({ action, name, target, puts, packs, drops }): Change[] => {
-    const singles = puts.map(({ Name }) => Name);
-    if (target && (packs || singles.length > 0))
-      return (packs ? [undefined] : singles).map((parameter) => ({ action, name, parameter, secure: target.secure }));
-    return drops.map(({ packed, parameter, secure }) => ({
-      action: 'delete',
-      name,
-      parameter: packed ? undefined : parameter.Name,
-      secure,
-    }));
+function changesIn({ action, name, target, winner, puts, packs, drops }: Edit): PlannedChange[] {
+  const isSecret = target?.secure || target?.secret || (target?.copies ?? drops).some(({ secret }) => secret);
+  const shown = (text: string | undefined) => (isSecret ? undefined : text);
+  // A name that nothing reads may be a secret's, misspelled.
+  const to = target?.isRead || winner ? shown(target?.text) : undefined;
+  const parameters = packs ? [undefined] : puts.map(({ Name }) => Name);
+  const written = parameters.map((parameter): PlannedChange => {
+    const from = shown(target?.copies.find((copy) => copy.parameter.Name === parameter)?.text ?? winner?.text);
+    return { action, name, parameter, secure: target?.secure === true, from, to };
   });
+  // A value that moves is one change, and not also the deletion of its old place.
+  const deleted = drops.filter((copy) => written.length === 0 || copy !== winner);
+  return [
+    ...written,
+    ...deleted.map(
+      ({ packed, parameter, secure, text }): PlannedChange => ({
+        action: 'delete',
+        name,
+        parameter: packed ? undefined : parameter.Name,
+        secure,
+        from: shown(text),
+      }),
+    ),
+  ];
+}
+
+const LONGEST_VALUE = 200;
+
+/** A stored text on one line, in quotes. */
+export function quoted(text: string): string {
+  if (text.length <= LONGEST_VALUE) return JSON.stringify(text);
+  return `${JSON.stringify(text.slice(0, LONGEST_VALUE))}… (${text.length} characters)`;
+}
+
+function describeValues({ action, secure, from, to }: PlannedChange): string {
+  const texts = (action === 'pack' ? [to] : [from, to]).flatMap((text) => (text === undefined ? [] : quoted(text)));
+  return secure ? 'SecureString' : texts.join(' -> ') || '(not shown)';
 }
 
 export function describePlan(plan: Plan, path: string): string {
   const changes = changesOf(plan);
   if (changes.length === 0) return `${path} is up to date (${count(plan.unchanged, 'value')}).`;
-  const rows = changes.map(({ action, name, parameter, secure }) => [
-    `  ${action}`,
-    parameter ?? `${name} (packed)`,
-    secure ? 'SecureString' : '',
+  const rows = changes.map((change) => [
+    `  ${change.action}`,
+    change.parameter ?? `${change.name} (packed)`,
+    describeValues(change),
   ]);
   return [
     `Plan for ${path}`,

@@ -22,9 +22,16 @@ function parseName(name: string): string {
 
 const parseNames = (names: string) => names.split(',').map(parseName);
 
-const KNOWS_THE_MIRROR = ['check', 'push', 'set', 'publish', 'history', 'rollback'];
+const KNOWS_THE_MIRROR = ['check', 'set', 'unset', 'push', 'copy', 'publish', 'history', 'rollback', 'unlock'];
 
 const KNOWS_FUNCTIONS = ['show', 'explain', 'diff', 'run'];
+
+const FORMATS = ['yaml', 'json', 'properties', 'env'];
+
+function parseOnce(value: string, earlier: string | undefined): string {
+  if (earlier !== undefined) throw new InvalidArgumentError('Give it once.');
+  return value;
+}
 
 function parseVersion(version: string): string {
   if (!/^[1-9]\d*$/.test(version)) throw new InvalidArgumentError('Give its number, as `stagebind history` shows it.');
@@ -39,6 +46,89 @@ function parseMirror(url: string): string {
   }
 }
 
+type AddCommand = (
+  name: string,
+  description: string,
+  run: (context: Context, options: never, args: string[]) => Exit,
+) => Command;
+
+const asking = (command: Command) =>
+  command.option('-y, --yes', 'do not ask').option('--dry-run', 'show the plan and write nothing');
+
+const writing = (command: Command) =>
+  asking(command).option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
+
+const storing = (command: Command) =>
+  writing(command)
+    .option('--packed', 'store the values as a few documents that one request reads')
+    .option('--advanced', 'allow parameters of up to 8 KB, which AWS charges for');
+
+/** The commands that work on the values in SSM. */
+function addStoreCommands(command: AddCommand): void {
+  storing(
+    command('set', "write values to the stage's SSM path", async (context, options, args) =>
+      (await import('./commands/set.js')).set(context, args, options),
+    ),
+  )
+    .argument('<name=value...>', 'with a name alone, the value is asked for, or read from standard input')
+    .option('--secure', 'store SecureStrings, even for fields that are no secret()');
+  writing(
+    command('unset', "delete values from the stage's SSM path", async (context, options, args) =>
+      (await import('./commands/unset.js')).unset(context, args, options),
+    ),
+  )
+    .argument('[name...]', 'a value, a list or a section')
+    .option('--all', 'delete every value, though the config is then invalid');
+  storing(
+    command('push', "write a file's values to the stage's SSM path", async (context, options, [file = '']) =>
+      (await import('./commands/push.js')).push(context, file, options),
+    ),
+  )
+    .argument('<file>', 'a YAML, properties, JSON or .env file, or - for standard input')
+    .option('--prune', 'delete the values that the file does not have')
+    .addOption(
+      new Option('--format <format>', "the file's format (default: by its name, or yaml for -)").choices(FORMATS),
+    );
+  storing(
+    command('copy', "copy another stage's SSM values to this one", async (context, options, args) =>
+      (await import('./commands/copy.js')).copy(context, args, options),
+    ),
+  )
+    .argument('[name...]', 'a value, a list or a section (default: all)')
+    .requiredOption('--from <stage>', 'the stage to copy from', parseName)
+    .option('--from-aws-profile <profile>', 'the AWS profile that reads that stage');
+  command('pull', "print the stage's SSM values as YAML", async (context, options) =>
+    (await import('./commands/pull.js')).pull(context, options),
+  ).option('--reveal', 'include secrets');
+  command('history', "list who changed a value and when, or the mirror's versions", async (context, _, [name]) =>
+    (await import('./commands/history.js')).history(context, name),
+  ).argument('[name]', 'a value, a list or a section');
+  writing(
+    command(
+      'rollback',
+      "undo the last change to one value, or restore one of the mirror's versions",
+      async (context, options, [version]) =>
+        (await import('./commands/rollback.js')).rollback(
+          context,
+          version === undefined ? undefined : Number(version),
+          options,
+        ),
+    ),
+  )
+    .argument('[version]', 'a version of the mirror (default: the last that has not been undone)', parseVersion)
+    .option('--only <name>', 'undo this value alone; needs no mirror', parseOnce);
+  asking(
+    command(
+      'unlock',
+      'clear the mark of an unfinished push, and accept the values as they are',
+      async (context, options) => (await import('./commands/unlock.js')).unlock(context, options),
+    ),
+  );
+  command('publish', "copy the stage's SSM values to its mirror, if they are valid", async (context) =>
+    (await import('./commands/publish.js')).publish(context),
+  );
+}
+
 /** Commands load when they run, so that `--help` does not wait for esbuild or the SDK. */
 export function createProgram(onExit: (code: number) => void): Command {
   const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8'));
@@ -47,11 +137,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     .version(version)
     .exitOverride();
 
-  const command = (
-    name: string,
-    description: string,
-    run: (context: Context, options: never, args: string[]) => Exit,
-  ) =>
+  const command: AddCommand = (name, description, run) =>
     program
       .command(name)
       .description(description)
@@ -75,12 +161,11 @@ export function createProgram(onExit: (code: number) => void): Command {
   command('init', 'add a schema, config files and the plugin entry; overwrites nothing', async (context) =>
     (await import('./commands/init.js')).init(context),
   );
-  command('adopt', "move an existing service's variables into the config", async (context, options) =>
-    (await import('./commands/adopt.js')).adopt(context, options),
-  )
-    .requiredOption('--stages <names>', 'every stage that the service has, between commas', parseNames)
-    .option('-y, --yes', 'do not ask')
-    .option('--dry-run', 'show the plan and write nothing');
+  asking(
+    command('adopt', "move an existing service's variables into the config", async (context, options) =>
+      (await import('./commands/adopt.js')).adopt(context, options),
+    ),
+  ).requiredOption('--stages <names>', 'every stage that the service has, between commas', parseNames);
   command('check', 'validate one stage, or without --stage all of them', async (context, options) =>
     (await import('./commands/check.js')).check(context, options),
   ).option('--all', 'check every stage');
@@ -123,45 +208,7 @@ export function createProgram(onExit: (code: number) => void): Command {
     .usage('[options] -- <command...>')
     .argument('<command...>', 'the command and its arguments, after --')
     .option('--watch', 'start it again when a config file or the schema changes');
-  command('push', "write a file's values to the stage's SSM path", async (context, options, [file = '']) =>
-    (await import('./commands/push.js')).push(context, file, options),
-  )
-    .argument('<file>', 'a YAML, properties, JSON or .env file')
-    .option('-y, --yes', 'do not ask')
-    .option('--dry-run', 'show the plan and write nothing')
-    .option('--prune', 'delete the values that the file does not have')
-    .option('--packed', 'store the values as a few documents that one request reads')
-    .option('--advanced', 'allow parameters of up to 8 KB, which AWS charges for')
-    .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
-  command('set', "write values to the stage's SSM path", async (context, options, args) =>
-    (await import('./commands/set.js')).set(context, args, options),
-  )
-    .argument('<name=value...>', 'with a name alone, the value is asked for, or read from standard input')
-    .option('-y, --yes', 'do not ask')
-    .option('--dry-run', 'show the plan and write nothing')
-    .option('--secure', 'store SecureStrings, even for fields that are no secret()')
-    .option('--advanced', 'allow parameters of up to 8 KB, which AWS charges for')
-    .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
-  command('pull', "print the stage's SSM values as YAML", async (context, options) =>
-    (await import('./commands/pull.js')).pull(context, options),
-  ).option('--reveal', 'include secrets');
-  command('publish', "copy the stage's SSM values to its mirror, if they are valid", async (context) =>
-    (await import('./commands/publish.js')).publish(context),
-  );
-  command('history', "list the mirror's versions, and the names that each changed", async (context) =>
-    (await import('./commands/history.js')).history(context),
-  );
-  command('rollback', 'restore a published version to SSM and the mirror', async (context, options, [version]) =>
-    (await import('./commands/rollback.js')).rollback(
-      context,
-      version === undefined ? undefined : Number(version),
-      options,
-    ),
-  )
-    .argument('[version]', 'a number from `history` (default: the newest that differs from SSM)', parseVersion)
-    .option('-y, --yes', 'do not ask')
-    .option('--dry-run', 'show the plan and write nothing')
-    .option('--kms-key <key>', 'the key for SecureStrings (default: custom.stagebind.kmsKey)');
+  addStoreCommands(command);
   for (const each of program.commands.filter((other) => KNOWS_THE_MIRROR.includes(other.name())))
     each.option('--mirror <url>', 'the s3://bucket/key of the mirror (default: the deployed one)', parseMirror);
   for (const each of program.commands.filter((other) => KNOWS_FUNCTIONS.includes(other.name())))

@@ -1,6 +1,6 @@
 import { fail } from '../../lib/errors/config-error.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
-import { accountOf, type SsmAccess } from '../aws/ssm-access.js';
+import { callerOf, type SsmAccess } from '../aws/ssm-access.js';
 import { consumersOrPlain, type DeclaredVariables, splitVariables } from './deployment.js';
 import { pathsRead } from './grants.js';
 import type { Stage } from './stage.js';
@@ -21,7 +21,7 @@ export async function placeOf(stage: Stage, ssm: SsmAccess, shell: DeclaredVaria
   return {
     stage: stage.deployment.stage,
     region,
-    account: region && (await accountOf(ssm.clientConfig)),
+    account: region && (await callerOf(ssm.clientConfig))?.Account,
     paths: pathsOfFunctions(stage, shell),
   };
 }

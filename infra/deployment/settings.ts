@@ -39,6 +39,7 @@ const SETTINGS = z.strictObject({
   ttl: z.union([time, z.literal(false)]).optional(),
   timeout: time.optional(),
   maxStale: time.optional(),
+  statusLog: z.boolean().optional(),
   compileCache: z.union([z.boolean(), z.string().min(1)]).optional(),
   preload: z.boolean().optional(),
   upgradeWarnings: z.boolean().optional(),

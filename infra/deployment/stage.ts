@@ -36,6 +36,10 @@ export interface Conditions {
   /** Laid over the variables that serverless.yml declares. */
   readonly shell?: DeclaredVariables | undefined;
   readonly overrides?: Values | undefined;
+  /** Laid under the files. */
+  readonly defaults?: Values | undefined;
+  /** Imports that may find nothing, besides those that the deploy will make. */
+  readonly mayBeAbsent?: (location: RemoteLocation) => boolean;
 }
 
 /** The variables that every function has, as far as they are known before deployment. */
@@ -53,7 +57,7 @@ export function sharedVariables({ deployment, manifest }: Stage): DeclaredVariab
 /** Parses a stage's files. The shell has no say in which files those are, so a build is the same everywhere. */
 export async function loadStage(deployment: Deployment, configs: Configs, overrides?: Values): Promise<Stage> {
   const { root, stage, settings } = deployment;
-  const { dir, ttl, timeout, maxStale, ssm } = settings;
+  const { dir, ttl, timeout, maxStale, statusLog, ssm } = settings;
   try {
     const { paths, envPrefix } = addressesOf(deployment, configs.options);
     const env = localVariables(deployment);
@@ -87,6 +91,7 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       ttl,
       timeout,
       maxStale,
+      statusLog,
       transport: ssm ? ssm.transport : undefined,
     };
     const { definitions, options, warnings } = configs;
@@ -107,16 +112,22 @@ function including(profiles: readonly string[]): Source {
 export async function snapshotOf(
   stage: Stage,
   declared: DeclaredVariables,
-  { transport, shell, overrides }: Conditions,
+  { transport, shell, overrides, defaults, mayBeAbsent }: Conditions,
 ): Promise<Snapshot> {
   const { known: env, deferred } = splitVariables({ ...PLATFORM_VALUES, ...declared, ...shell });
-  const options = { ...stage.options, env, overrides: { ...stage.options.overrides, ...overrides } };
+  const options = {
+    ...stage.options,
+    env,
+    overrides: { ...stage.options.overrides, ...overrides },
+    defaults: { ...stage.options.defaults, ...defaults },
+  };
   const { loader } = settingsOf(options, { ...stage.manifest, timeout: TOOL_TIMEOUT });
   // Tools judge what SSM holds, never the mirror's copy of it.
   const ssm = loader.ssm && { ...loader.ssm, mirror: undefined };
   const offline = transport ? {} : { ssm: false as const, sources: [] };
   const timeout = shell?.STAGEBIND_TIMEOUT ? loader.timeout : TOOL_TIMEOUT;
-  const mayBeAbsent = (location: RemoteLocation) => stage.deployment.stackValues?.some((each) => isAt(location, each));
+  const isMadeByDeploy = (location: RemoteLocation) =>
+    stage.deployment.stackValues?.some((each) => isAt(location, each));
   return new Loader({
     ...loader,
     ssm,
@@ -124,7 +135,7 @@ export async function snapshotOf(
     timeout,
     transport,
     deferredVariables: deferred,
-    mayBeAbsent,
+    mayBeAbsent: (location) => mayBeAbsent?.(location) || isMadeByDeploy(location),
   }).load();
 }
 

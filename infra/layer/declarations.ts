@@ -5,7 +5,8 @@ import { identityOf, isRecursive } from '../reference/facts.js';
 
 // Written out, so that the types need neither zod nor stagebind to be installed.
 const PRELUDE = `interface Secret { reveal(): string; toString(): string; toJSON(): string }
-interface Config<T> { get(): Promise<T>; current(): T; refresh(): Promise<T>; onChange(listener: (next: T, previous: T) => unknown): () => void }`;
+interface Status { readonly stage: string | undefined; readonly version: string | undefined; readonly source: 'ssm' | 'mirror' | 'files' | undefined; readonly loadedAt: number | undefined; readonly stale: boolean; readonly mirrorVersion?: number }
+interface Config<T> { get(): Promise<T>; current(): T; refresh(): Promise<T>; status(): Status; onChange(listener: (next: T, previous: T) => unknown): () => void }`;
 
 /** Type declarations for the schema module, read off its schemas. What only a transform's code knows is `unknown`. */
 export function declarationsOf({ definitions, exportNames }: SchemaModule): string {

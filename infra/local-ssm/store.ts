@@ -12,10 +12,13 @@ export interface StoredParameter {
   readonly Version: number;
   readonly Tier: 'Standard' | 'Advanced';
   readonly KeyId?: string | undefined;
+  readonly Description?: string | undefined;
   readonly LastModifiedDate: number;
 }
 
 const PAGE_SIZE = 10;
+const HISTORY_PAGE_SIZE = 50;
+const MOST_VERSIONS = 100;
 const ARN_START = /^arn:[\w-]+:ssm:[\w-]+:\d*:parameter/;
 const TYPES: readonly unknown[] = ['String', 'StringList', 'SecureString'];
 
@@ -25,6 +28,8 @@ export class Store {
   readonly secrets = new Secrets();
   /** Precedes each page with an empty one, as SSM may. */
   emptyPages = false;
+  /** The versions before each one, oldest first. So a parameter's history goes when it does. */
+  readonly #earlier = new WeakMap<StoredParameter, StoredParameter[]>();
 
   run(action: string, input: Input): object {
     switch (action) {
@@ -41,6 +46,8 @@ export class Store {
           InvalidParameters: found.flatMap(([name, parameter]) => (parameter ? [] : name)),
         };
       }
+      case 'GetParameterHistory':
+        return this.#history(input);
       case 'DeleteParameter':
         return this.parameters.delete(textOf(input, 'Name')) ? {} : notFound();
       case 'DeleteParameters': {
@@ -72,16 +79,36 @@ export class Store {
     const problem = whyInvalidValue(Value, Tier === 'Advanced' ? ADVANCED_BYTES : STANDARD_BYTES);
     if (problem) invalid(`Parameter value ${problem}`);
     const Version = (existing?.Version ?? 0) + 1;
-    this.parameters.set(Name, {
+    const parameter: StoredParameter = {
       Name,
       Value,
       Type,
       Version,
       Tier,
       KeyId: input.KeyId as string | undefined,
+      Description: (input.Description as string | undefined) ?? existing?.Description,
       LastModifiedDate: Date.now() / 1000,
-    });
+    };
+    this.parameters.set(Name, parameter);
+    if (existing) this.#earlier.set(parameter, this.#versionsOf(existing).slice(1 - MOST_VERSIONS));
     return { Version, Tier };
+  }
+
+  #versionsOf(parameter: StoredParameter): StoredParameter[] {
+    return [...(this.#earlier.get(parameter) ?? []), parameter];
+  }
+
+  #history(input: Input): object {
+    const versions = this.#versionsOf(this.parameters.get(textOf(input, 'Name')) ?? notFound());
+    const start = Number(input.NextToken ?? 0);
+    const end = start + Number(input.MaxResults ?? HISTORY_PAGE_SIZE);
+    const LastModifiedUser = `arn:aws:iam::${ACCOUNT}:user/local`;
+    return {
+      Parameters: versions
+        .slice(start, end)
+        .map((version) => ({ ...onTheWire(version, input), Description: version.Description, LastModifiedUser })),
+      NextToken: end < versions.length ? String(end) : undefined,
+    };
   }
 
   #get(name: string, input: Input): object | undefined {

@@ -1,10 +1,12 @@
+import { hostname } from 'node:os';
 import { ConfigError } from '../../lib/errors/config-error.js';
+import { type LockRecord, lockText, type Push, withoutLocks } from '../../lib/remote/ssm/lock.js';
 import type { Parameter } from '../aws/parameter-path.js';
-import { withoutLocks } from './lock-record.js';
 import type { Plan } from './plan.js';
-import { type Lock, Queue, type Watcher } from './writing/lock.js';
+import { changesToRecord, remainderOf } from './unfinished.js';
+import { type Lock, Queue, removeLock, succeeds, type Watcher, writeLock } from './writing/lock.js';
 import { ConflictError, type PathStore, PushError } from './writing/path-store.js';
-import { Writer } from './writing/writer.js';
+import { Writer, type WriterOptions } from './writing/writer.js';
 
 export interface Outcome {
   readonly written: string[];
@@ -13,35 +15,53 @@ export interface Outcome {
   readonly failure?: { readonly parameter: string; readonly cause: string; readonly conflict: boolean };
 }
 
-export interface ApplyOptions extends Watcher {
+export interface ApplyOptions extends WriterOptions {
   /** Plans the same push against other parameters. */
   readonly replan: (parameters: readonly Parameter[]) => Promise<Plan>;
-  readonly keyId?: string | undefined;
+  /** Who is pushing, for the lock to say. */
+  readonly user: string;
 }
 
 /** Carries out a plan under the path's lock, and reads it back. It stops at the first failure. */
 export async function applyPlan(approved: Plan, store: PathStore, options: ApplyOptions): Promise<Outcome> {
+  const { path, clock } = store;
+  const owner: LockRecord = { state: 'running', user: options.user, host: hostname(), startedAt: clock.now() };
+  const queue = new Queue(store, options);
   let lock: Lock | undefined;
   let writer: Writer | undefined;
   try {
-    lock = await new Queue(store, options).acquire();
-    const current = withoutLocks(store.path, await lock.list());
-    const plan = isSameState(current, approved.before) ? approved : await planAgain(approved, current, options);
-    writer = new Writer(store, lock, current, plan.steps, options);
-    const stored = withoutLocks(store.path, await writer.run());
+    lock = await queue.acquire({ ...owner, ...changesToRecord(approved, path, approved.before) });
+    const listing = await lock.list();
+    const earlier = queue.pushesIn(listing).filter((push) => push.lock.Name !== lock?.name && push.state !== 'running');
+    const before = withoutLocks(listing);
+    const plan = isSameState(before, approved.before)
+      ? { ...approved, before }
+      : await planAgain(approved, before, options);
+    await lock.keep({ ...owner, ...changesToRecord(plan, path, before) });
+    writer = new Writer(store, lock, before, plan.steps, options);
+    const stored = withoutLocks(await writer.run());
     if (!isSameState(stored, plan.after)) await checkStillInPlace(stored, options);
+    for (const push of earlier) await settle(push, plan, store);
   } catch (error) {
-    await (writer?.mayHaveWritten ? lock?.markStopped() : lock?.withdraw());
-    const failure = asPushError(error, store.path, options);
+    await (writer?.mayHaveWritten ? lock?.markStopped() : lock?.release());
+    const failure = asPushError(error, path, options);
     return {
       written: writer?.written ?? [],
       deleted: writer?.deleted ?? [],
       failure: { parameter: failure.parameter, cause: failure.message, conflict: failure instanceof ConflictError },
     };
   }
-  if (!(await lock.finish()))
-    options.onProgress(`Could not delete ${lock.name}, which does no harm. The next push will try again.`);
+  if (!(await lock.release()))
+    options.onProgress(`Could not delete ${lock.name}. The values are stored; \`stagebind unlock\` deletes it.`);
   return { written: writer.written, deleted: writer.deleted };
+}
+
+/** Takes what a plan has put right off the lock of an earlier push. */
+async function settle(push: Push, plan: Plan, store: PathStore): Promise<void> {
+  const { Name, Value } = push.lock;
+  const remainder = remainderOf(push, plan);
+  if (!remainder) await removeLock(store, Name);
+  else if (remainder.names && lockText(remainder) !== Value) await succeeds(writeLock(store, Name, remainder));
 }
 
 function isSameState(some: readonly Parameter[], others: readonly Parameter[]): boolean {

@@ -5,7 +5,7 @@ import { type FunctionImports, functionImports, unsetIssues } from '../files/fun
 import type { LocalEnv } from '../files/local-env.js';
 import { type RemoteOptions, RemoteReader } from '../remote/remote-reader.js';
 import type { Contents, RemoteLocation } from '../remote/remote-source.js';
-import { Deadline, type RemoteWarning } from '../remote/session.js';
+import { Deadline, type Provenance, type RemoteWarning } from '../remote/session.js';
 import { RANDOM_SOURCE, type Source, stageSources } from '../sources/source.js';
 import { normalizeEnvPrefix } from '../sources/variables.js';
 import { loadCustomSource } from './custom-source.js';
@@ -40,6 +40,7 @@ export interface LoadRequest {
 interface Base extends LocalSources {
   readonly files: FileSet;
   readonly imports: FunctionImports;
+  readonly provenance?: Provenance;
 }
 
 // A deadline this far overdue means that the process was frozen, not that AWS was slow.
@@ -117,7 +118,8 @@ export class Loader {
 
     // Loading the SDK is slow in a small function, and must not eat into the deadline.
     await this.#remote.prepare(locations);
-    const assemble = (contents: Contents, deadline: Deadline) => this.#withCustomSources(base, contents, deadline);
+    const assemble = (contents: Contents, deadline: Deadline, provenance: Provenance) =>
+      this.#withCustomSources({ ...base, provenance }, contents, deadline);
     const load = { locations, profiles, hasFallback, isUrgent, warn, issuesIn, assemble };
     return this.#underDeadline((deadline) => this.#remote.load({ ...load, deadline }));
   }
@@ -162,6 +164,7 @@ export class Loader {
       localEnv: configured.length === 0 ? this.#options.localEnv?.label : undefined,
       noFiles: this.#noFiles,
       unloaded: imports.unloaded,
+      provenance: base.provenance,
       envPrefix: normalizeEnvPrefix(this.#options.envPrefix),
     });
   }

@@ -16,6 +16,7 @@ import { ConfigError, type ConfigIssue } from '../errors/config-error.js';
 import type { Property } from '../formats/property.js';
 import { canonicalName } from '../names/property-name.js';
 import type { RemoteLocation } from '../remote/remote-source.js';
+import type { Provenance } from '../remote/session.js';
 import type { Bound } from '../schemas/schema.js';
 import type { Schema } from '../schemas/zod-internals.js';
 import { type Declaration, declarations, shapeOfConfig } from './declarations.js';
@@ -28,6 +29,7 @@ export interface SnapshotContext extends Addresses {
   readonly noFiles?: string | undefined;
   /** The imports that `leastPrivilege` has left out. To read from one is an error, or a default would stand in. */
   readonly unloaded?: readonly RemoteLocation[];
+  readonly provenance?: Provenance | undefined;
 }
 
 export interface Validation {
@@ -59,6 +61,10 @@ export class Snapshot implements Environment {
 
   get chain(): Chain {
     return this.#chain;
+  }
+
+  get provenance(): Provenance {
+    return this.#context.provenance ?? { source: 'files' };
   }
 
   /** Worked out on demand: a bind that succeeds prints nothing. */

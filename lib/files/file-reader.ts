@@ -101,6 +101,10 @@ export async function readSources(path: string, format: Format, label: string): 
     checkLimit('fileBytes', statSync(path).size, label);
     return readFileSync(path);
   });
+  return parseSources(bytes, format, label);
+}
+
+export async function parseSources(bytes: Buffer, format: Format, label: string): Promise<Source[]> {
   const documents = await parseDocuments(decode(bytes, label), format, label);
   return documents.map((properties) => ({ kind: 'file', properties, variableNames: format === 'env' }));
 }

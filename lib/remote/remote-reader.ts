@@ -5,7 +5,7 @@ import type { Service, Target, Transport } from './aws/transport.js';
 import { MirrorReader } from './mirror/mirror-reader.js';
 import { S3 } from './mirror/s3.js';
 import type { Contents, RemoteLocation } from './remote-source.js';
-import type { Deadline, RemoteWarning, Session } from './session.js';
+import type { Deadline, Provenance, RemoteWarning, Session } from './session.js';
 import { REMOTE_SOURCES } from './sources.js';
 import { pathLocation } from './ssm/location.js';
 import { accessOf, type SsmClient } from './ssm/service.js';
@@ -35,7 +35,7 @@ export interface RemoteLoad<Chain> {
   readonly hasFallback: boolean;
   readonly isUrgent: boolean;
   warn(warning: RemoteWarning): void;
-  assemble(contents: Contents, deadline: Deadline): Promise<Chain>;
+  assemble(contents: Contents, deadline: Deadline, provenance: Provenance): Promise<Chain>;
   issuesIn(chain: Chain): readonly ConfigIssue[];
 }
 
@@ -95,13 +95,14 @@ export class RemoteReader {
   async load<Chain>(load: RemoteLoad<Chain>): Promise<Chain> {
     const { locations, profiles, deadline, hasFallback, isUrgent, warn, issuesIn } = load;
     const session = { transport: this.#options.transport ?? this.#connection.send, deadline, hasFallback, warn };
-    const build = async (known: Contents, session: Session) => {
+    const build = async (known: Contents, session: Session, provenance: Provenance) => {
       const contents = await this.#readAllBut(known, locations, session, profiles);
       this.#warnOfEmptied(contents, session);
-      return load.assemble(contents, session.deadline);
+      return load.assemble(contents, session.deadline, provenance);
     };
     const mirrored = locations.filter(isMirrored);
-    if (!this.#mirrorUrl || mirrored.length === 0) return build(new Map(), session);
+    if (!this.#mirrorUrl || mirrored.length === 0)
+      return build(new Map(), session, { source: locations.length > 0 ? 'ssm' : 'files' });
     this.#mirror ??= new MirrorReader(this.#mirrorUrl);
     return this.#mirror.load({ locations: mirrored, profiles, session, isUrgent, build, issuesIn });
   }

@@ -13,6 +13,14 @@ export interface RemoteWarning {
   readonly issues?: readonly ConfigIssue[];
 }
 
+/** Where one load found its stored values. */
+export interface Provenance {
+  readonly source: 'ssm' | 'mirror' | 'files';
+  /** The mirror's version, if the values are those that it holds. */
+  readonly mirrorVersion?: number | undefined;
+  readonly isStale?: boolean;
+}
+
 /** What all the reads of one load share. */
 export interface Session {
   readonly transport: Transport;

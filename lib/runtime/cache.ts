@@ -1,10 +1,12 @@
+import { attempt } from '../chain/chain.js';
 import type { Declaration } from '../environment/declarations.js';
 import { Loader } from '../environment/loader.js';
 import type { Snapshot } from '../environment/snapshot.js';
 import { issuesOf } from '../errors/config-error.js';
 import { type Bindings, type ChangeHandler, ServedConfigs } from './bindings.js';
 import { Backoff, jittered, Pause } from './pacing.js';
-import type { Settings, Warning } from './settings.js';
+import { CONSOLE, type Settings, type Warning } from './settings.js';
+import { changedNames, type Status, statusBeforeLoad, statusOf } from './status.js';
 
 /** One snapshot, and the configs in use bound from it. */
 export interface State {
@@ -27,6 +29,10 @@ export class Cache {
   readonly #preloaded: readonly Declaration[];
   #state: State | undefined;
   #loading: Promise<State> | undefined;
+  /** That of the state, once it has been asked for. */
+  #status: Status | undefined;
+  #hasRefreshFailed = false;
+  #loggedVersion: string | undefined;
 
   /** During this pause the state is served as it is: for its TTL, or for a while after a refresh has failed. */
   readonly #fresh = new Pause();
@@ -61,6 +67,12 @@ export class Cache {
   current(config: Declaration): unknown {
     const served = this.#served.lastServed(config);
     return (served ?? this.#bindInto(this.#state ?? this.#lastOutcome(), [config]).bindings.get(config))?.value;
+  }
+
+  status(): Status {
+    if (!this.#state) return statusBeforeLoad(this.#loader.stage);
+    this.#status ??= statusOf(this.#state.snapshot, this.#state.loadedAt);
+    return { ...this.#status, stale: this.#status.stale || this.#hasRefreshFailed };
   }
 
   /** A state in which all these configs are bound. */
@@ -177,12 +189,26 @@ export class Cache {
   }
 
   #adopt(next: State): State {
+    const previous = this.#state;
     this.#state = next;
+    this.#status = undefined;
+    this.#hasRefreshFailed = false;
     this.#loadError = undefined;
     this.#fresh.start(jittered(this.#settings.ttl));
     this.#staleBackoff.reset();
     this.#serve(next.bindings);
+    if (this.#settings.statusLog) attempt(() => this.#logStatus(previous?.bindings, next.bindings));
     return next;
+  }
+
+  #logStatus(before: Bindings = new Map(), after: Bindings): void {
+    const status = this.status();
+    const changed = changedNames(before, after);
+    if (status.version === this.#loggedVersion && changed.length === 0) return;
+    const event = this.#loggedVersion ? 'stagebind.changed' : 'stagebind.loaded';
+    this.#loggedVersion = status.version;
+    const { logger } = this.#settings;
+    (logger.info ? logger : CONSOLE).info?.({ level: 'INFO', event, ...status, changed });
   }
 
   /** The last good state, while it may still be served. A snapshot that never bound anything is none. */
@@ -197,6 +223,7 @@ export class Cache {
 
   #fallBack(error: unknown): State {
     const stale = this.#fallback();
+    this.#hasRefreshFailed = true;
     this.#loadError = stale ? undefined : error;
     if (!stale) throw error;
     const wait = Math.min(this.#staleBackoff.next(), this.#timeLeftFor(stale));

@@ -9,6 +9,7 @@ import { demandRecent, refreshOlderRuntime } from './older-runtime.js';
 import type { Listener } from './runtime.js';
 import type { RuntimeOptions } from './settings.js';
 import { findLayer, sharedRuntime } from './shared.js';
+import type { Status } from './status.js';
 
 export interface Config<T> {
   /** The bound config. It stays the same object until a value in it changes. */
@@ -28,6 +29,8 @@ export interface Config<T> {
    * if (isBadPassword(error)) return connect(await database.refresh());
    */
   refresh(): Promise<T>;
+  /** Which version of the stage's values is being served. It starts no load, and is the same for every config. */
+  status(): Status;
   /** Calls `listener` when a refresh changes this config. Returns a function that unsubscribes. */
   onChange(listener: (next: T, previous: T) => unknown): () => void;
 }
@@ -83,6 +86,7 @@ function configOf<T>(definition: Definition): Config<T> {
     get: () => sharedRuntime().get(definition) as Promise<T>,
     current: () => demandRecent(sharedRuntime(), 'current()').current(definition) as T,
     refresh: () => refresh(definition) as Promise<T>,
+    status: () => demandRecent(sharedRuntime(), 'status()', 'status').status(),
     onChange: (listener) => sharedRuntime().onChange(definition, listener as Listener),
   };
   return Object.defineProperty(config, DEFINITION, { value: definition });

@@ -12,6 +12,7 @@ export interface LayerSettings {
   readonly timeout?: number | string | undefined;
   readonly maxStale?: number | string | undefined;
   readonly transport?: TransportName | undefined;
+  readonly statusLog?: boolean | undefined;
 }
 
 export interface PreloadSettings {

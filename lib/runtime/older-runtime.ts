@@ -3,11 +3,11 @@ import { fail } from '../errors/config-error.js';
 import { RefreshGate } from './pacing.js';
 import type { Runtime } from './runtime.js';
 
-/** A function may bundle this version, and still have a layer from before the preload. */
-export function demandRecent(runtime: Runtime, name: string): Runtime {
-  if (typeof runtime.current === 'function') return runtime;
+/** A function may bundle this version, and still have a layer from before the preload, or before `status()`. */
+export function demandRecent(runtime: Runtime, name: string, method: 'current' | 'status' = 'current'): Runtime {
+  if (typeof runtime[method] === 'function') return runtime;
   const hints = ['deploy the whole service, so that the layer is built again'];
-  return fail({ code: 'option', name, message: 'needs a newer layer, which can preload the config', hints });
+  return fail({ code: 'option', name, message: 'needs a newer layer', hints });
 }
 
 const gate = new RefreshGate();

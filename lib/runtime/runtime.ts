@@ -14,11 +14,12 @@ import {
   settingsOf,
   type Warning,
 } from './settings.js';
+import { type Status, statusBeforeLoad } from './status.js';
 
 export type Listener<T = unknown> = (next: T, previous: T) => unknown;
 
 // The options that change how config is kept, and not what its values are.
-const LEAVE_VALUES_ALONE = ['ttl', 'maxStale', 'timeout', 'logger'];
+const LEAVE_VALUES_ALONE = ['ttl', 'maxStale', 'timeout', 'logger', 'statusLog'];
 
 /** The options, the cache and the listeners that all configs of a process share. */
 export class Runtime {
@@ -107,6 +108,10 @@ export class Runtime {
     if (optsOut(process.env)) hints.push('a child process or a worker is preloaded only with STAGEBIND_PRELOAD=always');
     const message = 'has no value yet, because there was no preload and current() starts no load';
     return fail({ code: 'unavailable', name: config.prefix || 'the config', message, hints });
+  }
+
+  status(): Status {
+    return (this.#loadedCache() ?? this.#cache)?.status() ?? statusBeforeLoad(this.#layer?.files.stage);
   }
 
   get(config: Declaration): Promise<unknown> {

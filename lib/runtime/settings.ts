@@ -15,8 +15,9 @@ import {
 import { type ConfigIssue, fail } from '../errors/config-error.js';
 import type { SsmOptions } from '../remote/remote-reader.js';
 import type { Variables } from '../sources/variables.js';
-import { isLambda, isOn } from './find-layer.js';
+import { isLambda, isOff, isOn } from './find-layer.js';
 import type { Manifest } from './manifest.js';
+import type { LoadReport } from './status.js';
 
 export interface Warning {
   readonly level: 'WARN';
@@ -36,6 +37,8 @@ export interface Warning {
 
 export interface Logger {
   warn(warning: Warning): void;
+  /** Default: one line of JSON through `console.info`. */
+  info?(report: LoadReport): void;
 }
 
 export interface RuntimeOptions extends EnvironmentOptions {
@@ -45,6 +48,8 @@ export interface RuntimeOptions extends EnvironmentOptions {
   readonly maxStale?: Duration | undefined;
   /** Default: one line of JSON through `console.warn`. */
   readonly logger?: Logger | undefined;
+  /** Logs the status at the first load and at each change. Default: only in Lambda. */
+  readonly statusLog?: boolean | undefined;
 }
 
 export interface Settings {
@@ -52,10 +57,14 @@ export interface Settings {
   readonly ttl: number;
   readonly maxStale: number;
   readonly logger: Logger;
+  readonly statusLog: boolean;
 }
 
 const DEFAULT_TTL = 60_000;
-export const CONSOLE: Logger = { warn: (warning) => console.warn(JSON.stringify(warning)) };
+export const CONSOLE: Logger = {
+  warn: (warning) => console.warn(JSON.stringify(warning)),
+  info: (report) => console.info(JSON.stringify(report)),
+};
 
 export function checkRuntimeOptions(options: RuntimeOptions): void {
   checkOptions(options, {
@@ -63,6 +72,7 @@ export function checkRuntimeOptions(options: RuntimeOptions): void {
     ttl: CHECKED_LATER,
     maxStale: CHECKED_LATER,
     logger: withMethod('warn'),
+    statusLog: ['true or false', (value) => typeof value === 'boolean'],
   });
 }
 
@@ -80,7 +90,12 @@ export function settingsOf(options: RuntimeOptions, layer: Manifest | undefined)
     ttl: toTtl(ttl.value ?? DEFAULT_TTL, ttl.name),
     maxStale: toMilliseconds(maxStale, 'maxStale'),
     logger,
+    statusLog: options.statusLog ?? (isLambda() && logsInLambda(env, layer)),
   };
+}
+
+function logsInLambda({ STAGEBIND_STATUS_LOG: variable }: Variables, layer: Manifest | undefined): boolean {
+  return isOn(variable) || (!isOff(variable) && layer?.statusLog !== false);
 }
 
 /** A setting's value, and the name by which an error should call it. */

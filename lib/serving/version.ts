@@ -1,20 +1,13 @@
+import { fingerprintOf } from '../binding/fingerprint.js';
 import { everyReading, type Reading } from '../binding/reading.js';
 import type { Secrecy } from '../binding/secrecy.js';
-import { solePlaceholder } from '../chain/template.js';
 import type { Property } from '../formats/property.js';
 import { type Json, jsonForm } from './json-form.js';
 
-let processKey: Buffer | undefined;
-
-// Loaded on demand, since a function that serves no response need not pay for it.
-const crypto = () => process.getBuiltinModule('node:crypto');
-
-/**
- * A digest of masked config. A hash of a secret would let anyone test guesses, so a secret counts by its version
- * in AWS instead, or where it has none, by a hash under a key that never leaves this process.
- */
+/** A digest of masked config, and of the fingerprints of its secrets. */
 export function versionOf(masked: Json, readings: readonly Reading[], secrecy: Secrecy): string {
-  const hash = crypto().createHash('sha256').update(JSON.stringify(masked));
+  // Loaded on demand, since a function that serves no response need not pay for it.
+  const hash = process.getBuiltinModule('node:crypto').createHash('sha256').update(JSON.stringify(masked));
   const seen = new Set<Property>();
   const addHidden = (part: Property): void => {
     const property = wholeOf(part);
@@ -40,15 +33,4 @@ export function versionOf(masked: Json, readings: readonly Reading[], secrecy: S
 /** The text that a value was cut from, since that is what has a revision. */
 function wholeOf(property: Property): Property {
   return property.container ? wholeOf(property.container) : property;
-}
-
-/** Changes when the property does, and does not help to guess a secret. */
-function fingerprintOf(property: Property, secrecy: Secrecy): string | Buffer {
-  if (property.revision) return property.revision;
-  if (!secrecy.isSecretAsWritten(property)) return JSON.stringify(property.text);
-  const uses = secrecy.usesOf(property);
-  const onlyNamesAnother = solePlaceholder(property.text) && uses.length === 1 && uses[0]?.property;
-  if (onlyNamesAnother) return '';
-  processKey ??= crypto().randomBytes(32);
-  return crypto().createHmac('sha256', processKey).update(property.text).digest();
 }

@@ -51,7 +51,9 @@ test('every command has a section that lists its flags', () => {
     const own = sectionOf(command.name());
     if (!own) return [command.name()];
     const flags = command.options.filter((option) => !option.hidden).map((option) => option.long);
-    return missingFrom(sectionOf('Flags of every command') + own, flags).map((flag) => `${command.name()} ${flag}`);
+    const shared =
+      sectionOf('Flags of every command') + (flags.includes('--kms-key') ? sectionOf('Commands that write') : '');
+    return missingFrom(shared + own, flags).map((flag) => `${command.name()} ${flag}`);
   });
   expect(missing).toEqual([]);
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import * as z from 'zod';
 import { secret } from '../../lib/index.js';
+import { revealed } from '../infra/parameters/support/site.js';
 
 /** Every secret starts with this, so that one stored in clear can be found. */
 export const SECRET = 'SECRET';
@@ -23,14 +24,24 @@ const app = z.strictObject({
 export const SCHEMA = z.strictObject({ app: app.optional() });
 
 /** Reads the same values from a state that is not valid. */
-export const LAX_SCHEMA = z.strictObject({
-  app: app
-    .extend({
-      partners: z.array(partner.extend({ keys: z.array(key.partial()) }).partial()).optional(),
-      range: z.object({ min: z.int(), max: z.int() }).partial().optional(),
-    })
-    .optional(),
+const lax = app.extend({
+  partners: z.array(partner.extend({ keys: z.array(key.partial()) }).partial()).optional(),
+  range: z.object({ min: z.int(), max: z.int() }).partial().optional(),
 });
+
+/** What a state yields. A list with a gap gives a function nothing but an error, and reads as empty here. */
+export async function valuesIn(parameters, site) {
+  const environment = await site.environment(parameters);
+  const entryOf = ([name, schema]) => {
+    try {
+      return [name, revealed(environment.bind('app', z.object({ [name]: schema })))[name]];
+    } catch (error) {
+      if (!error.issues?.every(({ message }) => message.includes('leaves a gap'))) throw error;
+      return [name, []];
+    }
+  };
+  return plain(Object.fromEntries(Object.entries(lax.shape).map(entryOf)));
+}
 
 const names = fc.constantFrom('a', 'b', 'c', 'd', 'e');
 // Sizes at which one, two or three values fill a document.

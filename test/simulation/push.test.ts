@@ -3,10 +3,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LEASE, pushState } from '../../infra/parameters/lock-record.js';
 import { ConfigError } from '../../lib/index.js';
-import { awsError, isLock, lostReply, PATH, Site, stageFor } from '../infra/parameters/support/site.js';
-import { afterPush, completed, LAX_SCHEMA, leavesOf, pushes, SCHEMA, SECRET } from './push-model.js';
+import { LEASE, unfinishedPushIn } from '../../lib/remote/ssm/lock.js';
+import { awsError, isLock, lostReply, Site, stageFor } from '../infra/parameters/support/site.js';
+import { afterPush, completed, leavesOf, pushes, SCHEMA, SECRET, valuesIn } from './push-model.js';
 
 const RUNS = Number(process.env.RUNS ?? 15);
 const SETTINGS = { seed: Number(process.env.SEED ?? 12), numRuns: RUNS, endOnFailure: !process.env.SHRINK };
@@ -14,7 +14,7 @@ const TIMEOUT = { timeout: 120_000 + RUNS * 30_000 };
 
 const history = fc.array(pushes, { minLength: 1, maxLength: 4 });
 const send = (site, { app, packed, prune }, options) => site.push({ app }, { packed, prune, ...options });
-const yielded = async (site, parameters) => (await site.bound(parameters, LAX_SCHEMA)).app ?? {};
+const yielded = (site, parameters = site.parameters) => valuesIn(parameters, site);
 
 /** The ways in which a push can stop at its nth write. */
 const STOPS = {
@@ -27,11 +27,7 @@ const STOPS = {
   },
   killed: (n) => (write) => {
     const reply = write.send();
-    return write.count === n ? write.die('here') : reply;
-  },
-  'killed elsewhere': (n) => (write) => {
-    const reply = write.send();
-    return write.count === n ? write.die('elsewhere') : reply;
+    return write.count === n ? write.die() : reply;
   },
 };
 
@@ -81,7 +77,7 @@ async function build(site, earlier) {
   return model;
 }
 
-test('wherever a push stops nothing else is lost, and running it again finishes it at once', TIMEOUT, async () => {
+test('wherever a push stops nothing else is lost, and running it again finishes it', TIMEOUT, async () => {
   const stage = await stageFor(SCHEMA, { prefix: '' });
   const stops = fc.array(fc.constantFrom(...Object.keys(STOPS)), { minLength: 1, maxLength: 5 });
   const property = fc.asyncProperty(history, pushes, stops, async (earlier, draft, ways) => {
@@ -100,12 +96,13 @@ test('wherever a push stops nothing else is lost, and running it again finishes 
       const config = await yielded(site);
       if (!stopped.failure && !stopped.killed) expect(config).toEqual(next);
       const isHalfDone = !isDeepStrictEqual(config, model) && !isDeepStrictEqual(config, next);
-      if (isHalfDone) expect(pushState(PATH, site.parameters)).not.toBe('settled');
+      if (isHalfDone) expect(unfinishedPushIn(site.parameters, Date.now() + 2 * LEASE)).toBeDefined();
 
       const again = await send(site, push);
       expect(again.failure).toBeUndefined();
-      if (way === 'killed elsewhere') expect(again.took).toBeLessThan(LEASE + 5000);
-      else expect(again.said.join()).not.toContain('Waiting');
+      // Only a push that could not hand back its lock is waited for.
+      expect(again.took).toBeLessThan(LEASE + 5000);
+      if (way === 'denied once') expect(again.said.join()).not.toContain('Waiting');
       await checkEveryState(site, [model, next], checks);
       expect(await yielded(site)).toEqual(next);
       expect(site.parameters.filter(({ Name }) => isLock(Name))).toEqual([]);

@@ -1,5 +1,6 @@
 // esbuild keeps the folder in which it is first imported, which must outlast a test.
 import 'esbuild';
+import { Readable } from 'node:stream';
 import { vi } from 'vitest';
 import { runCommand } from '../../infra/cli/program.js';
 import { declarations } from '../../lib/environment/declarations.js';
@@ -26,4 +27,9 @@ export async function cli(cwd, args, env = {}) {
     process.chdir(before.cwd);
     declarations().length = 0;
   }
+}
+
+/** What the next command finds on its standard input. */
+export function pipeIn(text) {
+  vi.spyOn(process, 'stdin', 'get').mockReturnValue(Readable.from([Buffer.from(text)]));
 }

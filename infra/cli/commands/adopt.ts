@@ -8,7 +8,7 @@ import { differencesAfter } from '../../adopt/proof.js';
 import { type ServerlessProject, serverlessProject } from '../../adopt/serverless-project.js';
 import { unsetReads } from '../../adopt/unset-reads.js';
 import { declaredIn, type Project } from '../../adopt/variables.js';
-import { accountOf } from '../../aws/ssm-access.js';
+import { callerOf } from '../../aws/ssm-access.js';
 import type { Deployment } from '../../deployment/deployment.js';
 import { Changes } from '../../init/changes.js';
 import { configFilesIn, hasPeerZod, otherToolOf } from '../../init/project.js';
@@ -142,7 +142,7 @@ async function prove(
   const transportOf = async (deployment: Deployment) => {
     if (deployment.settings.ssm === false || context.flags.offline) return undefined;
     const ssm = await context.ssm(deployment);
-    if (hasImports || (await accountOf(ssm.clientConfig))) return ssm.transport;
+    if (hasImports || (await callerOf(ssm.clientConfig))) return ssm.transport;
     const message = 'was not read, since AWS did not answer. A value that is stored there already would win';
     warnings.push({ name: `the SSM path of ${deployment.stage}`, message });
     return undefined;

@@ -2,6 +2,7 @@ import type { LocatedIssue } from '../../../lib/binding/report.js';
 import { isSecretField } from '../../../lib/binding/shape.js';
 import { ConfigError, type ConfigIssue, issuesOf } from '../../../lib/errors/config-error.js';
 import { checkDeploy } from '../../check/check-deploy.js';
+import { warningsForPaths } from '../../check/warnings/stored-paths.js';
 import type { CheckWarning } from '../../check/warnings.js';
 import { keyInOtherAccount, keyInOtherRegion, writeKeyOf } from '../../deployment/keys.js';
 import type { Place } from '../../deployment/place.js';
@@ -53,8 +54,9 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
     // Secrets belong in SSM, so offline their absence proves nothing.
     const excuses = ({ issue, open, reading }: LocatedIssue) =>
       Boolean(context.flags.offline && open && isSecretField(reading.shape) && issue.code !== 'invalid');
+    const conditions = await context.conditions(deployment);
     const { issues, warnings, excused } = await checkDeploy(stage, {
-      ...(await context.conditions(deployment)),
+      ...conditions,
       excuses,
       warnsOfChanges: deployment.settings.upgradeWarnings ?? true,
     });
@@ -65,11 +67,23 @@ async function checkOne(context: Context, name: string): Promise<Omit<Result, 's
         message: 'is required, and was not checked against SSM',
       }),
     );
+    // A path that cannot be read is among the issues.
+    const isReadable = !issues.some(({ code }) => code === 'unavailable' || code === 'denied');
+    const { transport } = conditions;
+    const aboutPaths =
+      transport && isReadable ? await warningsForPaths(stage, transport).catch((error) => void issuesOf(error)) : [];
     const aboutMirror = await mirrorWarnings(context, stage);
     const key = deployment.settings.mirror ? writeKeyOf(deployment.settings) : undefined;
     return {
       issues: [...issues, ...keyInOtherRegion(key, deployment.region)],
-      warnings: [...warnings, ...unchecked, ...aboutMirror, ...keyInOtherAccount(key, place?.account), ...aboutName],
+      warnings: [
+        ...warnings,
+        ...unchecked,
+        ...(aboutPaths ?? []),
+        ...aboutMirror,
+        ...keyInOtherAccount(key, place?.account),
+        ...aboutName,
+      ],
       place,
     };
   } catch (error) {

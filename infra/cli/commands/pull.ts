@@ -1,35 +1,44 @@
 import { Document, visit } from 'yaml';
-import { printable, printableLines } from '../../../lib/errors/config-error.js';
-import { readPath } from '../../aws/parameter-path.js';
-import { pushState } from '../../parameters/lock-record.js';
+import { type Diagnostic, printable, printableLines } from '../../../lib/errors/config-error.js';
+import { writtenName } from '../../../lib/names/property-name.js';
+import type { Parameter } from '../../aws/parameter-path.js';
 import { pulledDocument } from '../../parameters/nested-document.js';
-import { Readers } from '../../parameters/reading/readers.js';
-import { storedValues } from '../../parameters/reading/stored.js';
+import { reportsOf } from '../../parameters/push-report.js';
+import type { Readers } from '../../parameters/reading/readers.js';
+import { effectiveValues, storedValues } from '../../parameters/reading/stored.js';
 import type { Context, Exit } from '../context.js';
-import { count, printJson, say, UsageError, warn } from '../output.js';
-
-const UNSETTLED = {
-  running: 'may hold half of a change, because a push is running',
-  stopped: 'may hold half of a change, because a push stopped part-way; run that push again',
-};
+import { count, printJson, say, warn } from '../output.js';
+import { contentsOf, openStagePath } from '../stage-path.js';
 
 export async function pull(context: Context, { reveal }: { reveal?: boolean }): Exit {
-  if (context.flags.offline) throw new UsageError('pull reads SSM, so it cannot run with --offline');
-  const deployment = context.deployment();
-  const stage = await context.stage(deployment);
-  const { transport } = await context.ssm(deployment);
-  await context.announce(deployment);
-  const readers = await Readers.load(stage, { transport });
-  const parameters = await readPath(readers.path, transport);
+  const { readers, store } = await openStagePath(context, 'pull');
+  const { parameters, pushes } = await contentsOf(store, { waits: false });
   const { document, omitted } = pulledDocument(await storedValues(parameters, readers), reveal === true);
 
-  const state = pushState(readers.path, parameters);
-  if (state !== 'settled') warn([{ name: readers.path, message: UNSETTLED[state] }]);
-  if (omitted.length > 0)
+  warn([...reportsOf(pushes), ...(reveal ? await onlySecureHere(parameters, readers) : [])]);
+  if (omitted.length > 0) {
     say(printable(`Left out ${count(omitted.length, 'secret')} (--reveal includes them): ${omitted.join(', ')}`));
+    say('To delete a value, use `stagebind unset NAME`: `push --prune` would also delete what is left out.');
+  }
   if (context.flags.json) printJson(document);
   else process.stdout.write(asYaml(document));
   return 0;
+}
+
+/** A file cannot say that a value is a SecureString, so only the schema can keep it one. */
+async function onlySecureHere(parameters: readonly Parameter[], readers: Readers): Promise<Diagnostic[]> {
+  const secure = effectiveValues(await storedValues(parameters, readers)).filter((value) => value.secure);
+  const asPlain = await storedValues(
+    parameters.map((parameter) => ({ ...parameter, Type: 'String' })),
+    readers,
+  );
+  const names = secure
+    .filter(({ id }) => !asPlain.some((value) => value.id === id && value.secret))
+    .map(({ path }) => writtenName(path));
+  if (names.length === 0) return [];
+  const message =
+    'stored as SecureString, but read by no secret() field, so a push to another stage would store that in clear';
+  return [{ name: names.join(', '), message, hints: ['`stagebind copy --from STAGE` keeps each SecureString one'] }];
 }
 
 function asYaml(values: object): string {

@@ -1,21 +1,22 @@
 import type { Property } from '../../../lib/formats/property.js';
 import { isVariableName } from '../../../lib/names/property-name.js';
 import type { Source } from '../../../lib/sources/source.js';
-import { type RequestOptions, valuesRequest } from '../../parameters/request.js';
+import { type RequestOptions, setRequest } from '../../parameters/request.js';
 import { type ChangeFlags, changeStage } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';
 import { readHidden, UsageError } from '../output.js';
+import { contentsOf, openStagePath } from '../stage-path.js';
 
 type SetFlags = ChangeFlags & RequestOptions & { readonly secure?: boolean };
 
 export async function set(context: Context, assignments: readonly string[], flags: SetFlags): Exit {
-  if (context.flags.offline) throw new UsageError('set needs SSM, so it cannot run with --offline');
   const names = assignments.map((each) => each.replace(/=.*/s, ''));
   if (names.includes('')) throw new UsageError('Write each value as NAME=VALUE, or as a NAME alone');
   if (new Set(names).size < names.length) throw new UsageError('A name is given twice');
   if (!process.stdin.isTTY && assignments.filter((each) => !each.includes('=')).length > 1)
     throw new UsageError('Standard input can give only one value');
 
+  const target = await openStagePath(context, 'set');
   const properties: Property[] = [];
   for (const [at, name] of names.entries()) {
     const given = assignments[at] === name ? undefined : assignments[at]?.slice(name.length + 1);
@@ -28,5 +29,6 @@ export async function set(context: Context, assignments: readonly string[], flag
     const own = properties.filter(({ path }) => isVariableName(String(path[0])) === variableNames);
     return { kind: 'file', variableNames, properties: own };
   });
-  return changeStage(context, async (readers) => valuesRequest(documents, readers, flags), flags);
+  const request = setRequest(documents, target.readers, flags);
+  return changeStage(context, target, { request, contents: await contentsOf(target.store, { waits: true }) }, flags);
 }

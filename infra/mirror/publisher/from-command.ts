@@ -6,7 +6,7 @@ import type { MirrorBucket } from '../bucket.js';
 import { changesBetween, summaryOf } from '../history/changes.js';
 import { demandOwnState, readCurrent } from '../history/states.js';
 import { type Publication, type Publishing, publish, QUIET_TIME } from './publish.js';
-import { readSsmState, type SsmState, stoppedPushIssue } from './ssm-state.js';
+import { readSsmState, type SsmState } from './ssm-state.js';
 import { likeTheGate } from './validate.js';
 
 // Long enough for a short push to end; a person is waiting.
@@ -74,7 +74,7 @@ async function whyBehind(
   { transport }: SsmAccess,
 ): Promise<{ reason: string; advice: readonly string[] }> {
   if (push?.state === 'running') return { reason: `a push to ${push.path} is under way`, advice: [] };
-  if (push) return { reason: `a push to ${push.path} stopped part-way`, advice: stoppedPushIssue(push).hints ?? [] };
+  if (push) return { reason: `a push to ${push.path} stopped part-way`, advice: [] };
   const issues = await likeTheGate(stage, transport)(listings, undefined);
   if (issues.length === 0) return { reason: 'the change has not been published yet', advice: [LOOK_AT_PUBLISHER] };
   const lines = issues.map(({ name, message }) => renderIssue({ name, message }).trim());

@@ -6,13 +6,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigError, issuesOf } from '../../../lib/errors/config-error.js';
 import { ageOf, parseMirrorUrl, STALE_AFTER, serializeHeartbeat } from '../../../lib/remote/mirror/format.js';
 import { meaningsOf } from '../../../lib/remote/ssm/location.js';
+import { unfinishedPushIn } from '../../../lib/remote/ssm/lock.js';
 import { PACKED_FOLDER } from '../../../lib/remote/ssm/packed.js';
 import { readPath } from '../../aws/parameter-path.js';
 import { connectSsm } from '../../aws/ssm-access.js';
 import type { StackValue } from '../../deployment/stack-values.js';
 import type { Stage } from '../../deployment/stage.js';
 import { attachedStage } from '../../layer/layer-stage.js';
-import { pushState } from '../../parameters/lock-record.js';
 import {
   answerCloudFormation,
   isStackEvent,
@@ -159,7 +159,7 @@ export async function isDuringPush(
   const path = paths.findLast((each) => detail?.name?.startsWith(each));
   // A full run meets the same error, and knows what to do about it.
   const locks = path ? await readPath(path + PACKED_FOLDER, transport).catch(() => []) : [];
-  return pushState(path ?? '', locks) === 'running';
+  return unfinishedPushIn(locks)?.state === 'running';
 }
 
 /**

@@ -2,6 +2,7 @@ import { ConfigError } from '../../../lib/errors/config-error.js';
 import { ageOf, type MirrorState, serializeMirror } from '../../../lib/remote/mirror/format.js';
 import type { Transport } from '../../aws/parameter-path.js';
 import type { Stage } from '../../deployment/stage.js';
+import { reportOf } from '../../parameters/push-report.js';
 import type { MirrorBucket } from '../bucket.js';
 import { changesBetween } from '../history/changes.js';
 import {
@@ -12,7 +13,7 @@ import {
   readCurrent,
   readHistory,
 } from '../history/states.js';
-import { lagsBehind, readSsmState, type SsmState, sameListings, stoppedPushIssue } from './ssm-state.js';
+import { lagsBehind, readSsmState, type SsmState, sameListings } from './ssm-state.js';
 import { fingerprintOf, type Validate } from './validate.js';
 
 export interface Publishing {
@@ -125,7 +126,8 @@ async function whyUnsettled(
 ): Promise<string | undefined> {
   if (!first.push) await sleep(quietTime);
   const { push, listings } = first.push ? first : await readSsmState(stage, transport);
-  if (push?.state === 'stopped') throw new ConfigError([stoppedPushIssue(push)], stage.deployment.stage);
+  if (push?.state === 'stopped')
+    throw new ConfigError([{ code: 'invalid', ...reportOf(push) }], stage.deployment.stage);
   if (push) return `a push to ${push.path} is under way`;
   if (!sameListings(first.listings, listings)) return 'SSM is still being changed';
   return state && lagsBehind(listings, state.listings) ? 'SSM gives older values than the mirror holds' : undefined;

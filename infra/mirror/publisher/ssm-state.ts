@@ -1,9 +1,8 @@
-import type { ConfigIssue } from '../../../lib/errors/config-error.js';
-import { fetchListings, type Listings } from '../../../lib/remote/ssm/fetch.js';
-import { listingKey, meaningsOf } from '../../../lib/remote/ssm/location.js';
+import { fetchListings, type Listings, modifiedAt } from '../../../lib/remote/ssm/fetch.js';
+import { listingKey } from '../../../lib/remote/ssm/location.js';
+import { type Push, unfinishedPushIn, withoutLocks } from '../../../lib/remote/ssm/lock.js';
 import { asIfNamed, inToolSession, type Parameter, type Transport } from '../../aws/parameter-path.js';
 import type { Stage } from '../../deployment/stage.js';
-import { modifiedAt, pushState, withoutLocks } from '../../parameters/lock-record.js';
 import { mirroredLocations } from '../scope.js';
 
 /** One reading of all that the mirror holds. */
@@ -12,29 +11,14 @@ export interface SsmState {
   readonly readAt: number;
   readonly listings: Listings;
   /** A push that has not finished, so that the listings may hold half of a change. */
-  readonly push: UnfinishedPush | undefined;
-}
-
-export interface UnfinishedPush {
-  readonly path: string;
-  readonly state: 'running' | 'stopped';
+  readonly push: Push | undefined;
 }
 
 export async function readSsmState(stage: Stage, transport: Transport): Promise<SsmState> {
   const readAt = Date.now();
-  const locations = mirroredLocations(stage);
-  const found = await inToolSession(transport, (session) => fetchListings(locations, session));
-  const listings: [string, Parameter[]][] = [];
-  let push: UnfinishedPush | undefined;
-  for (const location of locations) {
-    const name = listingKey(location);
-    const parameters = found[name] ?? [];
-    const { path = name } = meaningsOf(location);
-    const state = pushState(path, parameters);
-    if (state !== 'settled') push ??= { path, state };
-    listings.push([name, asStored(withoutLocks(path, parameters))]);
-  }
-  return { readAt, listings: Object.fromEntries(listings), push };
+  const found = await inToolSession(transport, (session) => fetchListings(mirroredLocations(stage), session));
+  const listings = Object.entries(found).map(([name, parameters]) => [name, asStored(withoutLocks(parameters))]);
+  return { readAt, listings: Object.fromEntries(listings), push: unfinishedPushIn(parametersIn(found)) };
 }
 
 /** In a fixed order and form, so that equal states give equal text. */
@@ -72,9 +56,4 @@ export function asIfListing(transport: Transport, listings: Listings): Transport
     // What they do not list is a secret, or an import that these listings are too old to have.
     return asIfNamed(transport, isListed, parameters)(request, signal);
   };
-}
-
-export function stoppedPushIssue({ path }: UnfinishedPush): ConfigIssue {
-  const hints = ['run that push again, or `stagebind rollback`'];
-  return { code: 'invalid', name: path, message: 'may hold half of a change, because a push stopped part-way', hints };
 }

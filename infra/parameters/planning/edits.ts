@@ -2,7 +2,7 @@ import { writtenName } from '../../../lib/names/property-name.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { type Address, takesKeys } from '../reading/address.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
-import type { Target } from '../wanted/wanted.js';
+import { replacedLists, type Target } from '../wanted/wanted.js';
 
 /** What a push does to one name. */
 export interface Edit {
@@ -19,8 +19,6 @@ export interface Edit {
   readonly packs: { readonly slot: StoredValue | undefined } | undefined;
   /** The copies that go. */
   readonly drops: readonly StoredValue[];
-  /** Edits of one family replace each other: those of a list, or of a text and the values that it supersedes. */
-  readonly family: string;
   /** Equal for two edits that change the same old value into the same new one. It holds secrets. */
   readonly fingerprint: string;
 }
@@ -28,7 +26,8 @@ export interface Edit {
 export interface EditOptions {
   readonly path: string;
   readonly packed?: boolean | undefined;
-  readonly prune?: boolean | undefined;
+  /** Whether a stored name goes unless it is a target. */
+  readonly clears: (id: string) => boolean;
 }
 
 type Storage = Pick<Edit, 'puts' | 'packs' | 'drops'>;
@@ -60,33 +59,21 @@ export function editsFor(targets: readonly Target[], stored: readonly StoredValu
   return [...changes, ...deletions];
 }
 
-/** Every single parameter of the name is updated, since either of two spellings may win. */
+/**
+ * A path may hold both `db/host` and `DB_HOST`. The one that wins is written, and so is one that a placeholder reads.
+ * The others stay as they are, unless they hold a secret as plain text.
+ */
 function asSingle(target: Target, path: string, needsNestedName: boolean): Storage {
   const { copies, secure } = target;
-  const singles = copies.filter(({ packed }) => !packed);
-  const puts = updatesOf(
-    singles.filter((copy) => !canStayAsItIs(copy, target)),
-    target,
-  );
-  if (needsNestedName && singles.every(({ flat }) => flat)) {
-    puts.push({ Name: newName(target, path), Value: target.text, Type: typeOf(target) });
-  }
-  // A packed copy that a parameter overrides already may stay, unless it holds a secret as plain text.
   const [winner] = copies;
-  const exposesSecret = (copy: StoredValue) => secure && !copy.secure;
-  const drops = copies.filter((copy) => copy.packed && (copy === winner || exposesSecret(copy)));
+  const singles = copies.filter(({ packed }) => !packed);
+  // Under a text that hides them all, there is no telling which will win.
+  const inUse = singles.filter((copy) => copy === winner || copy.referenced || winner?.shadowed);
+  const puts = updatesOf(inUse, target);
+  if (needsNestedName && singles.every(({ flat }) => flat))
+    puts.push({ Name: newName(target, path), Value: target.text, Type: typeOf(target) });
+  const drops = copies.filter((copy) => !inUse.includes(copy) && (copy === winner || (secure && !copy.secure)));
   return { puts, packs: undefined, drops };
-}
-
-/**
- * A path may hold both `db/host` and `DB_HOST`. If the first wins and has the wanted text already, nothing needs the
- * second to be written, unless a placeholder reads it or it holds a secret as a plain String.
- */
-function canStayAsItIs(copy: StoredValue, target: Target): boolean {
-  const isUnread = copy.flat && copy.shadowed && !copy.referenced;
-  const winnerIsUpToDate = target.copies[0]?.text === target.text;
-  const exposesSecret = target.secure && !copy.secure;
-  return isUnread && winnerIsUpToDate && !exposesSecret;
 }
 
 function newName({ copies, restores, written, path: nested }: Target, path: string): string {
@@ -135,22 +122,19 @@ function editOf(target: Target, storage: Storage): Edit {
     address: target,
     target,
     winner,
-    family: target.listId ?? id,
     fingerprint: JSON.stringify([id, winner?.text, text, secure]),
   };
 }
 
-/** What the file lacks goes if it is pruned, is in a list that the file replaces, or is set inside a text. */
-function deletionsFor(targets: readonly Target[], stored: readonly StoredValue[], { prune }: EditOptions): Edit[] {
+/** What is no target goes if it is cleared, is in a list that is replaced, or is set inside a text. */
+function deletionsFor(targets: readonly Target[], stored: readonly StoredValue[], { clears }: EditOptions): Edit[] {
   const ids = new Set(targets.map(({ id }) => id));
-  const lists = new Set(targets.flatMap(({ listId }) => listId ?? []));
-  const successors = new Map(targets.flatMap((text) => text.supersedes.map(({ id }) => [id, text.listId ?? text.id])));
+  const lists = replacedLists(targets);
+  const superseded = new Set(targets.flatMap(({ supersedes }) => supersedes.map(({ id }) => id)));
   return [...copiesById(stored).values()].flatMap((copies): Edit[] => {
     const [winner] = copies;
     const { id, listId = id } = winner;
-    const isReplaced = lists.has(listId) || successors.has(id);
-    const isDeleted = !ids.has(id) && (prune || isReplaced);
-    if (!isDeleted) return [];
+    if (ids.has(id) || !(clears(id) || lists.has(listId) || superseded.has(id))) return [];
     return [
       {
         action: 'delete',
@@ -161,7 +145,6 @@ function deletionsFor(targets: readonly Target[], stored: readonly StoredValue[]
         puts: [],
         packs: undefined,
         drops: copies,
-        family: successors.get(id) ?? listId,
         fingerprint: JSON.stringify([id, winner.text]),
       },
     ];

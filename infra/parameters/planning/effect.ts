@@ -14,7 +14,7 @@ export async function effectOf(
   after: readonly Parameter[],
   own: View,
   readers: Readers,
-): Promise<{ issues: ConfigIssue[]; warnings: Diagnostic[] }> {
+): Promise<{ issues: ConfigIssue[]; warnings: Diagnostic[]; shadowedForAll: Set<Target> }> {
   const { path } = readers;
   const pushed = targets.filter(({ kept, restores }) => kept !== 'in place' && !restores?.shadowed);
 
@@ -33,13 +33,15 @@ export async function effectOf(
     return issueFor(
       target,
       `would have no effect, because ${rival.origin} wins over it`,
-      'change or delete that value',
+      target.editsList ? 'set that whole text instead' : 'change or delete that value',
     );
   });
-  const shadows = (await readers.functionViews(after)).flatMap(({ functions, view }) =>
+  const views = await readers.functionViews(after);
+  const warnings = views.flatMap(({ functions, view }) =>
     pushed.flatMap((target) => shadowWarning(target, rivalOf(target, view), functions)),
   );
-  return { issues, warnings: shadows };
+  const shadowedForAll = new Set(pushed.filter((target) => views.every(({ view }) => rivalOf(target, view))));
+  return { issues, warnings, shadowedForAll };
 }
 
 const overlap = (a: Address, b: Address) => isInside(a.id, b.id) || isInside(b.id, a.id);

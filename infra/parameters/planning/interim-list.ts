@@ -1,145 +1,126 @@
+// A list with secrets may take several writes to change, between which one item could have another's secret. So a push
+// first stores an interim list: the whole new list as one text under the list's own name, which wins over the items.
+// It then rewrites the items, and deletes the interim list.
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../../lib/collections/groups.js';
+import { ConfigError, type Diagnostic } from '../../../lib/errors/config-error.js';
 import { elementsOf, writtenName } from '../../../lib/names/property-name.js';
 import { storableJson } from '../../../lib/remote/ssm/packed.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { nestedDocument } from '../nested-document.js';
-import { isItemIndex } from '../reading/address.js';
+import { isInList, isItemIndex, listPathOf } from '../reading/address.js';
 import type { Readers } from '../reading/readers.js';
+import { effectiveValues, storedValues } from '../reading/stored.js';
 import { mostBytesFor, whyInvalidName, whyInvalidValue } from '../rules.js';
-import type { Target } from '../wanted/wanted.js';
+import { issueFor } from '../wanted/wanted.js';
 import type { Edit } from './edits.js';
-import { deleteStep, editsOf, putStep, type Step } from './steps.js';
-
-/**
- * A list that takes several writes to change. So that functions see it change at once, a push first stores an interim
- * list: the whole new list as one text under the list's own name, which wins over the items. It then rewrites the
- * items, and deletes the interim list.
- */
-export interface ChangingList {
-  readonly id: string;
-  readonly name: string;
-  /** Every value that it is to have. */
-  readonly targets: readonly [Target, ...Target[]];
-  readonly steps: readonly Step[];
-  /** Without an interim list, a stop could lose a secret that the file does not have. */
-  readonly movesSecrets: boolean;
-  /** Without an interim list, an item could for a moment have one item's URL and another's token. */
-  readonly mixesSecrets: boolean;
-}
+import { deleteStep, putStep, type Step } from './steps.js';
 
 /** The path before and after a push, and how to read it. */
-export interface PathChange {
+interface PathChange {
   readonly before: readonly Parameter[];
   readonly after: readonly Parameter[];
   readonly readers: Readers;
   readonly advanced: boolean | undefined;
 }
 
-const EMPTY_LIST = '[]';
+/** The edits to one list. */
+type ListEdits = readonly [Edit, ...Edit[]];
 
-const isEmptyList = ({ id, listId, text }: Target) => id === listId && text === EMPTY_LIST;
+const SIZE_HINT = 'a list changes at one write only if its JSON fits in one parameter; --advanced allows 8 KB';
 
-function listPathOf({ path }: Pick<Target, 'path'>): Target['path'] {
-  return path.some(isItemIndex) ? path.slice(0, path.findIndex(isItemIndex)) : path;
-}
-
-export function changingLists(
-  targets: readonly Target[],
+/** Puts the steps between those that store and delete the interim lists. `risks` tells of lists that can have none. */
+export async function withInterimLists(
+  own: readonly Step[],
   edits: readonly Edit[],
-  steps: readonly Step[],
-): ChangingList[] {
-  const changesOf = groupBy(edits, ({ action, family }) => (action === 'pack' ? undefined : family));
-  const lists = groupBy(targets, (target) =>
-    target.path.some(isItemIndex) || isEmptyList(target) ? target.listId : undefined,
-  );
-  return [...lists].flatMap(([id, own]) => {
-    const changes = changesOf.get(id) ?? [];
-    const touching =
-      changes.length > 0 ? steps.filter((step) => editsOf(step).some(({ family }) => family === id)) : [];
-    if (touching.length < 2 || changes.some(replacesListText)) return [];
-    const changesByItem = groupBy(changes, ({ address }) => address.path.find(isItemIndex));
-    return {
-      id,
-      name: writtenName(listPathOf(own[0])),
-      targets: own,
-      steps: touching,
-      movesSecrets: changes.some(({ target }) => target?.kept === 'moved'),
-      mixesSecrets: [...changesByItem.values()].some(mixesOldAndNew),
-    };
-  });
+  change: PathChange,
+): Promise<{ steps: Step[]; interimLists: string[]; risks: Diagnostic[] }> {
+  const lists = groupBy(edits, ({ action, address }) => (action === 'pack' ? undefined : address.listId));
+  const interims: Parameter[] = [];
+  const risks: Diagnostic[] = [];
+  for (const list of [...lists.values()].filter((each) => endangersSecrets(each, own))) {
+    const interim = await interimListFor(list, change);
+    if (interim) interims.push(interim);
+    else risks.push(riskWithoutInterimList(list));
+  }
+  const interimLists = interims.map(({ Name }) => Name);
+  const steps = [
+    ...interims.map((interim) => putStep(interim)),
+    ...own.map((step, index) => (index === 0 && interims.length > 0 ? { ...step, waits: true } : step)),
+    ...interimLists.map((name) => deleteStep(name)),
+  ];
+  return { steps, interimLists, risks };
 }
 
-/** A list that is stored as one parameter, as after a stopped push, needs no interim list: that one hides the items. */
-function replacesListText({ address, winner }: Edit): boolean {
-  if (!winner || address.id !== address.listId) return false;
-  const isSingleWithNestedName = !winner.packed && !winner.flat;
-  return isSingleWithNestedName && !winner.shadowed;
+function endangersSecrets(list: ListEdits, steps: readonly Step[]): boolean {
+  const { listId } = list[0].address;
+  const writes = steps.filter(({ edits }) => edits.some(({ address }) => address.listId === listId));
+  // A text that takes the list's place hides the items, and so does one that they replace.
+  const isText = ({ address, target, winner }: Edit) =>
+    address.id === listId && (target !== undefined || (winner?.shadowed === false && !winner.packed && !winner.flat));
+  if (writes.length < 2 || list.some(isText)) return false;
+  const items = groupBy(list, ({ address }) => address.path.find(isItemIndex));
+  return list.some(movesSecret) || [...items.values()].some(mixesOldAndNew);
 }
 
-function mixesOldAndNew(changes: readonly Edit[]): boolean {
-  const hasSecret = changes.some(({ target, winner }) => target?.secure || winner?.secret);
-  const onlyComesOrGoes = changes.every(({ winner }) => !winner) || changes.every(({ target }) => !target);
-  return changes.length > 1 && hasSecret && !onlyComesOrGoes;
+const movesSecret = ({ target }: Edit) => target?.kept === 'moved';
+
+function mixesOldAndNew(item: readonly Edit[]): boolean {
+  const hasSecret = item.some(({ target, winner }) => target?.secure || winner?.secret);
+  const onlyComesOrGoes = item.every(({ winner }) => !winner) || item.every(({ target }) => !target);
+  return item.length > 1 && hasSecret && !onlyComesOrGoes;
 }
 
 /** A parameter from which every function binds the list just as it will after the push, if there can be one. */
-export async function interimListFor(
-  list: ChangingList,
+async function interimListFor(
+  list: ListEdits,
   { before, after, readers, advanced }: PathChange,
 ): Promise<Parameter | undefined> {
+  const { listId = '' } = list[0].address;
+  const listPath = listPathOf(list[0].address);
+  const items = effectiveValues(await storedValues(after, readers)).filter(
+    (value) => value.listId === listId && isInList(value),
+  );
   const finalViews = (await readers.functionViews(after)).map(({ view }) => view);
-  const secure = list.targets.some(isSecret);
-  const values = list.targets.map((target) => ({
-    path: target.path.slice(listPathOf(target).length),
+  const values = items.map(({ id, path, text }) => ({
+    path: path.slice(listPath.length),
     // A SecureString has no placeholders, so it gets what they expand to.
-    text: secure ? (finalViews[0]?.readingAt(target.id)?.text ?? target.text) : target.text,
+    text: finalViews[0]?.readingAt(id)?.text ?? text,
   }));
-  const Value = isEmptyList(list.targets[0]) ? EMPTY_LIST : storableJson(nestedDocument(values));
+  const Value = storableJson(nestedDocument(values));
   if (whyInvalidValue(Value, mostBytesFor(advanced))) return undefined;
 
   const showsFinalList = async (parameters: readonly Parameter[]) =>
     (await readers.functionViews(parameters)).every(({ view }, index) =>
-      isDeepStrictEqual(view.readingAt(list.id)?.value, finalViews[index]?.readingAt(list.id)?.value),
+      isDeepStrictEqual(view.readingAt(listId)?.value, finalViews[index]?.readingAt(listId)?.value),
     );
-  for (const Name of interimNames(list, readers.path)) {
+  // Of two spellings of the list's name, it must have the one that wins.
+  const spellings = [listPath, ...items.map(({ written }) => written)].map((path) =>
+    elementsOf(path).slice(0, elementsOf(listPath).length),
+  );
+  for (const Name of new Set(spellings.map((parts) => readers.path + parts.map(({ text }) => text).join('/')))) {
     if (whyInvalidName(Name) || [...before, ...after].some((parameter) => parameter.Name === Name)) continue;
-    const interim = { Name, Value, Type: secure ? 'SecureString' : 'String' };
+    const interim = { Name, Value, Type: 'SecureString' };
     const wins = async (beneath: readonly Parameter[]) =>
-      (await readers.ownView([...beneath, interim])).readingAt(list.id)?.property?.origin === `SSM ${Name}`;
+      (await readers.ownView([...beneath, interim])).readingAt(listId)?.property?.origin === `SSM ${Name}`;
     if ((await wins(before)) && (await wins(after)) && (await showsFinalList([...after, interim]))) return interim;
   }
   return undefined;
 }
 
-/** A secret that someone stored as a String counts too. */
-const isSecret = ({ secure, secret, copies }: Target) => secure || secret || copies.some((copy) => copy.secret);
-
-/** Of two spellings of a name, an interim list must have the one that wins. */
-function interimNames({ targets }: ChangingList, path: string): Set<string> {
-  const listPath = listPathOf(targets[0]);
-  const depth = elementsOf(listPath).length;
-  const copies = targets.flatMap(({ copies }) => copies).filter(({ flat }) => !flat);
-  const storedSpellings = copies.map(({ written }) =>
-    elementsOf(written)
-      .slice(0, depth)
-      .map(({ text }) => text),
-  );
-  return new Set([listPath, ...storedSpellings].map((segments) => path + segments.join('/')));
-}
-
-/** Adds the steps that store and delete each interim list, and makes the steps for its items wait between the two. */
-export function withInterimLists(steps: readonly Step[], interimLists: ReadonlyMap<ChangingList, Parameter>): Step[] {
-  const all = [...steps];
-  for (const [list, interim] of interimLists) {
-    const put = putStep(interim);
-    const remove = deleteStep(interim.Name);
-    for (const step of list.steps) {
-      step.after.add(put);
-      remove.after.add(step);
-    }
-    all.unshift(put);
-    all.push(remove);
+/**
+ * Throws if a stopped push could lose a secret that only SSM has. If the file has the secrets, running the push again
+ * puts them right, so a warning is enough.
+ */
+function riskWithoutInterimList(list: ListEdits): Diagnostic {
+  const name = writtenName(listPathOf(list[0].address));
+  const moved = list.find(movesSecret)?.target;
+  if (!moved) {
+    const message = 'takes several writes, between which an item may have the secret of the item that it replaces';
+    return { name, message, hints: [SIZE_HINT] };
   }
-  return all;
+  const message = `would move with its item, but ${name} cannot be changed at one write, so a failure could lose it`;
+  throw new ConfigError([
+    issueFor(moved, message, "write the list's secrets in the file; `pull --reveal` prints them", SIZE_HINT),
+  ]);
 }

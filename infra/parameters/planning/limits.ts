@@ -8,13 +8,13 @@ import type { Step } from './steps.js';
 
 const SIZE_HINT = '--advanced allows 8 KB, at a monthly charge for each such parameter';
 
-/** The writes that SSM would throwIfAny, found before the first is made. */
+/** The writes that SSM would refuse, found before the first is made. */
 export function limitIssues(steps: readonly Step[], { path, parameters, advanced }: PackingOptions): ConfigIssue[] {
   const stored = new Map(parameters.map((parameter) => [parameter.Name, parameter]));
-  return steps.flatMap(({ put, stores }) => {
+  return steps.flatMap(({ put, edits }) => {
     if (!put) return [];
     const mostBytes = mostBytesFor(advanced, stored.get(put.Name));
-    const single = stores.find(({ puts }) => puts.includes(put))?.target;
+    const single = edits.find(({ puts }) => puts.includes(put))?.target;
     return single ? singleIssues(put, single, path, mostBytes) : documentIssues(put, steps, mostBytes);
   });
 }
@@ -24,6 +24,8 @@ function singleIssues({ Name, Value }: Parameter, target: Target, path: string, 
   const badName = isReserved ? `cannot start with ${PACKED_FOLDER}` : whyInvalidName(Name)?.message;
   if (badName) return [issueFor(target, `an SSM name ${badName}`, 'rename it, or push with --packed')];
   const badValue = whyInvalidValue(Value, mostBytes);
+  if (badValue && target.isNull)
+    return [issueFor(target, 'is null, which SSM cannot hold', '`stagebind unset` deletes a stored value')];
   const hint = Buffer.byteLength(Value) > mostBytes ? SIZE_HINT : 'leave it out, or push with --packed';
   return badValue ? [issueFor(target, `an SSM value ${badValue}`, hint)] : [];
 }
@@ -33,7 +35,7 @@ function documentIssues({ Name, Value }: Parameter, steps: readonly Step[], most
   if (badName) return [{ code: 'invalid', name: Name, message: badName.message }];
   if (Buffer.byteLength(Value) <= mostBytes) return [];
   const message = `does not fit in a packed document of ${mostBytes} bytes`;
-  const packed = steps.flatMap(({ stores }) => stores.flatMap(({ packs, target }) => (packs && target ? target : [])));
+  const packed = steps.flatMap(({ edits }) => edits.flatMap(({ packs, target }) => (packs && target ? target : [])));
   const culprit = packed.find(
     (target) => Value.includes(storableJson(target.text)) && !fitTogether([target], mostBytes),
   );

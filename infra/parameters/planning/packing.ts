@@ -5,7 +5,7 @@ import type { Parameter } from '../../aws/parameter-path.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
 import { mostBytesFor } from '../rules.js';
 import type { Edit } from './edits.js';
-import { deleteStep, putStep, type Removal, type Step } from './steps.js';
+import { deleteStep, putStep, type Step } from './steps.js';
 
 interface Entry {
   readonly written: readonly Segment[];
@@ -27,11 +27,10 @@ class PackedDocument {
   entries: Entry[] = [];
   /** What it held before the push, less the copies that other documents shadow. */
   readonly original: Entry[] = [];
-  readonly removes: Removal[] = [];
-  /** The documents that take in values which it has no more room for. */
-  readonly receivers = new Set<PackedDocument>();
-  /** Whether values may move into it. That is safe only if its write waits for no other step. */
-  acceptsValues = true;
+  /** The edits that take a value out of it. */
+  readonly removals: Edit[] = [];
+  /** It gives up a value that is stored elsewhere first. So it is written after the others, and takes in none. */
+  handsOver = false;
   isChanged = false;
 
   constructor(name: string, secure: boolean, mostBytes: number) {
@@ -47,6 +46,13 @@ class PackedDocument {
   add(entries: readonly Entry[]): void {
     this.entries.push(...entries);
     this.isChanged = true;
+  }
+
+  remove(copy: StoredValue, edit: Edit): void {
+    this.removals.push(edit);
+    this.isChanged = true;
+    // A text may be giving way to values that were cut from it.
+    this.handsOver ||= copy === edit.winner && (edit.target !== undefined || copy.pieces.length > 0);
   }
 
   holding(entries: readonly Entry[]): Parameter {
@@ -82,7 +88,7 @@ class Packer {
   pack(edits: readonly Edit[], stored: readonly StoredValue[]): Step[] {
     this.#editInPlace(edits, stored);
     const overfull = this.#documents.filter((document) => !document.hasRoomFor([]));
-    for (const document of overfull) document.acceptsValues = false;
+    for (const document of overfull) document.handsOver = true;
     for (const document of overfull) this.#shrinkToFit(document);
 
     const unplaced = edits.filter(({ packs }) => packs && !packs.slot);
@@ -105,7 +111,7 @@ class Packer {
         const entry = { written: value.written, text: value.text };
         const [replacement, removal] = [replacing.get(value), dropping.get(value)];
         if (highest.has(value)) document.original.push(entry);
-        if (removal) removeCopy(document, value, removal);
+        if (removal) document.remove(value, removal);
         // A stopped push may leave a second copy that another document shadows. It is left out of the rewrite.
         else if (!highest.has(value)) document.isChanged = true;
         else if (replacement && replacement.target?.text !== value.text) document.add([entryOf(replacement)]);
@@ -120,7 +126,7 @@ class Packer {
     for (const entry of document.entries.filter(canMove).reverse()) {
       if (document.hasRoomFor([])) return;
       document.entries = document.entries.filter((other) => other !== entry);
-      document.receivers.add(this.#place([entry], document.secure));
+      this.#place([entry], document.secure);
     }
     if (!document.hasRoomFor([])) this.#split(document);
   }
@@ -133,7 +139,7 @@ class Packer {
       let part = parts.find((each) => each.entries.length === 0 || each.hasRoomFor([entry]));
       if (!part) {
         part = this.#create(document.secure);
-        part.acceptsValues = false;
+        part.handsOver = true;
         parts.push(part);
       }
       part.add([entry]);
@@ -147,13 +153,12 @@ class Packer {
     else for (const entry of entries) this.#place([entry], secure);
   }
 
-  #place(entries: readonly Entry[], secure: boolean): PackedDocument {
+  #place(entries: readonly Entry[], secure: boolean): void {
     const roomy = this.#documents.filter(
-      (each) => each.acceptsValues && each.secure === secure && each.hasRoomFor(entries),
+      (each) => !each.handsOver && each.secure === secure && each.hasRoomFor(entries),
     );
     const document = roomy.find(({ isChanged }) => isChanged) ?? roomy[0] ?? this.#create(secure);
     document.add(entries);
-    return document;
   }
 
   #create(secure: boolean): PackedDocument {
@@ -170,26 +175,10 @@ class Packer {
   #steps(): Step[] {
     const splitOff = new Set([...this.#splits.values()].flatMap((parts) => parts.slice(1)));
     const changed = this.#documents.filter((document) => document.isChanged && !splitOff.has(document));
-    const stepsOf = new Map(changed.map((each) => [each, documentSteps(each, this.#splits.get(each) ?? [each])]));
-    for (const [{ receivers }, steps] of stepsOf) {
-      const handOvers = [...receivers].flatMap((receiver) => stepsOf.get(receiver) ?? []);
-      for (const step of steps) for (const handOver of handOvers) step.after.add(handOver);
-    }
-    return [...stepsOf.values()].flat();
+    return changed
+      .sort((a, b) => Number(a.handsOver) - Number(b.handsOver))
+      .flatMap((document) => documentSteps(document, this.#splits.get(document) ?? [document]));
   }
-}
-
-/**
- * A document that loses a value's winning copy may have to wait for other steps, and then it must take in no values.
- * The documents that they came from would wait for it in turn, and the waits could form a cycle.
- */
-function removeCopy(document: PackedDocument, copy: StoredValue, edit: Edit): void {
-  document.removes.push({ edit, copy });
-  document.isChanged = true;
-  if (copy !== edit.winner) return;
-  const waitsForNewCopy = edit.target !== undefined;
-  const waitsForOlderCopiesToGo = edit.drops.length > 1;
-  if (waitsForNewCopy || waitsForOlderCopiesToGo) document.acceptsValues = false;
 }
 
 function entryOf(edit: Edit): Entry {
@@ -203,14 +192,13 @@ function entryOf(edit: Edit): Entry {
  * while the others are written beneath it, and its own write then shows all the new ones.
  */
 function documentSteps(document: PackedDocument, parts: readonly PackedDocument[]): Step[] {
-  if (document.entries.length === 0) return [deleteStep(document.name, document.removes)];
+  const { name, entries, original, removals, handsOver } = document;
+  if (entries.length === 0) return [deleteStep(name, removals)];
   const [top = document, ...beneath] = parts.toSorted((a, b) => (a.name < b.name ? 1 : -1));
-  const stores = parts.flatMap(({ entries }) => entries.flatMap(({ edit }) => edit ?? []));
-  const steps = [
-    ...(top === document ? [] : [putStep(top.holding(document.original))]),
-    ...beneath.map((part) => putStep(part.holding(part.entries))),
-    putStep(top.holding(top.entries), stores, document.removes),
+  const stores = parts.flatMap((part) => part.entries.flatMap(({ edit }) => edit ?? []));
+  return [
+    ...(top === document ? [] : [putStep(top.holding(original))]),
+    ...beneath.map((part) => putStep(part.holding(part.entries), [], true)),
+    putStep(top.holding(top.entries), [...stores, ...removals], handsOver),
   ];
-  for (const [index, step] of steps.entries()) for (const earlier of steps.slice(0, index)) step.after.add(earlier);
-  return steps;
 }

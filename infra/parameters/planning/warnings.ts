@@ -1,20 +1,32 @@
 import type { Diagnostic } from '../../../lib/errors/config-error.js';
 import { hasUnfilledReference, UNFILLED_REFERENCE } from '../../check/warnings/placeholders.js';
 import type { Deployment } from '../../deployment/deployment.js';
+import type { Piece } from '../reading/address.js';
 import type { View } from '../reading/readers.js';
 import type { StoredValue } from '../reading/stored.js';
+import { replacedLists, type Target } from '../wanted/wanted.js';
 import type { Edit } from './edits.js';
 import type { Step } from './steps.js';
 
-/** What the author of a file may not expect of these edits. `after` is what the path will yield. */
-export function warningsFor(edits: readonly Edit[], stored: readonly StoredValue[], after: View): Diagnostic[] {
+interface Change {
+  readonly targets: readonly Target[];
+  readonly edits: readonly Edit[];
+  readonly stored: readonly StoredValue[];
+}
+
+/** What the author of a change may not expect of it. `after` is what the path will yield. */
+export function warningsFor(change: Change, after: View): Diagnostic[] {
+  const { targets, edits, stored } = change;
   const each = edits.flatMap((edit) => [
     ...exposure(edit, stored),
     ...literalText(edit),
     ...unfilledReference(edit),
     ...lostType(edit, after),
+    ...lostSecret(edit, targets),
+    ...unreadDeletion(edit),
+    ...competingForms(edit, change),
   ]);
-  return [...each, ...cutOffByVariables(edits), ...onlyFlat(edits)];
+  return [...each, ...onlyFlat(edits)];
 }
 
 /** CloudFormation does not notice such a change, and undoes it only when the template's value next changes. */
@@ -63,18 +75,46 @@ function lostType({ name, target }: Edit, view: View): Diagnostic[] {
   return [{ name, message: 'will bind as text, because SSM holds only text and the schema accepts that' }];
 }
 
-/** `KEYS_0=new` reads like a change to one item, but it is a list of one. */
-function cutOffByVariables(edits: readonly Edit[]): Diagnostic[] {
-  const lists = new Set(edits.flatMap(({ target }) => (target?.fromVariable ? (target.listId ?? []) : [])));
-  const cutOff = edits.filter(
-    ({ action, family, winner }) => action === 'delete' && winner?.secret && lists.has(family),
-  );
-  const message = "is a secret, and will be deleted, because the file's items replace the whole list";
-  return cutOff.map(({ name }) => ({
-    name,
-    message,
-    hints: ['to keep it, set every item; [secret] keeps a stored one'],
-  }));
+/** A secret is not lost if its name gets a new value, or if it moves with its item. */
+function lostSecret({ name, winner }: Edit, targets: readonly Target[]): Diagnostic[] {
+  if (!winner?.secret) return [];
+  const secretPieces = winner.pieces.filter(({ shape }) => shape?.secret);
+  const secrets = [secretPieces, winner.pieces].find((pieces) => pieces.length > 0) ?? [winner];
+  const staysIn = (target: Target, secret: Piece) =>
+    [target, ...target.pieces].some(({ id, listId, text }) =>
+      id === secret.id && target.kept !== 'moved' ? true : listId && listId === secret.listId && text === secret.text,
+    );
+  if (secrets.every((secret) => targets.some((target) => staysIn(target, secret)))) return [];
+  const message = `${winner.pieces.length > 0 ? 'holds' : 'is'} a secret, which will be deleted`;
+  // `KEYS_0=new` reads like a change to one item, but it is a list of one.
+  const isCutOff = winner.listId !== undefined && replacedLists(targets).has(winner.listId);
+  const hints = isCutOff ? ['the given items replace the whole list'] : [];
+  return [
+    { name, message, hints: [...hints, 'SSM forgets a deleted parameter; in a file, [secret] keeps a stored one'] },
+  ];
+}
+
+/** The deployed code may be older than the working tree. */
+function unreadDeletion({ action, name, winner }: Edit): Diagnostic[] {
+  if (action !== 'delete' || winner?.isRead) return [];
+  const message = 'will be deleted. The working tree does not read it, but the deployed functions may';
+  return [{ name, message, hints: ['they would fall back to a default, or fail; after a rename, deploy first'] }];
+}
+
+/** Validation warns of a second spelling. A packed copy, or a key of a JSON text, also loses to a parameter. */
+function competingForms({ name, target }: Edit, { targets, edits, stored }: Change): Diagnostic[] {
+  if (!target) return [];
+  const isLeft = (value: StoredValue) =>
+    !edits.some(({ drops, packs }) => drops.includes(value) || packs?.slot === value) &&
+    (value.id === target.id ? value.packed : !targets.some(({ id }) => id === value.id));
+  const competes = (value: StoredValue) =>
+    [value, ...value.pieces].some(({ id, text }) => id === target.id && text !== target.text);
+  return stored
+    .filter((value) => competes(value) && isLeft(value))
+    .map(({ parameter }) => ({
+      name,
+      message: `is also stored in ${parameter.Name}, with another value that has no effect`,
+    }));
 }
 
 function onlyFlat(edits: readonly Edit[]): Diagnostic[] {

@@ -45,6 +45,16 @@ export const isInside = (id: string, outer: string): boolean => id.startsWith(`$
 
 export const isItemIndex = (segment: Segment | undefined): segment is number => typeof segment === 'number';
 
+/** Whether `id` names `outer`, or something inside it. */
+export const isWithin = (id: string, outer: string): boolean => id === outer || isInside(id, outer);
+
+export const isInList = ({ path }: Pick<Address, 'path'>): boolean => path.some(isItemIndex);
+
+/** The path of the outermost list that a name is, or is in. */
+export function listPathOf(address: Pick<Address, 'path'>): readonly Segment[] {
+  return isInList(address) ? address.path.slice(0, address.path.findIndex(isItemIndex)) : address.path;
+}
+
 /** Whether a key below the top has a dot or a bracket. Only the binder can tell if such a key stays whole. */
 export const hasCompoundKey = (path: readonly Segment[]): boolean =>
   path.slice(1).some((segment) => elementsOf([segment]).length > 1);

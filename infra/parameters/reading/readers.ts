@@ -7,6 +7,7 @@ import { ConfigError, fail } from '../../../lib/errors/config-error.js';
 import type { Values } from '../../../lib/formats/object.js';
 import type { Property } from '../../../lib/formats/property.js';
 import { writtenName } from '../../../lib/names/property-name.js';
+import type { RemoteLocation } from '../../../lib/remote/remote-source.js';
 import { pathLocation } from '../../../lib/remote/ssm/location.js';
 import { sourcesOf } from '../../../lib/remote/ssm/source.js';
 import type { Source } from '../../../lib/sources/source.js';
@@ -29,7 +30,10 @@ interface Audience {
 
 interface Conditions {
   readonly transport: Transport;
-  readonly overrides?: Values | undefined;
+  /** Stand in for values that nothing here supplies. They hide none, since no function has them. */
+  readonly standIns?: Values | undefined;
+  /** The path is not the stage's own, so the config need not be complete. */
+  readonly isShared?: boolean | undefined;
 }
 
 /**
@@ -46,7 +50,12 @@ export class Readers {
 
   static async load(stage: Stage, conditions: Conditions): Promise<Readers> {
     const { deployment } = stage;
-    const withEmptyPath = { ...conditions, transport: asIfHolding(conditions.transport, stagePath(stage), []) };
+    const path = stagePath(stage);
+    const withEmptyPath = {
+      transport: asIfHolding(conditions.transport, path, []),
+      defaults: conditions.standIns,
+      mayBeAbsent: ({ name }: RemoteLocation) => `${name}/`.startsWith(path),
+    };
     const common = await snapshotOf(stage, sharedVariables(stage), withEmptyPath);
     const audiences: Audience[] = [];
     for (const consumers of groupAlike(consumersOrPlain(deployment))) {
@@ -104,8 +113,13 @@ export class Readers {
 
   /** What `check` would say. */
   check(parameters: readonly Parameter[]): Promise<Verdict> {
-    const { transport, overrides } = this.#conditions;
-    return checkStage(this.stage, { transport: asIfHolding(transport, this.path, parameters), overrides });
+    const { transport, standIns, isShared = false } = this.#conditions;
+    return checkStage(this.stage, {
+      transport: asIfHolding(transport, this.path, parameters),
+      defaults: standIns,
+      // A list comes whole from one place, so no other path can complete an item.
+      excuses: ({ open, issue, reading }) => isShared && open && reading.text !== '' && !/\[\d+\]/.test(issue.name),
+    });
   }
 
   #sourcesOf(parameters: readonly Parameter[]): Promise<Source[]> {

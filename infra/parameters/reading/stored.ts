@@ -29,6 +29,8 @@ export interface StoredValue extends Address {
   readonly pieces: readonly Piece[];
   /** A placeholder reads it. */
   readonly referenced: boolean;
+  /** A field or a placeholder reads its name. */
+  readonly isRead: boolean;
 }
 
 const BY_NAME = new Intl.Collator('en', { numeric: true });
@@ -67,6 +69,7 @@ export async function storedValues(parameters: readonly Parameter[], readers: Re
       shadowed: winner !== undefined && isFromPath(winner, path) && keyOf(winner) !== key,
       pieces: piecesOf({ ...address, text }, definitions),
       referenced: referenced.has(key),
+      isRead: address.shape !== undefined || boundNames.has(key) || referenced.has(key),
     };
   };
 
@@ -88,9 +91,9 @@ export function effectiveValues(stored: readonly StoredValue[]): StoredValue[] {
   return effective.sort((a, b) => BY_NAME.compare(a.id, b.id));
 }
 
-const isPacked = ({ Name }: Parameter, path: string) => Name.startsWith(path + PACKED_FOLDER);
+export const isPacked = ({ Name }: Parameter, path: string): boolean => Name.startsWith(path + PACKED_FOLDER);
 
-function valuesIn(parameter: Parameter, path: string): PackedValue[] {
+export function valuesIn(parameter: Parameter, path: string): PackedValue[] {
   const { Name, Value } = parameter;
   return isPacked(parameter, path) ? parsePacked(Value, Name) : [[pathOfParameter(Name.slice(path.length)), Value]];
 }

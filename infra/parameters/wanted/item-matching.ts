@@ -15,12 +15,8 @@ export interface Matching<F, S> {
   readonly unclaimed: Set<S>;
 }
 
-const NAMES = ['id', 'name'];
-const IDENTIFYING =
-  /(^|[.-])(id|name|url|uri|host|hostname|domain|endpoint|address|arn|email|user|username|tenant|account|project|customer|client)$/;
-/** A switch, or a small number with or without a unit. */
-const SETTING = /^(true|false|\d{1,5}(\.\d+)?(ms|s|m|h|d|kb|mb|gb)?)$/i;
-const IN_NESTED_LIST = /(^|\.)\d+(\.|$)/;
+/** The fields that tell which item of a list is which, the surest first. */
+export const LABELS = ['id', 'name'];
 
 /** Pairs items by what they hold, never by position alone. `lacksSecrets` says if a file's item needs stored ones. */
 export function matchItems<F extends Item, S extends Item>(
@@ -38,8 +34,7 @@ export function matchItems<F extends Item, S extends Item>(
   const claims = groupBy([...candidates.values()].flat(), (old) => old);
   for (const [item, [old, ...others]] of candidates) {
     if (!old || !matching.unclaimed.has(old)) continue;
-    const isOneToOne = others.length === 0 && claims.get(old)?.length === 1;
-    if (isOneToOne && !borrowsFromAnother(item, old, stored)) pair(item, old, matching);
+    if (others.length === 0 && claims.get(old)?.length === 1) pair(item, old, matching);
   }
   return matching;
 }
@@ -73,29 +68,12 @@ function pairLookAlikes<F extends Item, S extends Item>(
   else if (open.length === 0) for (const old of left) matching.unclaimed.delete(old);
 }
 
-/**
- * Whether an item is the stored one, edited. An `id` or a `name` decides that. Without one, any field could be what
- * identifies the item, so only settings such as a timeout may differ.
- */
+/** Whether an item is the stored one, edited. Without an `id` or a `name`, any field could be what identifies it. */
 function isEditOf(item: Item, old: Item): boolean {
-  const label = NAMES.find((name) => old.visible.has(name));
+  const label = LABELS.find((name) => old.visible.has(name));
   if (label) return item.visible.get(label) === old.visible.get(label);
-  const own = ownFieldsOf(old);
-  const identifying = own.filter(
-    ([name, text]) => !isSetting(name, text) || !isSetting(name, item.visible.get(name) ?? text),
-  );
-  return own.length > 0 && holdsAll(item.visible, identifying.length > 0 ? identifying : own);
+  return old.visible.size > 0 && holdsAll(item.visible, old.visible);
 }
-
-const isSetting = (name: string, text: string) => SETTING.test(text) && !IDENTIFYING.test(name);
-
-/** With one item's name and another's URL, an item could be either. */
-function borrowsFromAnother(item: Item, old: Item, stored: readonly Item[]): boolean {
-  const changed = ownFieldsOf(item).filter(([name, text]) => IDENTIFYING.test(name) && old.visible.get(name) !== text);
-  return changed.some(([name, text]) => stored.some((other) => other.visible.get(name) === text));
-}
-
-const ownFieldsOf = ({ visible }: Item) => [...visible].filter(([name]) => !IN_NESTED_LIST.test(name));
 
 function holdsAll(values: ReadonlyMap<string, string>, expected: Iterable<readonly [string, string]>): boolean {
   return [...expected].every(([name, text]) => values.get(name) === text);

@@ -1,7 +1,7 @@
 import { groupBy } from '../../../lib/collections/groups.js';
 import type { ConfigIssue } from '../../../lib/errors/config-error.js';
 import { MASK } from '../../../lib/schemas/secret-value.js';
-import { isItemIndex, type Piece, piecesOf } from '../reading/address.js';
+import { isInList, isInside, type Piece, piecesOf } from '../reading/address.js';
 import { effectiveValues, type StoredValue } from '../reading/stored.js';
 import { fieldOf, type KeepOptions, ListSecrets, type ListValue } from './list-secrets.js';
 import { asStored, issueFor, needsSecureCopy, throwIfAny, type WantedValue } from './wanted.js';
@@ -13,7 +13,7 @@ export function withKeptSecrets(
   options: KeepOptions,
 ): WantedValue[] {
   const storedLists = storedListsOf(stored);
-  const fileLists = [...groupBy(fromFile.filter(isInList), ({ listId }) => listId)];
+  const fileLists = [...groupBy(fromFile.filter(replacesItems), ({ listId }) => listId)];
   const matched = fileLists.map(([listId, values]) => new ListSecrets(values, storedLists.get(listId) ?? [], options));
   throwIfAny([
     ...matched.flatMap(({ issues }) => issues),
@@ -29,6 +29,8 @@ export function withKeptSecrets(
   throwIfAny(wanted.filter(({ text, kept }) => text === MASK && !kept).map(nothingStored));
   return wanted;
 }
+
+const replacesItems = (value: WantedValue) => isInList(value) && !value.editsList;
 
 /** `password:  # set in SSM` is a reminder, and not a wish to erase the password. */
 export function blankedSecrets(fromFile: readonly WantedValue[], stored: readonly StoredValue[]): ConfigIssue[] {
@@ -68,7 +70,7 @@ function keptByName(
     }
     return undefined;
   };
-  return fromFile.filter((value) => value.text === MASK && !isInList(value)).flatMap((mask) => keep(mask) ?? []);
+  return fromFile.filter((value) => value.text === MASK && !replacesItems(value)).flatMap((mask) => keep(mask) ?? []);
 }
 
 function isStoredAlready({ id, text }: WantedValue, stored: readonly StoredValue[]): boolean {
@@ -79,8 +81,6 @@ function nothingStored(value: WantedValue): ConfigIssue {
   const message = `${MASK} stands for a stored secret, but none is stored here`;
   return issueFor(value, message, 'write the secret, or pull with --reveal');
 }
-
-const isInList = ({ path }: Pick<WantedValue, 'path'>) => path.some(isItemIndex);
 
 /** The values of each stored list, whether they are stored one by one or inside a text. */
 function storedListsOf(stored: readonly StoredValue[]): Map<string, ListValue[]> {
@@ -118,10 +118,13 @@ function secretsLostInText(
     const { kept, issues } = new ListSecrets(values, old, options);
     return kept.length + issues.length > 0;
   };
+  const dropsSecret = (old: ListValue) =>
+    old.secret && isInside(old.id, value.id) && !pieces.some(({ id }) => id === old.id);
+  const emptiesItem = value.editsList && storedLists.get(value.listId ?? '')?.some(dropsSecret);
   const lists = isInList(value) ? [] : [...groupBy(pieces.filter(isInList), ({ listId }) => listId)];
   // Where a transform reads the text, its parts are not known.
   const hasMask = (value.secret && value.text.includes(MASK)) || pieces.some(({ text }) => text === MASK);
-  if (!hasMask && !lists.some(losesSecrets)) return [];
+  if (!hasMask && !emptiesItem && !lists.some(losesSecrets)) return [];
   const hint = 'write the secrets into the text, or write its parts as keys of their own';
   return [issueFor(value, 'is one text, so it cannot keep the stored secrets that it leaves out', hint)];
 }

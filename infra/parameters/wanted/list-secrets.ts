@@ -164,7 +164,8 @@ function unclear({ path, values }: FileItem, suspects: readonly StoredItem[]): C
   return issueFor(
     { path, origin: values[0].origin },
     `leaves out a secret, and it is not clear whether it is the stored ${names.join(' or ')}`,
-    'write its secrets in the file; `pull --reveal` prints the stored ones',
+    'an item is known by its id, by its name, or because nothing that it had has changed',
+    'write its secrets in the file (`pull --reveal` prints the stored ones), or change one field with `stagebind set`',
     'if it is a new item that has none, add it in one push and remove the old item in the next',
   );
 }

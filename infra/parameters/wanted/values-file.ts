@@ -29,9 +29,9 @@ const CONDITION = /^(stagebind|spring)\.(config\.activate\.|profiles(\[|$))/i;
 const CONTROL_KEY = /^(stagebind|spring)\.(config\.import|profiles\.)/i;
 
 /** The documents of a file to push. They are read once, so that what is stored is what the plan showed. */
-export async function readValuesFile(file: string): Promise<Source[]> {
+export async function readValuesFile(file: string, format = formatOf(file)): Promise<Source[]> {
   const message = 'must be a .yml, .yaml, .properties, .json or .env file';
-  return readSources(file, formatOf(file) ?? fail({ code: 'option', name: file, message }), file);
+  return readSources(file, format ?? fail({ code: 'option', name: file, message }), file);
 }
 
 /** What the documents set for a stage. They are tried on top of its chain, to learn what their names mean. */
@@ -106,6 +106,7 @@ function wantedValue(
     literal: property.literal === true,
     secret: holdsSecret(property, snapshot),
     feedsSecret: snapshot.secrecy.isSecretInput(property),
+    isRead: address.shape !== undefined || names.has(property) || referenced.has(property),
     fromVariable: variableNames,
     origin: property.origin,
     filledFrom: property.filledFrom,

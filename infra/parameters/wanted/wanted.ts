@@ -2,7 +2,7 @@ import { escapePlaceholders, parseTemplate, solePlaceholder } from '../../../lib
 import type { Declaration } from '../../../lib/environment/declarations.js';
 import { ConfigError, type ConfigIssue } from '../../../lib/errors/config-error.js';
 import { relaxed, type Segment, writtenName } from '../../../lib/names/property-name.js';
-import { type Address, idOf, type Piece, piecesOf } from '../reading/address.js';
+import { type Address, idOf, isInside, type Piece, piecesOf } from '../reading/address.js';
 import { copiesById, type StoredValue } from '../reading/stored.js';
 
 /** One value that the path is to yield. */
@@ -15,6 +15,8 @@ export interface WantedValue extends Address {
   readonly secret: boolean;
   /** It is secret because a placeholder puts it into a secret field. */
   readonly feedsSecret?: boolean | undefined;
+  /** A field or a placeholder reads its name. */
+  readonly isRead?: boolean | undefined;
   readonly fromVariable?: boolean | undefined;
   readonly origin: string;
   /** The origins of the lines of its .env file that were filled into it. */
@@ -28,7 +30,9 @@ export interface WantedValue extends Address {
   readonly meant?: { readonly value: unknown } | undefined;
   /** It is a stored secret that the file did not repeat. `moved` means that it is stored under another name now. */
   readonly kept?: 'in place' | 'moved' | undefined;
-  /** The stored value of an earlier state that it brings back. */
+  /** It changes one value of a stored list, whose other values stay. Otherwise a list is replaced whole. */
+  readonly editsList?: boolean | undefined;
+  /** The stored value, of an earlier state or another stage, whose form it takes. */
   readonly restores?: StoredValue | undefined;
 }
 
@@ -97,7 +101,7 @@ export function targetsOf(
     const own = copies.get(value.id) ?? [];
     // `pull` prints a plain text without the SecureStrings that override its keys. Pushing it back keeps them.
     const isPulledBack = own[0]?.text === value.text && !own[0].secure;
-    const overlapped = value.kept === 'in place' ? [] : replacedBy(pieces, others);
+    const overlapped = value.kept === 'in place' ? [] : replacedBy(value, pieces, others);
     const supersedes = overlapped.filter(({ secure }) => !(secure && isPulledBack));
     const holdsSecureLine = value.filledFrom?.some((origin) => secureLines.has(origin)) === true;
     const secure =
@@ -110,10 +114,18 @@ export function targetsOf(
   return targets;
 }
 
-function replacedBy(pieces: readonly Piece[], others: readonly StoredValue[]): StoredValue[] {
+function replacedBy(text: WantedValue, pieces: readonly Piece[], others: readonly StoredValue[]): StoredValue[] {
+  if (pieces.length === 0) return [];
+  // An item, or a list inside one, takes the place of all that was there.
+  if (text.editsList) return others.filter(({ id }) => isInside(id, text.id));
   // A list comes whole from one place.
   const names = new Set(pieces.map(({ id, listId }) => listId ?? id));
-  return names.size === 0 ? [] : others.filter(({ id, listId }) => names.has(listId ?? id));
+  return others.filter(({ id, listId }) => names.has(listId ?? id));
+}
+
+/** The ids of the lists that these values replace whole. */
+export function replacedLists(values: readonly WantedValue[]): Set<string> {
+  return new Set(values.flatMap(({ listId, editsList }) => (listId === undefined || editsList ? [] : listId)));
 }
 
 /**

@@ -1,112 +1,73 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { readFileSync, readlinkSync } from 'node:fs';
-import { hostname, networkInterfaces } from 'node:os';
-import { threadId } from 'node:worker_threads';
+import { randomBytes } from 'node:crypto';
+import { modifiedAt } from '../../../lib/remote/ssm/fetch.js';
+import { LEASE, type LockRecord, lockName, lockText, type Push, pushesIn } from '../../../lib/remote/ssm/lock.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { LEASE, type LockRecord, lockName, lockRecordOf, lockText, modifiedAt } from '../lock-record.js';
 import { ConflictError, type PathStore, type Receipt, RejectedError, readBack } from './path-store.js';
 
 // A write may take ten seconds, and must end well within the lease.
 const RENEW_AFTER = 4000;
 
-/** The lock that one push has on a path. */
+/** The lease that one push has on a path. */
 export class Lock {
   readonly name: string;
-  /** How far SSM's clock is ahead of ours, at least. */
-  skew = 0;
   readonly #store: PathStore;
-  #renewal: Receipt = { version: 0, unanswered: 0, sentAt: 0 };
+  #record: LockRecord;
+  #renewal: Receipt | undefined;
   #mayExist = true;
-  /** The locks of pushes that had stopped or died when this one began. */
-  #leftovers: Parameter[] = [];
 
-  constructor(store: PathStore) {
+  constructor(store: PathStore, record: LockRecord) {
     this.#store = store;
+    this.#record = record;
     this.name = lockName(store.path, randomBytes(8).toString('hex'));
-  }
-
-  /** Writes the lock, and gives a listing that has it. */
-  async announce(): Promise<Parameter[]> {
-    heldHere.add(this.name);
-    this.#renewal = await this.#write('running').catch((error) => {
-      this.#mayExist = !(error instanceof RejectedError);
-      throw error;
-    });
-    const writtenBy = this.#store.clock.now();
-    const listing = await this.#listWithOwn();
-    for (const parameter of listing) if (parameter.Name === this.name) this.skew = modifiedAt(parameter) - writtenBy;
-    this.#leftovers = this.#othersIn(listing);
-    return listing;
   }
 
   /** A listing that is no older than the lock. */
   async list(): Promise<Parameter[]> {
     await this.keep();
-    return this.#listWithOwn();
-  }
-
-  /** Renews the lock if that is due. Throws if it lapsed and another push stepped in. */
-  async keep(): Promise<void> {
-    const { clock, path } = this.#store;
-    const previous = this.#renewal;
-    if (clock.now() - previous.sentAt < RENEW_AFTER) return;
-    this.#renewal = await this.#write('running');
-    const hasLapsed = clock.now() - previous.sentAt >= LEASE;
-    if (hasLapsed && (await this.#wasOvertaken(previous)))
-      throw new ConflictError(path, 'this push was held up for so long that another took its turn');
-  }
-
-  /** Ends a push that has landed, which also settles what earlier ones left. False if the lock is still there. */
-  async finish(): Promise<boolean> {
-    const isGone = await succeeds(this.#delete([...this.#leftovers.map(({ Name }) => Name), this.name]));
-    if (!isGone) await succeeds(this.#write('finished'));
-    heldHere.delete(this.name);
-    return isGone;
-  }
-
-  /** Ends a push that wrote part of its plan. The lock stays to say so, but holds nobody up. */
-  async markStopped(): Promise<void> {
-    if (await succeeds(this.#write('stopped'))) await succeeds(this.#delete(this.#leftovers.map(({ Name }) => Name)));
-    heldHere.delete(this.name);
-  }
-
-  /** Ends a push that wrote nothing. */
-  async withdraw(): Promise<void> {
-    if (this.#mayExist && !(await succeeds(this.#delete([this.name])))) await succeeds(this.#write('finished'));
-    heldHere.delete(this.name);
-  }
-
-  async #wasOvertaken(previous: Receipt): Promise<boolean> {
-    // A push that took over and finished has deleted this lock, so the renewal made a new one with a low version.
-    const { version, unanswered } = this.#renewal;
-    if (version - unanswered <= previous.version) return true;
-    const isLeftover = ({ Name, Version }: Parameter) =>
-      this.#leftovers.some((old) => old.Name === Name && old.Version === Version);
-    return !this.#othersIn(await this.#listWithOwn()).every(isLeftover);
-  }
-
-  #listWithOwn(): Promise<Parameter[]> {
-    const isOwn = ({ Name, Version = 0 }: Parameter) => Name === this.name && Version >= this.#renewal.version;
+    const isOwn = ({ Name, Version = 0 }: Parameter) => Name === this.name && Version >= (this.#renewal?.version ?? 0);
     const lagging = (listing: readonly Parameter[]) => (listing.some(isOwn) ? undefined : this.name);
     return readBack(() => this.#store.list(), this.#store.clock, lagging);
   }
 
-  #othersIn(listing: readonly Parameter[]): Parameter[] {
-    return listing.filter((parameter) => parameter.Name !== this.name && lockRecordOf(this.#store.path, parameter));
+  /** Writes the lock if it is new, is due for renewal, or has something new to say. Throws if the lease has lapsed. */
+  async keep(record = this.#record): Promise<void> {
+    const { clock, path } = this.#store;
+    const previous = this.#renewal;
+    const isSame = lockText(record) === lockText(this.#record);
+    if (previous && isSame && clock.now() - previous.sentAt < RENEW_AFTER) return;
+    this.#record = record;
+    this.#renewal = await writeLock(this.#store, this.name, record).catch((error) => {
+      this.#mayExist = previous !== undefined || !(error instanceof RejectedError);
+      throw error;
+    });
+    if (previous && clock.now() - previous.sentAt >= LEASE)
+      throw new ConflictError(path, 'this push was held up for so long that another may have taken its turn');
   }
 
-  #write(state: LockRecord['state']): Promise<Receipt> {
-    const Value = lockText({ state, ...thisOwner() });
-    return this.#store.put({ Name: this.name, Value, Type: 'String' }, { overwrite: true });
+  /** Ends a push that has landed, or that wrote nothing. False if the lock is still there. */
+  async release(): Promise<boolean> {
+    return !this.#mayExist || removeLock(this.#store, this.name);
   }
 
-  async #delete(names: readonly string[]): Promise<void> {
-    for (const name of names) await this.#store.delete(name);
+  /** Ends a push that wrote part of its plan. The lock stays to say so, but holds nobody up. */
+  async markStopped(): Promise<void> {
+    await succeeds(writeLock(this.#store, this.name, { ...this.#record, state: 'stopped' }));
   }
 }
 
-/** Tidying up may fail without harm: a lock that is left behind lapses. */
-const succeeds = (task: Promise<unknown>): Promise<boolean> =>
+export function writeLock(store: PathStore, Name: string, record: LockRecord): Promise<Receipt> {
+  return store.put({ Name, Value: lockText(record), Type: 'String' }, { overwrite: true });
+}
+
+/** False if it could not be deleted. It then says that its push is over, if it can be written. */
+export async function removeLock(store: PathStore, name: string): Promise<boolean> {
+  const isGone = await succeeds(store.delete(name));
+  if (!isGone) await succeeds(writeLock(store, name, { state: 'finished' }));
+  return isGone;
+}
+
+/** Tidying up may fail without harm: a lock that is left behind lapses, and is reported. */
+export const succeeds = (task: Promise<unknown>): Promise<boolean> =>
   task.then(
     () => true,
     () => false,
@@ -138,7 +99,7 @@ export class Queue {
   async quietListing(): Promise<Parameter[]> {
     for (;;) {
       const listing = await this.#store.list();
-      const rival = this.#rivalIn(listing);
+      const rival = this.pushesIn(listing).find(isRunning);
       if (!rival || this.#waited >= WAIT_TIMEOUT) return listing;
       await this.#pause(rival);
     }
@@ -148,40 +109,37 @@ export class Queue {
    * SSM has no conditional overwrite, and a deleted name should not be used again soon. So each push writes a lock
    * with a new name and then looks for others. Of two that overlap, the later is sure to see the earlier.
    */
-  async acquire(): Promise<Lock> {
+  async acquire(record: LockRecord): Promise<Lock> {
     for (;;) {
-      const lock = new Lock(this.#store);
-      let rival: LockRecord | undefined;
-      try {
-        const listing = await lock.announce();
-        this.#skew = lock.skew;
-        rival = this.#rivalIn(listing.filter(({ Name }) => Name !== lock.name));
-        if (!rival) return lock;
-      } catch (error) {
-        await lock.withdraw();
+      const lock = new Lock(this.#store, record);
+      const rival = await this.#rivalOf(lock).catch(async (error) => {
+        await lock.release();
         throw error;
-      }
-      await lock.withdraw();
+      });
+      if (!rival) return lock;
+      await lock.release();
       if (this.#waited >= WAIT_TIMEOUT)
-        throw new ConflictError(this.#store.path, `a push from ${rival.host} is still running`);
+        throw new ConflictError(this.#store.path, `a push from ${rival.record.host} is still running`);
       await this.#pause(rival);
       await this.quietListing();
     }
   }
 
-  #rivalIn(listing: readonly Parameter[]): LockRecord | undefined {
-    const now = this.#store.clock.now() + this.#skew;
-    for (const parameter of listing) {
-      const record = lockRecordOf(this.#store.path, parameter);
-      const isCurrent = record?.state === 'running' && now - modifiedAt(parameter) <= LEASE;
-      if (isCurrent && !hasEnded(parameter.Name, record)) return record;
-    }
-    return undefined;
+  /** The pushes to this path, by SSM's clock. */
+  pushesIn(listing: readonly Parameter[]): Push[] {
+    return pushesIn(listing, this.#store.clock.now() + this.#skew).filter(({ path }) => path === this.#store.path);
   }
 
-  async #pause({ host }: LockRecord): Promise<void> {
+  async #rivalOf(own: Lock): Promise<Push | undefined> {
+    const listing = await own.list();
+    // The lock was written a moment ago, so this errs on the side of waiting.
+    for (const lock of listing) if (lock.Name === own.name) this.#skew = modifiedAt(lock) - this.#store.clock.now();
+    return this.pushesIn(listing).find((push) => push.lock.Name !== own.name && isRunning(push));
+  }
+
+  async #pause({ record }: Push): Promise<void> {
     this.#watcher.signal?.throwIfAborted();
-    if (this.#waited === 0) this.#watcher.onProgress(`Waiting for a push from ${host} to finish`);
+    if (this.#waited === 0) this.#watcher.onProgress(`Waiting for a push from ${record.host} to finish`);
     // At random, so that two pushes that gave way to each other do not meet again.
     const pause = LONGEST_PAUSE * (0.1 + 0.9 * Math.random());
     this.#waited += pause;
@@ -189,46 +147,4 @@ export class Queue {
   }
 }
 
-/** The names of the locks that this process is holding now. */
-export const heldHere = new Set<string>();
-
-function thisOwner(): Required<Omit<LockRecord, 'state'>> {
-  return { host: hostname(), machine: thisMachine(), pid: process.pid };
-}
-
-/** Whether the push that wrote a lock is known to be over. That can be known only on its own machine. */
-function hasEnded(name: string, { machine, pid }: LockRecord): boolean {
-  if (machine !== thisMachine() || pid === undefined) return false;
-  return pid === process.pid ? !heldHere.has(name) : !isAlive(pid);
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    // Signal 0 sends nothing; it only asks whether the process exists.
-    return process.kill(pid, 0);
-  } catch (error) {
-    return Object(error).code !== 'ESRCH';
-  }
-}
-
-/** Equal only where a pid means the same process. A host name is not enough: containers and CI runners share them. */
-function thisMachine(): string {
-  const facts = [hostname(), threadId, ifAvailable(linuxIdentity) ?? ifAvailable(hardwareAddresses)];
-  return createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 16);
-}
-
-function linuxIdentity(): string[] {
-  return [readFileSync('/proc/sys/kernel/random/boot_id', 'utf8'), readlinkSync('/proc/self/ns/pid')];
-}
-
-function hardwareAddresses(): string[] {
-  return Object.values(networkInterfaces()).flatMap((addresses = []) => addresses.map(({ mac }) => mac));
-}
-
-function ifAvailable(read: () => string[]): string[] | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
+const isRunning = ({ state }: Push) => state === 'running';

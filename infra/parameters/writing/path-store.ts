@@ -32,6 +32,7 @@ export interface PutOptions {
   readonly overwrite: boolean;
   /** The key of a SecureString. Without one, SSM uses AWS's own. */
   readonly keyId?: string | undefined;
+  readonly description?: string | undefined;
   readonly beforeAttempt?: () => Promise<void>;
 }
 
@@ -75,9 +76,12 @@ export class PathStore {
     return readPath(this.path, this.#ssm.liveTransport);
   }
 
-  put({ Name, Value, Type }: Parameter, { overwrite, keyId, beforeAttempt }: PutOptions): Promise<Receipt> {
+  put(
+    { Name, Value, Type }: Parameter,
+    { overwrite, keyId, description, beforeAttempt }: PutOptions,
+  ): Promise<Receipt> {
     const KeyId = Type === 'SecureString' ? keyId : undefined;
-    const input = { Name, Value, Type: Type as ParameterType, Overwrite: overwrite, KeyId };
+    const input = { Name, Value, Type: Type as ParameterType, Overwrite: overwrite, KeyId, Description: description };
     const send = (Tier: 'Advanced' | undefined, { options }: Attempt) =>
       this.#ssm.client.send(new PutParameterCommand({ ...input, Tier }), options);
 

@@ -3,8 +3,10 @@ import type { Step } from '../planning/steps.js';
 import type { Lock, Watcher } from './lock.js';
 import { ConflictError, type PathStore, RejectedError, readBack } from './path-store.js';
 
-interface WriterOptions extends Watcher {
+export interface WriterOptions extends Watcher {
   readonly keyId?: string | undefined;
+  /** The description to give a parameter with this version. Without one, SSM keeps the last. */
+  readonly describe?: ((name: string, version: number) => Promise<string | undefined>) | undefined;
 }
 
 /** Takes a plan's steps in order, and checks each against what it knows SSM to hold. */
@@ -17,8 +19,8 @@ export class Writer {
   readonly #options: WriterOptions;
   /** What SSM should hold now, with versions. */
   readonly #expected: Map<string, Parameter>;
-  /** The steps that have been taken, but not read back yet. */
-  readonly #unconfirmed = new Set<Step>();
+  /** A put has been sent since the last listing. */
+  #hasUnconfirmedPut = false;
   /** How many steps were sent, less those that SSM rejected. */
   #possibleWrites = 0;
 
@@ -46,18 +48,12 @@ export class Writer {
   async run(): Promise<Parameter[]> {
     for (const [index, step] of this.#steps.entries()) {
       this.#options.signal?.throwIfAborted();
-      if (this.#needsReadBackFirst(step)) await this.#confirm();
+      if (step.waits && this.#hasUnconfirmedPut) await this.#confirm();
       await this.#take(step);
-      this.#unconfirmed.add(step);
+      this.#hasUnconfirmedPut ||= step.put !== undefined;
       this.#options.onProgress(`[${index + 1}/${this.#steps.length}] ${step.put ? 'wrote' : 'deleted'} ${step.name}`);
     }
     return this.#confirm();
-  }
-
-  /** A delete waits until every earlier put has been read back. A put waits only for the puts that it depends on. */
-  #needsReadBackFirst(step: Step): boolean {
-    const puts = [...this.#unconfirmed].filter(({ put }) => put);
-    return step.put ? puts.some((earlier) => step.after.has(earlier)) : puts.length > 0;
   }
 
   async #take({ name, put }: Step): Promise<void> {
@@ -76,6 +72,7 @@ export class Writer {
     const { version, unanswered } = await this.#store.put(parameter, {
       overwrite: old !== undefined,
       keyId: this.#options.keyId,
+      description: await this.#options.describe?.(Name, (old?.Version ?? 0) + 1),
       beforeAttempt: () => this.#lock.keep(),
     });
     this.#expected.set(Name, { ...parameter, Version: version });
@@ -100,7 +97,7 @@ export class Writer {
       return this.#steps.find(({ name }) => !this.#isAsExpected(name, found.get(name)))?.name;
     };
     const listing = await readBack(() => this.#lock.list(), this.#store.clock, lagging);
-    this.#unconfirmed.clear();
+    this.#hasUnconfirmedPut = false;
     return listing;
   }
 

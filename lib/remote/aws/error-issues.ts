@@ -11,10 +11,14 @@ export interface Subject {
   readonly origin?: string | undefined;
   /** What to allow if access is denied: `ssm:GetParameters on arn:…`. */
   readonly permission: string;
+  /** Which page of a listing it asks for, counting from 1. */
+  readonly page?: number;
 }
 
 export const KMS_HINT =
   'allow kms:Decrypt on the key that encrypts it (custom.stagebind.kmsKey, or decryptKeys for an import)';
+
+export const FEWER_PAGES = 'store the values with `push --packed`, turn on the mirror, or raise the timeout';
 
 export function errorIssue({ request: { service }, name, origin, permission }: Subject, error: AwsError): ConfigIssue {
   if (isDenial(error)) {
@@ -26,12 +30,14 @@ export function errorIssue({ request: { service }, name, origin, permission }: S
 }
 
 export function timeoutIssue(
-  { request: { service }, name, origin }: Subject,
+  { request: { service }, name, origin, page = 1 }: Subject,
   timeout: number,
   last: AwsError | undefined,
 ): ConfigIssue {
   const message = `${service.title} timed out after ${timeout} ms${last ? `; the last error was ${causeOf(last)}` : ''}`;
-  return { code: 'unavailable', name, message, origin, hints: [adviceFor(service, last)] };
+  const paging = `it had reached page ${page}, and pages of 10 parameters are read one after another; ${FEWER_PAGES}`;
+  const hints = [...(page > 1 ? [paging] : []), adviceFor(service, last)];
+  return { code: 'unavailable', name, message, origin, hints };
 }
 
 /** A server's message is never shown, since it may echo anything. Where no reply came, the detail holds none of one. */

@@ -27,6 +27,14 @@ export interface NamedChange {
   readonly name: string;
 }
 
+/** A rollback, which undid the state that records it and every other since version `to`. */
+export interface Rollback {
+  /** 0 if it went back further than any version, through SSM's own history. */
+  readonly to: number;
+  /** The one name that it was for. */
+  readonly only?: string | undefined;
+}
+
 /** One published state of a stage's parameters. Times are milliseconds since 1970. */
 export interface MirrorState {
   readonly service: string;
@@ -40,6 +48,7 @@ export interface MirrorState {
   readonly changes: readonly NamedChange[];
   /** The fingerprint of the deployed config. Absent if only commands have published. */
   readonly deployed?: string | undefined;
+  readonly undoneBy?: readonly Rollback[] | undefined;
   readonly listings: Listings;
 }
 

@@ -1,8 +1,9 @@
 import { ConfigError, type ConfigIssue, fail, issuesOf } from '../../errors/config-error.js';
 import type { Contents, RemoteLocation } from '../remote-source.js';
-import { type Session, withinShare } from '../session.js';
+import { type Provenance, type Session, withinShare } from '../session.js';
 import { fetchListings, type Listings, type Parameter } from '../ssm/fetch.js';
 import { listingKey } from '../ssm/location.js';
+import { unfinishedPushIn, withoutLocks } from '../ssm/lock.js';
 import { contentsIn } from '../ssm/source.js';
 import {
   ageOf,
@@ -11,7 +12,6 @@ import {
   type MirrorState,
   parseMirror,
   parseMirrorUrl,
-  parseObject,
   STALE_AFTER,
 } from './format.js';
 import { S3Object } from './s3.js';
@@ -24,7 +24,7 @@ export interface MirrorLoad<Chain> {
   /** The caller knows that a value has changed, and has asked for a refresh. */
   readonly isUrgent: boolean;
   /** Makes the whole chain. Every location that is not in `known` is read from its own source. */
-  build(known: Contents, session: Session): Promise<Chain>;
+  build(known: Contents, session: Session, provenance: Provenance): Promise<Chain>;
   /** Why the configs that this function uses do not bind from a chain. Empty if they do. */
   issuesIn(chain: Chain): readonly ConfigIssue[];
 }
@@ -79,33 +79,34 @@ export class MirrorReader {
   }
 
   async #mirrorThenSsm<Chain>(load: MirrorLoad<Chain>, state: MirrorState): Promise<Chain> {
-    const mirrored = await this.#bind(load, this.#newestListings(state));
+    const mirrored = await this.#bindNewest(load, state, ageOf(state) > STALE_AFTER);
     if (succeeded(mirrored)) return mirrored.value;
     // A secret or a source of the user's could not be reached, and SSM would not help with that.
     if (mirrored.issues.every(({ code }) => code === 'unavailable' || code === 'denied')) failWith(mirrored);
     this.#warnOfSkip(load, 'does not give this function a valid config', mirrored.issues);
-    const direct = await attempt(() => load.build(new Map(), load.session));
+    const { value: seen, issues } = await attempt(() => this.#readSsm(load, load.session));
+    const direct = seen ? await this.#bind(load, seen.listings, fromSsm(seen, state)) : { issues };
     // Without SSM, the configs that do bind from the mirror can still be served.
     return direct.value ?? mirrored.value ?? failWith(direct);
   }
 
   async #ssmAlone<Chain>(load: MirrorLoad<Chain>): Promise<Chain> {
     const seen = await this.#readSsm(load, load.session);
-    const direct = await this.#bind(load, seen.listings);
-    if (succeeded(direct) && !unfinishedPushIn(seen)) this.#seenInSsm = seen;
+    const direct = await this.#bind(load, seen.listings, { source: 'ssm' });
+    if (succeeded(direct) && !pushIn(seen)) this.#seenInSsm = seen;
     return direct.value ?? failWith(direct);
   }
 
   async #ssmThenMirror<Chain>(load: MirrorLoad<Chain>, state: MirrorState): Promise<Chain> {
     const { value: seen, issues } = await attempt(() => this.#readSettledSsm(load));
-    const direct = seen ? await this.#bind(load, seen.listings) : { issues };
+    const direct = seen ? await this.#bind(load, seen.listings, fromSsm(seen, state)) : { issues };
     if (succeeded(direct)) {
       this.#seenInSsm = seen;
       return direct.value;
     }
     const message = `SSM gave no valid config, so the mirror ${this.#url} is used, though it may be out of date`;
     load.session.warn({ event: 'stagebind.mirror-stale', message, issues: direct.issues });
-    const mirrored = await this.#bind(load, this.#newestListings(state));
+    const mirrored = await this.#bindNewest(load, state, true);
     return mirrored.value ?? direct.value ?? failWith(direct);
   }
 
@@ -117,27 +118,30 @@ export class MirrorReader {
     return state;
   }
 
+  /** What may be half of a push is better than nothing, but worse than anything that there is to fall back on. */
   async #readSsm({ locations }: MirrorLoad<unknown>, session: Session): Promise<Seen> {
-    const confirmedAt = Date.now();
-    return { confirmedAt, listings: await fetchListings(locations, session) };
+    const seen = { confirmedAt: Date.now(), listings: await fetchListings(locations, session) };
+    return session.hasFallback ? refuseHalfOfPush(seen) : seen;
   }
 
-  /** With the mirror to fall back on, this gives up sooner, and refuses what may be half of a push. */
+  /** With the mirror to fall back on, this gives up sooner. */
   async #readSettledSsm(load: MirrorLoad<unknown>): Promise<Seen> {
     const session = { ...load.session, hasFallback: true };
-    const seen = await withinShare(session, SHARE, (share) => this.#readSsm(load, share));
-    const lock = unfinishedPushIn(seen);
-    return lock ? fail({ code: 'invalid', name: lock, message: 'shows that a push has not finished' }) : seen;
+    return withinShare(session, SHARE, (share) => this.#readSsm(load, share));
   }
 
-  #newestListings(state: MirrorState): Listings {
+  #bindNewest<Chain>(load: MirrorLoad<Chain>, state: MirrorState, isStale: boolean): Promise<Outcome<Chain>> {
     if (this.#seenInSsm && this.#seenInSsm.confirmedAt < state.confirmedAt) this.#seenInSsm = undefined;
-    return (this.#seenInSsm ?? state).listings;
+    const seen = this.#seenInSsm;
+    const provenance = seen ? fromSsm(seen, state) : ({ source: 'mirror', mirrorVersion: state.version } as const);
+    return this.#bind(load, (seen ?? state).listings, { ...provenance, isStale });
   }
 
-  async #bind<Chain>(load: MirrorLoad<Chain>, listings: Listings): Promise<Outcome<Chain>> {
+  async #bind<Chain>(load: MirrorLoad<Chain>, listings: Listings, provenance: Provenance): Promise<Outcome<Chain>> {
     const { locations, profiles, session } = load;
-    const built = await attempt(async () => load.build(await contentsIn(listings, locations, profiles), session));
+    const built = await attempt(async () =>
+      load.build(await contentsIn(listings, locations, profiles), session, provenance),
+    );
     return built.value ? { value: built.value, issues: load.issuesIn(built.value) } : built;
   }
 
@@ -147,11 +151,22 @@ export class MirrorReader {
   }
 }
 
-/** The name of a push's lock, unless that says that the push has finished. */
-function unfinishedPushIn({ listings }: Seen): string | undefined {
-  const isLock = ({ Name, Value }: Parameter) =>
-    Name.includes('/_packed/lock-') && parseObject(Value).state !== 'finished';
-  return Object.values(listings).flat().find(isLock)?.Name;
+function fromSsm({ listings }: Seen, state: MirrorState): Provenance {
+  const valuesIn = (parameters: readonly Parameter[] = []) =>
+    JSON.stringify(
+      withoutLocks(parameters)
+        .map(({ Name, Value }) => [Name, Value])
+        .sort(),
+    );
+  const isPublished = Object.entries(listings).every(([key, own]) => valuesIn(own) === valuesIn(state.listings[key]));
+  return { source: 'ssm', mirrorVersion: isPublished ? state.version : undefined };
+}
+
+const pushIn = ({ listings }: Seen) => unfinishedPushIn(Object.values(listings).flat());
+
+function refuseHalfOfPush(seen: Seen): Seen {
+  const push = pushIn(seen);
+  return push ? fail({ code: 'invalid', name: push.lock.Name, message: 'shows that a push has not finished' }) : seen;
 }
 
 async function attempt<T>(step: () => Promise<T>): Promise<Outcome<T>> {

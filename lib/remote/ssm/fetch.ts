@@ -18,6 +18,11 @@ export interface Parameter {
   readonly LastModifiedDate?: number | Date;
 }
 
+/** When SSM stored a parameter, in milliseconds. */
+export function modifiedAt({ LastModifiedDate: date = 0 }: Parameter): number {
+  return typeof date === 'number' ? Math.round(date * 1000) : date.getTime();
+}
+
 interface Page {
   readonly Parameters: readonly Parameter[];
   readonly NextToken?: string;
@@ -114,7 +119,7 @@ async function fetchPath(path: string, { origin }: RemoteLocation, session: Sess
   const tokensSeen = new Set<string>();
   let token: string | undefined;
   do {
-    const read = pageRead(path, token, origin);
+    const read = { ...pageRead(path, token, origin), page: tokensSeen.size + 1 };
     const page = await send(read, session);
     parameters.push(...page.Parameters);
     token = page.NextToken || undefined;

@@ -13,7 +13,7 @@ import {
   type RemoteSource,
   type RemoteValue,
 } from '../remote-source.js';
-import { fetchListings, type Listings, type Parameter } from './fetch.js';
+import { fetchListings, type Listings, modifiedAt, type Parameter } from './fetch.js';
 import { checkName, listingKey, meaningsOf } from './location.js';
 import { PACKED_FOLDER, parsePacked } from './packed.js';
 import { SSM } from './service.js';
@@ -93,7 +93,7 @@ function remoteValueOf(parameter: Parameter): RemoteValue {
 }
 
 /** The time counts too, since a parameter that is deleted and made again starts at version 1. */
-function revisionOf({ Name, Version, LastModifiedDate: modified = 0 }: Parameter): string | undefined {
-  const milliseconds = typeof modified === 'number' ? Math.round(modified * 1000) : modified.getTime();
-  return Version ? `${Name}:${Version}:${milliseconds}` : undefined;
+function revisionOf(parameter: Parameter): string | undefined {
+  const { Name, Version } = parameter;
+  return Version ? `${Name}:${Version}:${modifiedAt(parameter)}` : undefined;
 }

@@ -69,7 +69,7 @@ describe('check', () => {
 test.each([
   ['publish --offline', 2, 'cannot run with --offline'],
   ['history --mirror https://mirror/key', 2, 'Write it as s3://bucket/key'],
-  ['history --stage dev', 1, 'stage dev has no mirror here'],
+  ['rollback --stage dev', 1, 'stage dev has no mirror here'],
   ['publish --stage dev --mirror s3://mirror/parameters.json', 1, 'is the mirror of shop prod, not of shop dev'],
   ['rollback 1 --yes --stage dev --mirror s3://mirror/parameters.json', 1, 'is the mirror of shop prod'],
   ['rollback latest', 2, 'as `stagebind history` shows it'],

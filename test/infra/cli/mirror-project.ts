@@ -10,9 +10,9 @@ export const [PORT, PASSWORD, NOTE] = ['port', 'password', 'note'].map((name) =>
 export async function mirroredProject(options = {}) {
   const { ssm, s3, publish } = await mirrorSetUp();
   ssm.put('/stagebind/shop/prod/mirror', s3.url);
-  const edit = (parameters) => {
+  const edit = (parameters, options) => {
     for (const [name, value] of Object.entries(parameters)) ssm.put(name, value);
-    return publish();
+    return publish(options);
   };
   await edit({ [PASSWORD]: 'MARKER-1' });
   const dir = mirrorService(options);

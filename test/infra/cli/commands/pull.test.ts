@@ -50,3 +50,9 @@ test.each(['pull', 'pull --json'])('%s escapes control characters, and push read
   expect(parse(stdout).app.note).toBe(note);
   expect((await push(stdout)).stdout).toContain('is up to date');
 });
+
+test('pull points to unset, and --reveal warns of each SecureString that only SSM knows to be one', async () => {
+  const { dir } = await setUp({ 'app/note': secure('n'), 'app/password': secure('p') });
+  expect((await cli(dir, 'pull')).stderr).toContain('use `stagebind unset NAME`');
+  expect((await cli(dir, 'pull --reveal')).stderr).toMatch(/warning: app.note: .* in clear/);
+});

@@ -1,9 +1,9 @@
 import { PassThrough } from 'node:stream';
 import { describe, expect, test, vi } from 'vitest';
-import { lockText } from '../../../../infra/parameters/lock-record.js';
-import { cli } from '../../../support/cli.js';
+import { cli, pipeIn } from '../../../support/cli.js';
 import { writeFiles } from '../../../support/fixtures.js';
 import { PATH, SCHEMA, secure, setUp } from '../../parameters/support/project.js';
+import { serviceWith } from '../service.js';
 
 test.each([
   ['values.yml', 'app: {maxSize: 1, password: MARKER, users: [{name: a}], tags: {Team: x}}', 'Team'],
@@ -191,13 +191,6 @@ test('a push asks for nothing that a deploy role is not allowed, and leaves no l
   expect(stored()).toEqual({ 'app/max-size': '1' });
 });
 
-test('a push with nothing to write clears the mark of one that stopped', async () => {
-  const { dir, push, stored } = await setUp({ 'app/note': 'n', '_packed/lock-1': lockText({ state: 'stopped' }) });
-  expect((await cli(dir, 'pull')).stderr).toContain('a push stopped part-way');
-  expect(await push('app: {note: n}')).toMatchObject({ code: 0, stdout: expect.stringContaining('is up to date') });
-  expect(stored()).toEqual({ 'app/note': 'n' });
-});
-
 describe('at the prompt', () => {
   function answer(text, meanwhile = () => {}) {
     const stdin = Object.assign(new PassThrough(), { isTTY: true });
@@ -231,4 +224,76 @@ test("an import with ?as= from the stage's own path is checked with the value th
   writeFiles(dir, { 'config/application.yml': `stagebind.config.import: ${imports}` });
   expect((await push('size: lots')).stderr).toContain('app.max-size: "lots" is not an integer');
   expect((await push('size: 2')).code).toBe(0);
+});
+
+test('a required import may point into the path that is being written', async () => {
+  const { dir, push } = await setUp();
+  writeFiles(dir, {
+    'config/application.yml': `stagebind.config.import: aws-parameterstore:${PATH}size?as=app.max-size`,
+  });
+  expect([(await push('app.note: n')).code, (await push('size: 2')).code]).toEqual([1, 0]);
+});
+
+test('a plan shows old and new values, but no secret, and no new value that nothing reads', async () => {
+  const { push } = await setUp({
+    'app/max-size': '1',
+    'app/hosts/0': 'a\nb',
+    'app/password': 'MARKER-1',
+    'app/note': secure('MARKER-2'),
+  });
+  const file = 'app: {max-size: 2, tags: {a: x}, password: MARKER-3, pasword: MARKER-4}';
+  expect(
+    (await push(file, '--dry-run --prune')).stdout.replaceAll(PATH, '').replace(/ +/g, ' ').split('\n').slice(1, -2),
+  ).toEqual([
+    ' update app/max-size "1" -> "2"',
+    ' create app/tags/a "x"',
+    ' update app/password SecureString',
+    ' create app/pasword (not shown)',
+    ' delete app/note SecureString',
+    ' delete app/hosts/0 "a\\nb"',
+  ]);
+  const { stdout, output } = await push(file, '--dry-run --prune --json');
+  expect([JSON.parse(stdout).changes[0], output]).toMatchObject([
+    { from: '1', to: '2' },
+    expect.not.stringContaining('MARKER'),
+  ]);
+});
+
+test.each([
+  ['app.size: lots', '--set app.size=5 --set app.host=h', 1],
+  ['app.size: ${NOPE}', '--set app.size=5 --set app.host=h', 1],
+  ['app.size: 5', '--set app.host=h', 0],
+  ['', '--set app.size=5 --set app.host=h', 0],
+])('with %j, %s stands in only for what is missing, and is not stored', async (text, flags, code) => {
+  const { ssm, push } = await serviceWith({ app: 'size: z.int(), host: z.string()' });
+  expect(await push(text, flags)).toMatchObject({ code, stderr: expect.stringContaining('--set: does not store') });
+  expect(ssm.parameters.has(`${PATH}app/host`)).toBe(false);
+});
+
+test('a shared path may be written while values are missing, but may neither be invalid nor lose one', async () => {
+  const stagebind = { ssm: { paths: ['/shared/', PATH] } };
+  const { push, run } = await serviceWith({ app: 'size: z.int(), password: secret()' }, { stagebind });
+  expect((await push('app.size: 1')).code).toBe(1);
+  expect(await push('app.size: 1', '--ssm-path /shared')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('lacks app.password'),
+  });
+  expect((await push('app.size: lots', '--ssm-path /shared')).code).toBe(1);
+  expect((await run('unset app.size --yes --ssm-path /shared')).code).toBe(1);
+});
+
+test.each([
+  ['app: {note: n}', '', 0, { 'app/note': 'n' }],
+  ['{"app":{"note":"n"}}', '', 0, { 'app/note': 'n' }],
+  ['APP_NOTE=n', ' --format env', 0, { 'app/note': 'n' }],
+  ['APP_PASSWORD=MARKER', '', 1, { 'app/max-size': '1' }],
+  ['\n', '', 1, { 'app/max-size': '1' }],
+])('push - reads %j from standard input', async (text, flags, code, after) => {
+  const { dir, stored } = await setUp({ 'app/max-size': '1' });
+  pipeIn(text);
+  expect(await cli(dir, `push - --yes --prune${flags}`)).toMatchObject({
+    code,
+    output: expect.not.stringContaining('MARKER'),
+  });
+  expect(stored()).toEqual(after);
 });

@@ -1,7 +1,11 @@
-import { expect, test } from 'vitest';
-import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
+import { PutParameterCommand, SSMClient } from '@aws-sdk/client-ssm';
+import { describe, expect, test, vi } from 'vitest';
+import { serializeMirror } from '../../../../lib/remote/mirror/format.js';
+import { lockName, lockText } from '../../../../lib/remote/ssm/lock.js';
+import { cli } from '../../../support/cli.js';
 import { jsonOf } from '../../../support/fixtures.js';
 import { PATH } from '../../../support/mirror-service.js';
+import { setUp } from '../../parameters/support/project.js';
 import { mirroredProject, NOTE, PASSWORD, PORT } from '../mirror-project.js';
 
 const FIRST = { [PORT]: '1', [PASSWORD]: 'MARKER-1' };
@@ -90,4 +94,112 @@ test('a rollback publishes even where only the deployment knows of the mirror, a
     stderr: expect.stringContaining('SSM holds the values'),
   });
   expect(stored(ssm)).toEqual(FIRST);
+});
+
+/** The exit code of each command, and the value after it. */
+async function trace(run, commands, value) {
+  const results = [];
+  for (const args of commands) results.push(`${(await run(`${args} --yes`)).code} ${await value()}`);
+  return results;
+}
+
+describe.each(['rollback', 'rollback --only app.port'])('with the mirror, %s', (undo) => {
+  test('goes further back each time, and never to what it undid', async () => {
+    const { run, edit, mirrored } = await mirroredProject();
+    for (const port of ['20', '30', '2']) await edit({ [PORT]: port });
+    const commands = [undo, 'set app.port=50', undo, undo, undo, undo];
+    expect(await trace(run, commands, () => mirrored()[PORT])).toEqual(['0 30', '0 50', '0 30', '0 20', '0 1', '1 1']);
+    expect((await run('history')).stdout).toMatch(/^Version 5, .*, a rollback to version 3$/m);
+    expect((await run('history app.port')).stdout).toContain('version 5, a rollback');
+  });
+
+  test('takes a value that was set back by hand for a change like any other', async () => {
+    const { run, edit, mirrored } = await mirroredProject();
+    for (const port of ['2', '1']) await edit({ [PORT]: port });
+    expect(await trace(run, [undo], () => mirrored()[PORT])).toEqual(['0 2']);
+  });
+
+  test('exits with 1 if a variable hides the result from every function', async () => {
+    const { run, edit } = await mirroredProject({ provider: { environment: { APP_PORT: '9' } } });
+    await edit({ [PORT]: '2' });
+    expect(await run(`${undo} --yes`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('will not get the result'),
+    });
+  });
+});
+
+test('with the mirror, --only leaves later changes alone, and brings back what was deleted', async () => {
+  const { ssm, run, edit } = await mirroredProject();
+  await edit({ [NOTE]: 'n' });
+  await run('unset app.note --yes');
+  await edit({ [PORT]: '2' });
+  await run('rollback --only APP_NOTE --yes');
+  expect(stored(ssm)).toEqual({ ...FIRST, [PORT]: '2', [NOTE]: 'n' });
+  await run('rollback --only app.port --yes');
+  expect(stored(ssm)).toEqual({ ...FIRST, [NOTE]: 'n' });
+});
+
+test('a rollback says which replaced secret it brings back', async () => {
+  const { run, edit } = await mirroredProject();
+  await edit({ [PASSWORD]: 'MARKER-2' });
+  expect((await run('rollback --dry-run')).stderr).toContain('app.password: is a secret that has since been replaced');
+});
+
+test('a rollback that is left to the publisher exits with 1 unless that publishes it, and counts all the same', async () => {
+  const { ssm, s3, run, edit } = await mirroredProject();
+  for (const port of ['20', '30']) await edit({ [PORT]: port });
+  s3.put(serializeMirror({ ...s3.state, deployed: 'another schema' }));
+  expect(await run('rollback --yes')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('do not get them yet'),
+  });
+  const second = run('rollback --yes');
+  await vi.waitFor(() => expect(stored(ssm)).toEqual(FIRST), 10_000);
+  await vi.waitFor(() => expect(s3.state.undoneBy).toHaveLength(2), 10_000);
+  await edit({}, { caller: 'publisher' });
+  expect((await second).code).toBe(0);
+}, 60_000);
+
+describe.each(['', '--packed'])('with no mirror (%s), --only', (flag) => {
+  test('goes further back each time, and leaves other values alone', async () => {
+    const { dir, push, bound } = await setUp();
+    for (const size of [20, 30, 1]) await push(`app: {max-size: ${size}, note: n${size}}`, `--yes ${flag}`);
+    const undo = 'rollback --only app.maxSize';
+    const sizes = await trace(
+      (args) => cli(dir, args),
+      [undo, 'set app.max-size=20', undo, undo, undo],
+      async () => (await bound()).maxSize,
+    );
+    expect([sizes, (await bound()).note]).toEqual([['0 30', '0 20', '0 30', '0 20', '1 20'], 'n1']);
+  });
+
+  test("brings back an item's secret, but never that of the item which had its place", async () => {
+    const { dir, push, bound } = await setUp();
+    await push('app.users: [{name: a, key: A}, {name: b, key: B}]', `--yes ${flag}`);
+    await cli(dir, 'set app.users[0].key=A2 --yes');
+    expect((await cli(dir, 'rollback --only app.users[0].key --yes')).stderr).toContain('brings the old one back');
+    await push('app.users: [{name: b}, {name: a}]');
+    for (const name of ['app.users[0].key', 'app.users[0].name', 'app.users'])
+      expect((await cli(dir, `rollback --only ${name} --yes`)).code).toBe(1);
+    expect((await bound()).users).toEqual([
+      { name: 'b', key: 'B' },
+      { name: 'a', key: 'A' },
+    ]);
+  });
+});
+
+test("a rollback's mark keeps the description, and one that is stored is understood", async () => {
+  const { dir, ssm } = await setUp({ 'app/note': 'a' });
+  const Name = '/config/shop/dev/app/note';
+  const put = (Value, Description) =>
+    new SSMClient({}).send(new PutParameterCommand({ Name, Value, Description, Overwrite: true }));
+  await put('b');
+  await put('c');
+  await put('b', 'For the footer [stagebind 1: version 4 is a rollback]');
+  await cli(dir, 'rollback --only app.note --yes');
+  expect(ssm.parameters.get(Name)).toMatchObject({
+    Value: 'a',
+    Description: 'For the footer [stagebind 1: version 5 is a rollback]',
+  });
 });

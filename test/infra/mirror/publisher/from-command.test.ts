@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { connectSsm } from '../../../../infra/aws/ssm-access.js';
 import { mirrorStatus } from '../../../../infra/mirror/publisher/from-command.js';
-import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
+import { lockName, lockText } from '../../../../lib/remote/ssm/lock.js';
 import { manualClock } from '../../../support/fixtures.js';
 import { mirrorSetUp, PATH, stageOf } from '../fixtures.js';
 

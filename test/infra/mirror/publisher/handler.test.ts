@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { connectSsm } from '../../../../infra/aws/ssm-access.js';
 import { isDuringPush, keepMirror } from '../../../../infra/mirror/publisher/handler.js';
-import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
+import { lockName, lockText } from '../../../../lib/remote/ssm/lock.js';
 import { configError, localSsm, manualClock } from '../../../support/fixtures.js';
 import { mirrorSetUp, PATH, stageOf } from '../fixtures.js';
 

@@ -3,8 +3,8 @@ import * as z from 'zod';
 import { connectSsm } from '../../../../infra/aws/ssm-access.js';
 import { readHistory } from '../../../../infra/mirror/history/states.js';
 import { withoutOwnSources } from '../../../../infra/mirror/publisher/validate.js';
-import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
 import { parseImport } from '../../../../lib/files/imports.js';
+import { lockName, lockText } from '../../../../lib/remote/ssm/lock.js';
 import { configError, load, manualClock } from '../../../support/fixtures.js';
 import { mirrorSetUp, PATH, portsIn, stageOf } from '../fixtures.js';
 

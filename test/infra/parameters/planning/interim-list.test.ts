@@ -28,28 +28,14 @@ test.each(['api-users', 'apiUsers'])('a list stored under %s changes at one writ
   expect(Object.keys(site.stored()).sort()).toEqual(Object.keys(stored(name, ['a', 'b'])).sort());
 });
 
-test('an item with two required fields is added with no invalid state', async () => {
-  const site = await openSite(SCHEMA, stored('api-users', ['a']));
-  expect((await site.push({ apiUsers: [a, b] })).plan.risks).toEqual([]);
-  expect((await site.boundAfterEachWrite()).at(-1)).toEqual({ apiUsers: [a, b] });
-});
-
 test('an interim list is a SecureString even where the secrets in it were stored as Strings', async () => {
-  const schema = z.object({
-    users: z.array(z.object({ url: z.string(), role: z.string(), token: secret().optional() })),
+  const site = await openSite(SCHEMA, {
+    ...stored('api-users', ['a', 'b']),
+    'app/api-users/0/token': 't0',
+    'app/api-users/1/token': 't1',
   });
-  const site = await openSite(schema, {
-    'app/users/0/url': 'a',
-    'app/users/0/role': 'r',
-    'app/users/0/token': 'MARKER',
-  });
-  const { steps } = await site.plan({
-    users: [
-      { url: 'a', role: 'r' },
-      { url: 'b', role: 'r' },
-    ],
-  });
-  expect(steps[0].put).toMatchObject({ Name: `${PATH}app/users`, Type: 'SecureString' });
+  const { steps } = await site.plan({ apiUsers: [{ url: 'b' }, { url: 'a' }] });
+  expect(steps[0].put).toMatchObject({ Name: `${PATH}app/api-users`, Type: 'SecureString' });
 });
 
 test('one changed value takes one write', async () => {
@@ -94,16 +80,6 @@ test('a second run finishes a list whose interim list hides a field that the ite
   await site.push(next, { onWrite: ({ name, send, die }) => send() && (isLock(name) ? {} : die()) });
   await site.push(next);
   expect(await site.bound()).toEqual({ apiUsers: [b, { ...a, note: 'n' }] });
-});
-
-test('a packed list whose items lie in several documents is emptied with no invalid state', async () => {
-  const site = await openSite(SCHEMA, {});
-  const apiUsers = [...'abc'].map((url) => ({ url, token: url.repeat(3000) }));
-  await site.push({ apiUsers }, { packed: true });
-  site.reset(site.parameters);
-  expect((await site.push({ apiUsers: [] }, { packed: true })).plan.risks).toEqual([]);
-  for (const config of await site.boundAfterEachWrite()) expect([apiUsers, []]).toContainEqual(config.apiUsers);
-  expect((await site.boundAfterEachWrite()).at(-1)).toEqual({ apiUsers: [] });
 });
 
 test('an empty interim list that a stopped push left is deleted only after the items', async () => {

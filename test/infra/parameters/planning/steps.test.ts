@@ -30,3 +30,9 @@ test('a list shrinks from its end', async () => {
   await site.push({ hosts: [...'abcdefgh'] });
   expect(site.writes()).toEqual(['app/hosts/10', 'app/hosts/9', 'app/hosts/8']);
 });
+
+test('a value is stored before the placeholder that reads it', async () => {
+  const site = await openSite(SCHEMA, { 'app/note': 'a' });
+  await site.push('app: {note: "${host}"}\nhost: b');
+  expect(site.writes()).toEqual(['host', 'app/note']);
+});

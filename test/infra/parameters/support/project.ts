@@ -33,10 +33,12 @@ export async function setUp(initial = {}) {
       cli(writeFiles(dir, { [file]: text }), `push ${file} ${flags}`.trim()),
     stored: () =>
       Object.fromEntries(
-        [...ssm.parameters.values()].map(({ Name, Value, Type }) => [
-          Name.slice(PATH.length),
-          Type === 'String' ? Value : { value: Value, type: Type },
-        ]),
+        [...ssm.parameters.values()]
+          .filter(({ Name }) => Name.startsWith(PATH))
+          .map(({ Name, Value, Type }) => [
+            Name.slice(PATH.length),
+            Type === 'String' ? Value : { value: Value, type: Type },
+          ]),
       ),
     writes: () =>
       ssm.requests

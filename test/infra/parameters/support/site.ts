@@ -3,15 +3,16 @@ import { join } from 'node:path';
 import { loadStage } from '../../../../infra/deployment/stage.js';
 import { Store } from '../../../../infra/local-ssm/store.js';
 import { applyPlan } from '../../../../infra/parameters/apply.js';
-import { withoutLocks } from '../../../../infra/parameters/lock-record.js';
 import { pulledDocument } from '../../../../infra/parameters/nested-document.js';
 import { planPush } from '../../../../infra/parameters/plan.js';
 import { Readers } from '../../../../infra/parameters/reading/readers.js';
 import { storedValues } from '../../../../infra/parameters/reading/stored.js';
 import { fileRequest, restoreRequest } from '../../../../infra/parameters/request.js';
-import { heldHere, Queue } from '../../../../infra/parameters/writing/lock.js';
+import { readValuesFile } from '../../../../infra/parameters/wanted/values-file.js';
+import { Queue } from '../../../../infra/parameters/writing/lock.js';
 import { PathStore } from '../../../../infra/parameters/writing/path-store.js';
 import { defineConfig, loadEnvironment } from '../../../../lib/index.js';
+import { pushesIn, withoutLocks } from '../../../../lib/remote/ssm/lock.js';
 import { definitionsOf } from '../../../../lib/runtime/definition.js';
 import { folder, writeFiles } from '../../../support/fixtures.js';
 import { Timeline } from './timeline.js';
@@ -93,6 +94,11 @@ export class Site {
     return [...this.store.parameters.values()];
   }
 
+  /** How each push that has left a lock stands. */
+  pushStates() {
+    return pushesIn(this.parameters).map(({ state }) => state);
+  }
+
   /** An edit in the console. */
   put(name, seed) {
     const { value = seed, type = 'String' } = Object(seed);
@@ -113,9 +119,13 @@ export class Site {
     return this.history.filter(({ name }) => !isLock(name)).map(({ name }) => name.slice(PATH.length));
   }
 
+  environment(parameters) {
+    return environmentOf(parameters, join(this.root, 'empty'));
+  }
+
   /** What a deployed function gets. */
   async bound(parameters = this.parameters, schema = this.schema) {
-    return revealed((await environmentOf(parameters, join(this.root, 'empty'))).bind(this.prefix, schema));
+    return revealed((await this.environment(parameters)).bind(this.prefix, schema));
   }
 
   /** What functions got after each write. It throws if one of them would have failed. */
@@ -133,11 +143,11 @@ export class Site {
     const name = `values-${++files}.${file}`;
     const document = this.prefix ? { [this.prefix]: values } : values;
     writeFiles(this.root, { [name]: typeof values === 'string' ? values : JSON.stringify(document) });
-    return fileRequest(join(this.root, name), this.readers, flags);
+    return fileRequest(await readValuesFile(join(this.root, name)), this.readers, flags);
   }
 
   async plan(values, flags = {}) {
-    return planPush(await this.request(values, flags), withoutLocks(PATH, this.parameters), this.readers);
+    return planPush(await this.request(values, flags), withoutLocks(this.parameters), this.readers);
   }
 
   /**
@@ -153,9 +163,9 @@ export class Site {
       const task = async () => {
         const request = await this.request(values, flags);
         const replan = (parameters) => planPush(request, parameters, this.readers);
-        const plan = await replan(withoutLocks(PATH, await new Queue(store, watcher).quietListing()));
+        const plan = await replan(withoutLocks(await new Queue(store, watcher).quietListing()));
         await atPrompt?.(plan);
-        const outcome = await applyPlan(plan, store, { ...watcher, replan, keyId: flags.keyId });
+        const outcome = await applyPlan(plan, store, { ...watcher, replan, user: 'ada', keyId: flags.keyId });
         return { ...outcome, plan, said, took: this.time.now - started };
       };
       this.time.run(task).then(resolve, reject);
@@ -164,16 +174,12 @@ export class Site {
 
   #connect(latency, onWrite, onDeath) {
     const { time } = this;
-    const locks = [];
     let count = 0;
     const write = async (command) => {
       const { input } = command;
       const name = input.Name ?? input.Names[0];
-      if (isLock(name)) locks.push(name);
       const send = () => this.#write(command.constructor.name.replace('Command', ''), input, name);
-      // Only on its own machine can others see that a process is gone.
-      const die = (where = 'here') => {
-        if (where === 'here') for (const lock of locks) heldHere.delete(lock);
+      const die = () => {
         onDeath();
         time.leave();
         return new Promise(() => {});

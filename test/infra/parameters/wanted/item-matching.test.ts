@@ -25,16 +25,15 @@ test('an id outweighs a name', () => {
   ).toEqual([0, -1]);
 });
 
-test('without an id or a name, only numbers and switches may change', () => {
-  const old = { host: 'h', team: 'a', tenant: '1', timeout: '5s', active: 'true' };
-  expect(match([{ ...old, timeout: '9s', active: 'false' }], [old])).toEqual([0]);
-  for (const change of [{ team: 'b' }, { tenant: '2' }, { timeout: 'https://b' }])
+test('without an id or a name, nothing that was there may change', () => {
+  const old = { merchant: '1001', currency: 'EUR', active: 'true', 'shops.0': 's' };
+  for (const change of [{ merchant: '2002' }, { active: 'false' }, { 'shops.0': 't' }])
     expect(match([{ ...old, ...change }], [old])).toEqual([-1]);
+  expect(match([{ currency: 'EUR' }], [old])).toEqual([-1]);
 });
 
-test('an item may gain fields, but one that has only numbers must keep them all', () => {
+test('an item may gain fields', () => {
   expect(match([{ tier: 'gold', limit: '1' }], [{ tier: 'gold' }])).toEqual([0]);
-  expect(match([{ shard: '1', limit: '1' }], [{ shard: '1', limit: '2' }])).toEqual([-1]);
 });
 
 test('a URL that two stored items share tells nothing', () => {

@@ -64,7 +64,7 @@ test.each([
   ['has a new URL and no name', [a], [without(c)]],
   ['has a new URL and a masked secret', [a, b], [{ ...c, token: MASK }, without(b)]],
   ['is renamed', named, [{ ...without(named[0]), name: 'z' }, without(named[1])]],
-  ['has the name of one and the URL of another', named, [{ name: 'a', url: b.url }]],
+  ['has a new region and no name', [a], [{ url: a.url, region: 'us' }]],
   ['is one of two that look the same', [a, { ...a, token: 'other' }], [without(a)]],
   ['appears twice', [a], [without(a), without(a)]],
 ])('an item that %s is refused, with a way to go on', async (_, stored, inFile) => {
@@ -85,9 +85,9 @@ test('secrets in nested lists follow both their items', async () => {
     { id: '1', value: 'one' },
     { id: '2', value: 'two' },
   ];
-  const site = await siteWith({ partners: [a, { ...b, keys, spares: ['s'] }] });
-  await site.push({ partners: [{ ...without(b), keys: [{ id: '2' }] }] });
-  expect((await site.bound()).partners).toEqual([{ ...b, keys: [keys[1]], spares: ['s'] }]);
+  const site = await siteWith({ partners: [a, { ...named[1], keys, spares: ['s'] }] });
+  await site.push({ partners: [{ ...without(named[1]), keys: [{ id: '2' }] }] });
+  expect((await site.bound()).partners).toEqual([{ ...named[1], keys: [keys[1]], spares: ['s'] }]);
 });
 
 test('a pruned push keeps only the secrets that it masks', async () => {

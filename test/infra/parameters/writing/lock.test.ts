@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
-import { LEASE, lockText, pushState } from '../../../../infra/parameters/lock-record.js';
+import { LEASE, lockText } from '../../../../lib/remote/ssm/lock.js';
 import { awsError, isLock, openSite, PATH, packed } from '../support/site.js';
 
 const NOTES = z.record(z.string(), z.string());
@@ -21,15 +21,6 @@ test('no two pushes use one name for their locks, since a deleted name must rest
   expect(new Set(site.history.map(({ name }) => name).filter(isLock)).size).toBe(3);
 });
 
-test('a push that fails part-way leaves one mark, until another finishes', async () => {
-  const site = await openSite(NOTES);
-  const onWrite = ({ name, send }) => (name.endsWith('/b') ? deny() : send());
-  for (const a of ['1', '2']) await site.push({ a, b: '1' }, { onWrite });
-  expect([pushState(PATH, site.parameters), site.parameters.length]).toEqual(['stopped', 2]);
-  await site.push({ b: '1' });
-  expect(site.stored()).toEqual({ 'app/a': '2', 'app/b': '1' });
-});
-
 test('a push whose first value is refused leaves nothing', async () => {
   const site = await openSite(NOTES);
   await site.push({ a: '1' }, { onWrite: ({ name, send }) => (isLock(name) ? send() : deny()) });
@@ -43,7 +34,7 @@ test('a lock that cannot be deleted neither fails its push nor unsettles the pat
     { onWrite: ({ input, send }) => (input.Names ? deny() : send()) },
   );
   expect([failure, said.at(-1)]).toEqual([undefined, expect.stringContaining('Could not delete')]);
-  expect(pushState(PATH, site.parameters)).toBe('settled');
+  expect(site.pushStates()).toEqual(['finished']);
 });
 
 function asleepAfterFirstValue(site) {
@@ -62,11 +53,6 @@ const TWO_DOCUMENTS = {
   '_packed/plain-2': packed({ 'app.b': '1', 'app.c': '1' }),
 };
 
-test('a push that was suspended goes on if nobody took its turn', async () => {
-  const site = await openSite(NOTES, TWO_DOCUMENTS);
-  expect((await site.push({ a: '2', b: '2' }, { onWrite: asleepAfterFirstValue(site) })).failure).toBeUndefined();
-});
-
 test('a push that was suspended does not write over the one that took its turn', async () => {
   const site = await openSite(NOTES, TWO_DOCUMENTS);
   const [suspended, other] = await Promise.all([
@@ -77,27 +63,13 @@ test('a push that was suspended does not write over the one that took its turn',
   expect(await site.bound()).toEqual({ a: '2', b: '1', c: '2' });
 });
 
-const killed =
-  (where) =>
-  ({ name, send, die }) => {
-    const reply = send();
-    return isLock(name) ? reply : die(where);
-  };
-
-test('a push that was killed on this machine holds nobody up', async () => {
+test('a push that was killed holds others up until its lock lapses', async () => {
   const site = await openSite(NOTES);
-  await site.push({ a: '1', b: '1' }, { onWrite: killed('here') });
-  expect((await site.push({ a: '1', b: '1' })).took).toBeLessThan(1000);
-  expect(site.stored()).toEqual({ 'app/a': '1', 'app/b': '1' });
-});
-
-test('a push that was killed elsewhere holds others up until its lock lapses', async () => {
-  const site = await openSite(NOTES);
-  await site.push({ a: '1', b: '1' }, { onWrite: killed('elsewhere') });
-  const { took, said } = await site.push({ b: '2' });
+  await site.push({ a: '1', b: '1' }, { onWrite: ({ name, send, die }) => send() && (isLock(name) ? {} : die()) });
+  const { took, said } = await site.push({ a: '1', b: '1' });
   expect(Math.abs(took - LEASE)).toBeLessThan(1000);
   expect(said[0]).toMatch(/^Waiting for a push from /);
-  expect(site.stored()).toEqual({ 'app/a': '1', 'app/b': '2' });
+  expect(site.stored()).toEqual({ 'app/a': '1', 'app/b': '1' });
 });
 
 test('a push that goes on for too long is a conflict for one that waits', async () => {
@@ -115,7 +87,7 @@ test("a lock's age is judged by SSM's clock, though ours is minutes ahead", asyn
     for (const each of site.parameters.filter(({ LastModifiedDate }) => LastModifiedDate * 1000 >= site.time.now - 1))
       site.store.parameters.set(each.Name, { ...each, LastModifiedDate: each.LastModifiedDate - 240 });
   };
-  site.put('_packed/lock-1', lockText({ state: 'running', host: 'ci' }));
+  site.put('_packed/lock-1', lockText({ state: 'running', host: 'ci', versions: {} }));
   setBack();
   const onWrite = ({ send }) => {
     const reply = send();

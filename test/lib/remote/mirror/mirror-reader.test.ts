@@ -2,9 +2,9 @@ import { describe, expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { connectSsm } from '../../../../infra/aws/ssm-access.js';
 import { publishHere } from '../../../../infra/mirror/publisher/from-command.js';
-import { lockName, lockText } from '../../../../infra/parameters/lock-record.js';
 import { createConfigHandler } from '../../../../lib/handler.js';
 import { configure, defineConfig, secret } from '../../../../lib/index.js';
+import { lockName, lockText } from '../../../../lib/remote/ssm/lock.js';
 import { mirrorSetUp, PATH, stageOf } from '../../../infra/mirror/fixtures.js';
 import { configError, folder, manualClock } from '../../../support/fixtures.js';
 import { loadersFor, TRANSPORTS } from '../both-transports.js';
@@ -229,4 +229,30 @@ test('a URL that is not one of S3 is an error', async () => {
   configure({ dir: folder(), ssm: { paths: [PATH] } });
   const { message } = await configError(defineConfig('app', z.object({})).get());
   expect(message).toContain('STAGEBIND_MIRROR: "https://mirror/key" is not of the form s3://bucket/key');
+});
+
+test('a warm function that cannot reach the mirror keeps its values rather than take half a push', async () => {
+  const { ssm, s3, app, advance, start } = await setUp();
+  await app.get();
+  s3.before = () => ({ status: 500, code: 'InternalError' });
+  ssm.put(lockName(PATH, 'a'), lockText({ state: 'stopped' }));
+  ssm.put(PORT, '2');
+  advance(2 * MINUTE);
+  expect([(await app.get()).port, app.status().stale]).toEqual([1, true]);
+  start();
+  expect([(await app.get()).port, app.status().source]).toEqual([2, 'ssm']);
+});
+
+test("status() has the mirror's version for as long as the values are that version's", async () => {
+  const { ssm, app, publish, advance } = await setUp();
+  await app.get();
+  expect(app.status()).toMatchObject({ source: 'mirror', mirrorVersion: 1, stale: false });
+  ssm.put(PORT, '2');
+  await app.refresh();
+  const { version, source, mirrorVersion } = app.status();
+  expect([source, mirrorVersion]).toEqual(['ssm', undefined]);
+  advance(2 * MINUTE);
+  await publish();
+  await app.get();
+  expect(app.status()).toMatchObject({ version, source: 'mirror', mirrorVersion: 2 });
 });

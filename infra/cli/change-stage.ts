@@ -85,7 +85,7 @@ export async function changeStage(context: Context, target: StagePath, change: C
   }
   if (outcome.failure) return 1;
   if (flags.dryRun) return 0;
-  return change.finish ? change.finish(plan) : publishAfterPush(context, stage);
+  return change.finish ? change.finish(plan) : publishAfterPush(context, target.wholeStage);
 }
 
 function standInWarnings({ flags }: Context): Diagnostic[] {

@@ -29,10 +29,11 @@ export function changesOf({ edits, discarded }: Plan): PlannedChange[] {
 }
 
 function changesIn({ action, name, target, winner, puts, packs, drops }: Edit): PlannedChange[] {
-  const isSecret = target?.secure || target?.secret || (target?.copies ?? drops).some(({ secret }) => secret);
+  const forms = [target, target?.restores, target?.shape, ...(target?.copies ?? drops)];
+  const isSecret = target?.secure || forms.some((form) => form?.secret);
   const shown = (text: string | undefined) => (isSecret ? undefined : text);
   // A name that nothing reads may be a secret's, misspelled.
-  const to = target?.isRead || winner ? shown(target?.text) : undefined;
+  const to = target?.isRead ? shown(target?.text) : undefined;
   const parameters = packs ? [undefined] : puts.map(({ Name }) => Name);
   const written = parameters.map((parameter): PlannedChange => {
     const from = shown(target?.copies.find((copy) => copy.parameter.Name === parameter)?.text ?? winner?.text);
@@ -63,8 +64,10 @@ export function quoted(text: string): string {
 }
 
 function describeValues({ action, secure, from, to }: PlannedChange): string {
-  const texts = (action === 'pack' ? [to] : [from, to]).flatMap((text) => (text === undefined ? [] : quoted(text)));
-  return secure ? 'SecureString' : texts.join(' -> ') || '(not shown)';
+  if (secure) return 'SecureString';
+  const shown = (text: string | undefined) => (text === undefined ? '(not shown)' : quoted(text));
+  if (action === 'update' && from !== undefined) return `${shown(from)} -> ${shown(to)}`;
+  return shown(action === 'delete' ? from : to);
 }
 
 export function describePlan(plan: Plan, path: string): string {

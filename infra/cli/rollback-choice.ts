@@ -10,7 +10,7 @@ import { HISTORY_DAYS } from '../mirror/resources/bucket.js';
 import type { SsmHistory } from '../parameters/history/ssm-history.js';
 import { changeToRestore, demandSameItem, textsOf } from '../parameters/history/undo.js';
 import { timeOf } from '../parameters/push-report.js';
-import { addressOf, isInside } from '../parameters/reading/address.js';
+import { type Address, idOf, isInside, isWithin } from '../parameters/reading/address.js';
 import { idOfName, refusePartOfText } from '../parameters/reading/given-names.js';
 import { storedValues } from '../parameters/reading/stored.js';
 import { failForLackOfMirror, publishedStates } from './mirror-access.js';
@@ -69,24 +69,35 @@ async function chooseForOneName(
   if (published) {
     const then = await storedValues(published.parameters, readers);
     refusePartOfText(name, only, then);
-    demandSameItem({ ...addressOf([only], readers.definitions), id: only }, textsOf(then), textsOf(stored));
+    const path = pathOfId(only, [...stored, ...then]);
+    demandSameItem({ id: only, path }, textsOf(then), textsOf(stored));
     return { ...published, only };
   }
   if (stored.some(({ id }) => isInside(id, only))) {
     if (sources.bucket) failForLackOfVersion(sources, `earlier state of ${name}`);
     const message = "has several parts, and SSM's history does not say which of them changed together, or were deleted";
-    fail({ code: 'option', name, message, hints: ['name one value; `stagebind history` lists them'] });
+    fail({
+      code: 'option',
+      name,
+      message,
+      hints: ['push the earlier values, which `stagebind history` lists, or name one of them'],
+    });
   }
   const change = await changeToRestore(only, stored, sources);
   if (!change) {
     const hints = [
-      'SSM forgets a deleted parameter',
+      'SSM forgets a deleted parameter, and a value in a shared path needs --ssm-path',
       '`stagebind set` gives it a value, and `stagebind unset` deletes it',
     ];
     return fail({ code: 'option', name, message: 'has no earlier value that has not been undone', hints });
   }
   say(`Rolling back to version ${change.version.Version} of ${change.version.Name}, written ${timeOf(change.at)}`);
   return { parameters: [change.version], only };
+}
+
+function pathOfId(id: string, values: readonly Address[]): Address['path'] {
+  const { path = [] } = values.find((value) => isWithin(value.id, id)) ?? {};
+  return path.filter((_, depth) => isWithin(id, idOf(path.slice(0, depth + 1))));
 }
 
 async function fromMirror(

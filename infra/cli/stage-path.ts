@@ -30,8 +30,10 @@ export interface StageInAws {
 export interface StagePath extends StageInAws {
   readonly readers: Readers;
   readonly store: PathStore;
-  /** `--ssm-path` has chosen a path that other stages may read. */
-  readonly isShared: boolean;
+  /** The stage as it is deployed, if `--ssm-path` has chosen one of its paths. Otherwise the same as `stage`. */
+  readonly wholeStage: Stage;
+  /** The stage's paths without `--ssm-path`. */
+  readonly usualPaths: readonly string[];
 }
 
 export async function openStage(context: Context, command: string): Promise<StageInAws> {
@@ -45,24 +47,19 @@ export async function openStage(context: Context, command: string): Promise<Stag
 
 export async function pathOf(context: Context, opened: StageInAws): Promise<StagePath> {
   const { stage, ssm, where } = opened;
-  const isShared = isSharedPath(context, stage);
-  const readers = await Readers.load(stage, { transport: ssm.transport, standIns: context.flags.set, isShared });
-  const { path } = readers;
-  return { ...opened, readers, store: new PathStore(path, ssm), isShared, where: { ...where, path } };
+  const path = stagePath(stage);
+  const { flags } = context;
+  const usual = flags.ssmPath ? findDeployment(process.cwd(), { ...flags, ssmPath: undefined }) : stage.deployment;
+  // With no name for the service, the flag is the only way to give the stage's own path.
+  const usualPaths = (usual.service && addressesOf(usual, stage.options).paths) || [path];
+  const isShared = path !== usualPaths.at(-1) && (usualPaths.includes(path) || !isNamedFor(usual.stage, path));
+  const wholeStage = isShared && usualPaths.includes(path) ? await context.stageWithoutWarning(usual) : stage;
+  const readers = await Readers.load(stage, { transport: ssm.transport, standIns: flags.set, isShared });
+  return { ...opened, readers, store: new PathStore(path, ssm), wholeStage, usualPaths, where: { ...where, path } };
 }
 
 export const openStagePath = async (context: Context, command: string): Promise<StagePath> =>
   pathOf(context, await openStage(context, command));
-
-function isSharedPath({ flags }: Context, stage: Stage): boolean {
-  if (!flags.ssmPath) return false;
-  const withoutFlag = findDeployment(process.cwd(), { ...flags, ssmPath: undefined });
-  // With no name for the service, the flag is the only way to give the stage's own path.
-  const paths = (withoutFlag.service && addressesOf(withoutFlag, stage.options).paths) || [];
-  const path = stagePath(stage);
-  if (paths.length === 0 || path === paths.at(-1)) return false;
-  return paths.includes(path) || !isNamedFor(withoutFlag.stage, path);
-}
 
 /** Whether a stage's name stands in a path or a file's name as whole words. */
 export function isNamedFor(stage: string, name: string): boolean {

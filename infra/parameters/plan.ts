@@ -80,7 +80,7 @@ export async function planPush(request: Request, before: readonly Parameter[], r
       ...ofResult,
       ...effect.warnings,
       ...dropped.warnings,
-      ...warningsFor({ targets, edits, stored }, view),
+      ...warningsFor({ targets, edits, stored, isShared: readers.isShared }, view),
       ...stackParameters(steps, readers.stage.deployment),
     ],
     risks: isSeen ? [...risks, ...(await invalidInterval(steps, readable, readers))] : [],

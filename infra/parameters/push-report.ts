@@ -4,7 +4,7 @@ import type { Push } from '../../lib/remote/ssm/lock.js';
 
 const MOST_NAMES = 20;
 
-const ADVICE = 'run it again, or undo it with `stagebind rollback`; `stagebind unlock` accepts the values as they are';
+const ADVICE = 'run it again, roll it back, or push the old values; `stagebind unlock` accepts the values as they are';
 
 const MESSAGES = {
   running: 'may hold half of a change, because a push is running or has just been killed',

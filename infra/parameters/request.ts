@@ -1,5 +1,7 @@
 // What each command asks of the planner.
+
 import { attempt } from '../../lib/chain/chain.js';
+import { fail } from '../../lib/errors/config-error.js';
 import type { Property } from '../../lib/formats/property.js';
 import { writtenName } from '../../lib/names/property-name.js';
 import { withoutLocks } from '../../lib/remote/ssm/lock.js';
@@ -40,6 +42,8 @@ export function fileRequest(documents: readonly Source[], readers: Readers, opti
 export function setRequest(documents: readonly Source[], readers: Readers, options: RequestOptions): Request {
   return requestFor(readers, options, async (parameters, stored) => {
     const values = alignWithStored(await valuesOfFile(documents, parameters, readers), stored);
+    if (values.length < documents.flatMap(({ properties }) => properties).length)
+      fail({ code: 'option', name: 'set', message: 'has two spellings of one name or list, and one would be lost' });
     const view = await readers.ownView(parameters);
     const listElsewhere = (value: WantedValue) => {
       const path = listPathOf(value);

@@ -37,7 +37,7 @@ export interface Warning {
 
 export interface Logger {
   warn(warning: Warning): void;
-  /** Default: one line of JSON through `console.info`. */
+  /** Default: one line of JSON on standard error. */
   info?(report: LoadReport): void;
 }
 
@@ -63,7 +63,8 @@ export interface Settings {
 const DEFAULT_TTL = 60_000;
 export const CONSOLE: Logger = {
   warn: (warning) => console.warn(JSON.stringify(warning)),
-  info: (report) => console.info(JSON.stringify(report)),
+  // `console.error` would be logged as an error, and standard output may be a child process's answer.
+  info: (report) => void process.stderr.write(`${JSON.stringify(report)}\n`),
 };
 
 export function checkRuntimeOptions(options: RuntimeOptions): void {

@@ -44,7 +44,7 @@ async function measure(scenario, [, entry, variables], mode = 'time') {
   const result = JSON.parse(stdout);
   const wanted = entry === FLOOR ? scenario.parameters : expected(scenario.parameters);
   assert.deepEqual(result.config, wanted, `${entry} gave the wrong config`);
-  assert.doesNotMatch(stderr, /stagebind\./, `${entry} fell back from what it was meant to measure`);
+  assert.doesNotMatch(stderr, /"WARN"/, `${entry} fell back from what it was meant to measure`);
   return { ...result, requests: ssm.requests.length - before };
 }
 

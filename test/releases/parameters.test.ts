@@ -42,6 +42,14 @@ describe.each(RELEASES)('release $name', (release) => {
     expect(await then.config()).toEqual({ ...CONFIG, hosts: [], notes, password: large });
   });
 
+  test.each(FORMS)('its layer reads the %s that set, copy, unset and rollback leave', async (_, flags) => {
+    await localSsm();
+    await now.push({ ...VALUES, owner: CONFIG.owner }, '--stage', 'other', ...flags);
+    const commands = ['copy --from other', 'set app.max-size=21 app.hosts[1]=z app.notes.a=b', 'unset app.notes.a'];
+    for (const command of [...commands, 'rollback --only app.max-size']) await now.json(`${command} --yes`);
+    expect(await then.config()).toEqual({ ...CONFIG, hosts: CONFIG.hosts.with(1, 'z') });
+  });
+
   test('its layer reads the lock and the interim list that a stopped push leaves', async () => {
     const ssm = await now.ssmWithValues();
     const partners = VALUES.partners.toReversed();

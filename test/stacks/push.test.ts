@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { PutParameterCommand, paginateGetParametersByPath, SSMClient } from '@aws-sdk/client-ssm';
+import { AssumeRoleCommand, STSClient } from '@aws-sdk/client-sts';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import * as z from 'zod';
 import { secret } from '../../lib/index.js';
@@ -102,7 +103,7 @@ test('three processes that push to one document at once all land', async () => {
   expect(await names()).toEqual(['_packed/plain-1']);
 });
 
-test.each(['SIGKILL', 'SIGTERM'])('after %s, the same push finishes without waiting', async (signal) => {
+test.each(['SIGKILL', 'SIGTERM'])('after %s, check reports the push until it is run again', async (signal) => {
   await put('app/notes/kept', 'k');
   const notes = Object.fromEntries(Array.from({ length: 60 }, (_, n) => [`n${n}`, 'v']));
   const main = join(ROOT, 'dist/esm/infra/cli/main.js');
@@ -112,7 +113,48 @@ test.each(['SIGKILL', 'SIGTERM'])('after %s, the same push finishes without wait
   await once(child, 'close');
   expect((await bound()).notes.kept).toBe('k');
 
-  expect((await push({ notes })).stderr).not.toContain('Waiting');
+  const check = async () => (await cli(dir, 'check --stage dev', moto.env)).stderr;
+  expect(await check()).toMatch(/may hold half of a change.*begun by arn:aws:.* to change app.notes.n0, /s);
+  await push({ notes });
+  expect(await check()).not.toContain('warning');
   expect((await bound()).notes).toEqual({ ...notes, kept: 'k' });
   expect(await names()).toHaveLength(61);
+});
+
+test('a push runs to its end though its output is closed', async () => {
+  const notes = Object.fromEntries(Array.from({ length: 20 }, (_, n) => [`n${n}`, 'v']));
+  const main = join(ROOT, 'dist/esm/infra/cli/main.js');
+  const child = spawn(process.execPath, [main, ...command({ notes })], {
+    cwd: dir,
+    env: { ...process.env, ...moto.env },
+  });
+  child.stdout.destroy();
+  child.stderr.destroy();
+  expect([(await once(child, 'exit'))[0], (await bound()).notes, (await names()).length]).toEqual([0, notes, 20]);
+});
+
+test.each(['', ' --packed'])("SSM's own history undoes one value after another%s", async (flag) => {
+  const run = (args) => cli(dir, args, moto.env);
+  for (const value of [20, 30, 1]) await run(`set app.limit=${value} app.vault.a=MARKER-${value} --yes${flag}`);
+  const results = [];
+  for (const name of ['app.limit', 'app.vault.a', 'app.limit', 'app.limit'])
+    results.push((await run(`rollback --only ${name} --yes`)).code);
+  expect([results, await bound()]).toEqual([[0, 0, 0, 1], { limit: 20, vault: { a: 'MARKER-30' } }]);
+  const { stdout } = await run('history');
+  expect([stdout.match(/a rollback/g).length, stdout.includes('MARKER')]).toEqual([3, false]);
+});
+
+test("copy reads another account with that account's profile", async () => {
+  const RoleArn = 'arn:aws:iam::111122223333:role/reader';
+  const sts = new STSClient({ endpoint: moto.endpoint });
+  const { Credentials: keys } = await sts.send(new AssumeRoleCommand({ RoleArn, RoleSessionName: 'test' }));
+  const profile = `[other]\naws_access_key_id=${keys.AccessKeyId}\naws_secret_access_key=${keys.SecretAccessKey}\naws_session_token=${keys.SessionToken}`;
+  const env = {
+    ...moto.env,
+    AWS_SHARED_CREDENTIALS_FILE: join(writeFiles(dir, { credentials: profile }), 'credentials'),
+  };
+  await cli(dir, 'set app.notes.a=MARKER --secure --yes --aws-profile other', env);
+  const { code, stderr } = await cli(dir, 'copy --from dev --from-aws-profile other --yes', env);
+  expect([code, stderr]).toEqual([0, expect.stringContaining('account 111122223333')]);
+  expect(await listing()).toMatchObject([{ Name: `${PATH}app/notes/a`, Type: 'SecureString', Value: 'MARKER' }]);
 });

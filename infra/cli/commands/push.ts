@@ -13,7 +13,7 @@ import { readValuesFile } from '../../parameters/wanted/values-file.js';
 import { type ChangeFlags, changeStage } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';
 import { UsageError, warn } from '../output.js';
-import { contentsOf, isNamedFor, openStagePath } from '../stage-path.js';
+import { contentsOf, isNamedFor, openStagePath, type StagePath } from '../stage-path.js';
 
 type PushFlags = ChangeFlags & RequestOptions & { readonly format?: Format };
 
@@ -26,6 +26,7 @@ export async function push(context: Context, file: string, flags: PushFlags): Ex
       `${file} holds one person's values, and is never pushed; copy those that the stage needs to a file of its own`,
     );
   const target = await openStagePath(context, 'push');
+  if (flags.prune) refuseParentPath(target);
   await warnIfForOtherStage(deployment, file);
   const documents = await (file === '-' ? readStandardInput(flags.format) : readValuesFile(file, flags.format));
   const request = fileRequest(documents, target.readers, flags);
@@ -48,6 +49,19 @@ async function readStandardInput(format: Format = 'yaml'): Promise<Source[]> {
   // The command that fills the pipe may have failed, and --prune would then delete every value.
   if (documents.some(({ properties }) => properties.length > 0)) return documents;
   return fail({ code: 'invalid', name: STANDARD_INPUT, message: 'has no values' });
+}
+
+/** A path is read with all that lies beneath it, which for `/config/shop/` is every stage. */
+function refuseParentPath({ readers: { path }, usualPaths }: StagePath): void {
+  const inside = usualPaths.find((other) => other !== path && other.startsWith(path));
+  if (!inside) return;
+  const message = `holds the path ${inside}, whose values --prune would delete`;
+  fail({
+    code: 'option',
+    name: path,
+    message,
+    hints: ['leave out --prune, and name what is to go with `stagebind unset`'],
+  });
 }
 
 /** `dev.env` pushed with `--stage prod` is more likely a slip than a plan. */

@@ -53,14 +53,14 @@ function replacedSecrets({ edits, stored }: Plan): Diagnostic[] {
     return {
       name,
       message,
-      hints: ['it may have leaked, or no longer work; to undo another value alone, use --only NAME'],
+      hints: ['it may have leaked, or no longer work'],
     };
   });
 }
 
 async function publish(
   context: Context,
-  { stage }: StagePath,
+  { wholeStage }: StagePath,
   bucket: MirrorBucket | undefined,
   earlier: Earlier,
 ): Exit {
@@ -72,7 +72,7 @@ async function publish(
     warn(issuesOf(error));
     say('The mirror has no record of this rollback, so give the next one a number.');
   }
-  return publishAfterPush(context, stage, { waitsForPublisher: true });
+  return publishAfterPush(context, wholeStage, { waitsForPublisher: true });
 }
 
 function reachesFunctions({ shadowed }: Plan, { stage, readers: { path } }: StagePath): number {

@@ -14,7 +14,7 @@ export async function set(context: Context, assignments: readonly string[], flag
   if (names.includes('')) throw new UsageError('Write each value as NAME=VALUE, or as a NAME alone');
   if (new Set(names).size < names.length) throw new UsageError('A name is given twice');
   if (!process.stdin.isTTY && assignments.filter((each) => !each.includes('=')).length > 1)
-    throw new UsageError('Standard input can give only one value');
+    throw new UsageError('Standard input can give only one value; write the others as NAME=VALUE');
 
   const target = await openStagePath(context, 'set');
   const properties: Property[] = [];

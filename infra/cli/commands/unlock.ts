@@ -7,7 +7,7 @@ import { confirm, count, print, printJson, say, warn } from '../output.js';
 import { contentsOf, openStagePath } from '../stage-path.js';
 
 export async function unlock(context: Context, { yes, dryRun }: ChangeFlags): Exit {
-  const { stage, store, where } = await openStagePath(context, 'unlock');
+  const { wholeStage, store, where } = await openStagePath(context, 'unlock');
   const { pushes } = await contentsOf(store, { waits: true });
   const running = pushes.find(({ state }) => state === 'running');
   if (running) fail({ code: 'option', ...reportOf(running), message: 'is locked by a push that is still running' });
@@ -23,5 +23,5 @@ export async function unlock(context: Context, { yes, dryRun }: ChangeFlags): Ex
   if (context.flags.json) printJson({ ...where, dryRun: dryRun === true, warnings: reports, deleted: cleared });
   else if (pushes.length === 0) print(`${store.path} has no unfinished push.`);
   else print(dryRun ? 'Dry run: nothing was written.' : `Done: ${count(cleared.length, 'lock')} deleted.`);
-  return cleared.length > 0 ? publishAfterPush(context, stage) : 0;
+  return cleared.length > 0 ? publishAfterPush(context, wholeStage) : 0;
 }

@@ -24,9 +24,9 @@ export async function unset(context: Context, names: readonly string[], flags: C
   return changeStage(context, target, { request: EMPTYING, contents, finish }, flags);
 }
 
-function demandOwnPath({ readers: { path }, place: { stage }, isShared }: StagePath): void {
-  if (!isShared && isNamedFor(stage, path)) return;
-  const message = `is not a path of stage ${stage} alone, as far as its name shows, so --all does not empty it`;
+function demandOwnPath({ readers: { path }, place: { stage }, usualPaths }: StagePath): void {
+  if (path === usualPaths.at(-1) && isNamedFor(stage, path)) return;
+  const message = `is not plainly a path of stage ${stage} alone, so --all does not empty it`;
   fail({ code: 'option', name: path, message, hints: ['name the values to delete'] });
 }
 

@@ -23,7 +23,7 @@ export async function changeToRestore(
   source: { readers: Readers; history: SsmHistory },
 ): Promise<ValueChange | undefined> {
   const [winner, ...losers] = copiesById(stored).get(id) ?? [];
-  const scope = itemsAround(winner ?? addressOf([id], source.readers.definitions))[0] ?? id;
+  const scope = (winner ?? addressOf([id], source.readers.definitions)).listId ?? id;
   const changes = (await valueChanges(stored, (other) => isWithin(other, scope), source)).filter(
     ({ text }) => text !== undefined,
   );
@@ -34,10 +34,11 @@ export async function changeToRestore(
   const restored = standing(own).findLast(({ text }) => text !== winner?.text);
   if (!restored) return undefined;
 
-  // A push writes an item's values one after another, so one that first appeared a little later counts too.
-  const replacedAt = own[own.indexOf(restored) + 1]?.at ?? Infinity;
+  // A push writes an item's values one after another. So one that first appeared a little later counts too, unless it
+  // is nearer to the push that replaced the value.
+  const halfway = (restored.at + (own[own.indexOf(restored) + 1]?.at ?? Infinity)) / 2;
   const textThen = (all: ValueChange[]) =>
-    all.findLast(({ at }) => at <= restored.at) ?? all.find(({ at }) => at < replacedAt);
+    all.findLast(({ at }) => at <= restored.at) ?? all.find(({ at }) => at < halfway);
   const then = [...groupBy(changes, ({ address }) => address.id)].map(
     ([other, all]) => [other, textThen(all)?.text] as const,
   );
@@ -58,20 +59,21 @@ function standing(changes: readonly ValueChange[]): ValueChange[] {
   return stack;
 }
 
-/** The ids of the list items that a name is, or is in, the outermost first. */
-function itemsAround({ path }: Pick<Address, 'path'>): string[] {
-  return path.flatMap((segment, depth) => (isItemIndex(segment) ? idOf(path.slice(0, depth + 1)) : []));
-}
-
 /** Items move, so what an index held earlier may have been another item's. */
 export function demandSameItem(address: Pick<Address, 'id' | 'path'>, then: Texts, now: Texts): void {
   const others = [...new Set([...then.keys(), ...now.keys()])].filter((id) => !isWithin(id, address.id));
-  const isSame = (item: string) => {
-    const label = LABELS.map((field) => `${item}.${field}`).find((id) => others.includes(id));
-    return (label ? [label] : others.filter((id) => isInside(id, item))).every((id) => then.get(id) === now.get(id));
+  const isSameItem = (depth: number) => {
+    const [list, item] = [idOf(address.path.slice(0, depth)), idOf(address.path.slice(0, depth + 1))];
+    const label = LABELS.map((field) => `${item}.${field}`)
+      .filter((id) => others.includes(id))
+      .slice(0, 1);
+    // An item with nothing else in it is known only by its neighbours.
+    const [fields = [], neighbours = []] = [item, list].map((outer) => others.filter((id) => isInside(id, outer)));
+    const witnesses = [label, fields].find((ids) => ids.length > 0) ?? neighbours;
+    return witnesses.every((id) => then.get(id) === now.get(id));
   };
-  if (itemsAround(address).every(isSame)) return;
-  const message = "is in a list item that has changed since, so its earlier value may have been another item's";
+  if (address.path.every((segment, depth) => !isItemIndex(segment) || isSameItem(depth))) return;
+  const message = "is in a list that has changed since, so its earlier value may have been another item's";
   const hints = ['give it a value with `stagebind set`; with the mirror, you can also roll back the whole list'];
   fail({ code: 'option', name: writtenName(address.path), message, hints });
 }

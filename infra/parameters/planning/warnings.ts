@@ -12,18 +12,20 @@ interface Change {
   readonly targets: readonly Target[];
   readonly edits: readonly Edit[];
   readonly stored: readonly StoredValue[];
+  readonly isShared: boolean;
 }
 
 /** What the author of a change may not expect of it. `after` is what the path will yield. */
 export function warningsFor(change: Change, after: View): Diagnostic[] {
-  const { targets, edits, stored } = change;
+  const { edits, stored } = change;
   const each = edits.flatMap((edit) => [
     ...exposure(edit, stored),
     ...literalText(edit),
     ...unfilledReference(edit),
     ...lostType(edit, after),
-    ...lostSecret(edit, targets),
+    ...lostSecret(edit, change),
     ...unreadDeletion(edit),
+    ...unreadInSharedPath(edit, change),
     ...competingForms(edit, change),
   ]);
   return [...each, ...onlyFlat(edits)];
@@ -76,13 +78,17 @@ function lostType({ name, target }: Edit, view: View): Diagnostic[] {
 }
 
 /** A secret is not lost if its name gets a new value, or if it moves with its item. */
-function lostSecret({ name, winner }: Edit, targets: readonly Target[]): Diagnostic[] {
+function lostSecret({ name, winner }: Edit, { targets, stored }: Change): Diagnostic[] {
   if (!winner?.secret) return [];
   const secretPieces = winner.pieces.filter(({ shape }) => shape?.secret);
   const secrets = [secretPieces, winner.pieces].find((pieces) => pieces.length > 0) ?? [winner];
+  const hasMovedIn = ({ id, listId, text }: Target) =>
+    stored.some((old) => old.secret && listId && old.listId === listId && old.id !== id && old.text === text);
   const staysIn = (target: Target, secret: Piece) =>
     [target, ...target.pieces].some(({ id, listId, text }) =>
-      id === secret.id && target.kept !== 'moved' ? true : listId && listId === secret.listId && text === secret.text,
+      id === secret.id && target.kept !== 'moved' && !hasMovedIn(target)
+        ? true
+        : listId && listId === secret.listId && text === secret.text,
     );
   if (secrets.every((secret) => targets.some((target) => staysIn(target, secret)))) return [];
   const message = `${winner.pieces.length > 0 ? 'holds' : 'is'} a secret, which will be deleted`;
@@ -92,6 +98,13 @@ function lostSecret({ name, winner }: Edit, targets: readonly Target[]): Diagnos
   return [
     { name, message, hints: [...hints, 'SSM forgets a deleted parameter; in a file, [secret] keeps a stored one'] },
   ];
+}
+
+/** Another stage or service may put it into a secret field, which this stage's schema and files cannot show. */
+function unreadInSharedPath({ action, name, target }: Edit, { isShared }: Change): Diagnostic[] {
+  if (!isShared || action !== 'create' || target?.isRead || target?.secure) return [];
+  const hints = ['if it is a secret, use `set --secure`, or pass the --stage that reads it'];
+  return [{ name, message: 'will be stored in clear, since nothing in this stage reads it', hints }];
 }
 
 /** The deployed code may be older than the working tree. */

@@ -43,6 +43,7 @@ interface Conditions {
 export class Readers {
   readonly stage: Stage;
   readonly path: string;
+  readonly isShared: boolean;
   readonly definitions: readonly Declaration[];
   readonly #conditions: Conditions;
   readonly #common: Snapshot;
@@ -75,6 +76,7 @@ export class Readers {
   private constructor(stage: Stage, conditions: Conditions, common: Snapshot, audiences: readonly Audience[]) {
     this.stage = stage;
     this.path = stagePath(stage);
+    this.isShared = conditions.isShared ?? false;
     this.definitions = [...stage.definitions.values()];
     this.#conditions = conditions;
     this.#common = common;
@@ -113,12 +115,13 @@ export class Readers {
 
   /** What `check` would say. */
   check(parameters: readonly Parameter[]): Promise<Verdict> {
-    const { transport, standIns, isShared = false } = this.#conditions;
+    const { transport, standIns } = this.#conditions;
     return checkStage(this.stage, {
       transport: asIfHolding(transport, this.path, parameters),
       defaults: standIns,
       // A list comes whole from one place, so no other path can complete an item.
-      excuses: ({ open, issue, reading }) => isShared && open && reading.text !== '' && !/\[\d+\]/.test(issue.name),
+      excuses: ({ open, issue, reading }) =>
+        this.isShared && open && reading.text !== '' && !/\[\d+\]/.test(issue.name),
     });
   }
 

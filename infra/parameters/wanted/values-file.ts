@@ -95,6 +95,7 @@ function wantedValue(
   const address = boundName === undefined ? asSpelled : addressOf([boundName], definitions);
   if (variableNames) demandOneKey(property, address, view);
   refuseFilledMask(property, snapshot);
+  refuseUnquotedSecret(property, definitions);
   const found = view.readingAt(address.id);
   const reading = property.type && found?.property === property ? found : undefined;
   return {
@@ -138,6 +139,14 @@ function refuseSameName(properties: readonly Property[], values: readonly Wanted
     }
     if (name) namesById.set(id, name);
   });
+}
+
+/** YAML reads `password: {abc}` as a map, whose key would be stored and shown as a name. */
+function refuseUnquotedSecret({ path, type, origin }: Property, definitions: Trial['definitions']): void {
+  const parent = type === 'blank' ? addressOf(path.slice(0, -1), definitions) : undefined;
+  if (parent?.shape?.kind !== 'scalar' || !parent.shape.secret) return;
+  const message = 'is a secret, but is written as a map';
+  fail({ code: 'invalid', name: writtenName(parent.path), message, origin, hints: ['put it in quotes'] });
 }
 
 /** `[secret]` keeps a stored secret where it is, and has no text to lend to another line. */

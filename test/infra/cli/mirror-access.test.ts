@@ -78,3 +78,13 @@ test.each([
   expect(await run(args)).toMatchObject({ code, stderr: expect.stringContaining(message) });
   expect(s3.versions).toHaveLength(1);
 });
+
+test('a write to a shared path is published with the rest of the stage', async () => {
+  const { run, s3 } = await mirroredProject({ stagebind: { ssm: { paths: ['/shared', '/config/shop/prod'] } } });
+  await run('set app.port=2 --yes');
+  await run('set app.note=shared --yes --ssm-path /shared');
+  expect(s3.state.listings).toMatchObject({
+    '/shared/': [{ Value: 'shared' }],
+    '/config/shop/prod/': [{}, { Value: '2' }],
+  });
+});

@@ -15,7 +15,7 @@ async function setUp(options = {}) {
   start();
   const tags = z.record(z.string(), z.string()).optional();
   const app = defineConfig('app', z.object({ maxSize: z.int(), label: z.string(), password: secret(), tags }));
-  const info = vi.spyOn(console, 'info').mockImplementation(() => {});
+  const info = vi.spyOn(process.stderr, 'write').mockImplementation(() => true);
   return { ssm, app, start, advance: manualClock(), logged: () => info.mock.calls.map(([line]) => JSON.parse(line)) };
 }
 

@@ -55,3 +55,9 @@ test.each([
   expect((await copy(args)).stderr).toContain(message);
   expect(writes()).toEqual([]);
 });
+
+test('a secret that stays a String for its placeholder is not shown', async () => {
+  const { copy, stored } = await withSource({ 'app/password': 'MARKER-${stage}' });
+  expect((await copy()).output).not.toContain('MARKER');
+  expect(stored()).toEqual({ 'app/password': 'MARKER-${stage}' });
+});

@@ -94,6 +94,9 @@ test.each([
   ['app: {tags: {/api/**: x}}', '--yes', 1, 'may hold only'],
   [`${'a.'.repeat(13)}a: 1`, '--yes', 1, 'more than 15 levels'],
   ['app: {password: "${X:MARKER}"}', '--yes', 1, 'is a placeholder'],
+  ['app: {password: {abc}}', '--yes --packed', 1, 'app.password: is a secret, but is written as a map'],
+  ['app: {note: ok}', '--yes --prune --ssm-path /config/shop', 1, 'whose values --prune would delete'],
+  ['key: k', '--dry-run --ssm-path /shared', 0, 'key: will be stored in clear'],
   ['app: {note: ok}', '--dry-run', 0, 'create  /config/shop/dev/app/note'],
   ['app: {note: ok}', '', 2, 'Pass --yes'],
 ])('nothing is written for case %#', async (text, flags, code, message) => {
@@ -263,6 +266,7 @@ test.each([
   ['app.size: lots', '--set app.size=5 --set app.host=h', 1],
   ['app.size: ${NOPE}', '--set app.size=5 --set app.host=h', 1],
   ['app.size: 5', '--set app.host=h', 0],
+  ['app.size: ${SIZE}', '--set SIZE=5 --set app.host=h', 0],
   ['', '--set app.size=5 --set app.host=h', 0],
 ])('with %j, %s stands in only for what is missing, and is not stored', async (text, flags, code) => {
   const { ssm, push } = await serviceWith({ app: 'size: z.int(), host: z.string()' });

@@ -7,6 +7,7 @@ import { jsonOf } from '../../../support/fixtures.js';
 import { PATH } from '../../../support/mirror-service.js';
 import { setUp } from '../../parameters/support/project.js';
 import { mirroredProject, NOTE, PASSWORD, PORT } from '../mirror-project.js';
+import { serviceWith } from '../service.js';
 
 const FIRST = { [PORT]: '1', [PASSWORD]: 'MARKER-1' };
 const stored = (ssm) =>
@@ -187,6 +188,48 @@ describe.each(['', '--packed'])('with no mirror (%s), --only', (flag) => {
       { name: 'a', key: 'A' },
     ]);
   });
+});
+
+test.each([
+  ['users', '[{name: a, key: A}]', '[{name: b, key: B}]', 'users[0].key'],
+  ['users', '[{name: a, role: r}, {name: b}]', '[{name: b}, {name: a, role: r}]', 'users[0].name'],
+  ['hosts', '[a, b, c]', '[b, c]', 'hosts[0]'],
+  ['hosts', '[a, b, c]', '[b, c]', 'hosts[1]'],
+])('after %s went from %s to %s, %s is not rolled back alone', async (list, first, second, name) => {
+  const { dir, push, writes } = await setUp();
+  for (const items of [first, second]) await push(`app.${list}: ${items}`);
+  writes();
+  expect((await cli(dir, `rollback --only app.${name} --yes`)).stderr).toContain("may have been another item's");
+  expect(writes()).toEqual([]);
+});
+
+test('nor is the secret of an item that shared no field with the one now in its place', async () => {
+  const { push, run } = await serviceWith({
+    app: 'list: z.array(z.object({ id: z.string().optional(), url: z.string().optional(), key: secret() }))',
+  });
+  for (const item of ['{url: a, key: A}', '{id: b, key: B}']) await push(`app.list: [${item}]`);
+  expect((await run('rollback --only app.list[0].key --yes')).stderr).toContain("may have been another item's");
+});
+
+test('an item that was set alone is rolled back alone', async () => {
+  const { dir, push, bound } = await setUp();
+  await push('app.hosts: [a, b]');
+  for (const args of ['set app.hosts[0]=z', 'rollback --only app.hosts[0]']) await cli(dir, `${args} --yes`);
+  expect((await bound()).hosts).toEqual(['a', 'b']);
+});
+
+test('with the mirror, a list is rolled back whole, and an item that has moved is not', async () => {
+  const { run, push, ssm } = await mirroredProject();
+  const tags = (...names) => push({ tags: names.map((name) => ({ name, key: `MARKER-${name}` })) });
+  await tags('a', 'b');
+  await tags('n', 'a', 'b');
+  expect((await run('rollback --only app.tags[0] --yes')).stderr).toContain("may have been another item's");
+  expect((await run('rollback --only app.tags --yes')).code).toBe(0);
+  expect(
+    Object.keys(stored(ssm))
+      .filter((name) => name.endsWith('/key'))
+      .map((name) => stored(ssm)[name]),
+  ).toEqual(['MARKER-a', 'MARKER-b']);
 });
 
 test("a rollback's mark keeps the description, and one that is stored is understood", async () => {

@@ -20,6 +20,7 @@ test.each([
   ['=1', 2],
   ['app.note=a app.note=b', 2],
   ['app.note app.password', 2],
+  ['app.max-size=1 APP_MAX_SIZE=2', 1],
 ])('set %s writes nothing, and exits with %i', async (args, code) => {
   const { dir, stored } = await setUp();
   expect([(await cli(dir, `set ${args} --yes`)).code, stored()]).toEqual([code, {}]);

@@ -38,7 +38,8 @@ test.each([
   ['app.sites.a.port', 1, 'is part of one text'],
   ['/config/shop/prod/app/note', 1, 'is not the name of a value under'],
   ['app.note --all', 2, 'or else --all'],
-  ['--all --ssm-path /config/shop/', 1, 'is not a path of stage dev alone'],
+  ['--all --ssm-path /config/shop/', 1, 'a path of stage dev alone'],
+  ['--all --ssm-path /config/other/dev/', 1, 'a path of stage dev alone'],
 ])('unset %s is refused', async (args, code, message) => {
   const { dir, stored } = await setUp(STORED);
   expect(await cli(dir, `unset ${args} --yes`)).toMatchObject({ code, stderr: expect.stringContaining(message) });

@@ -66,6 +66,7 @@ test.each([
   ['pruned', { 'app/db/pw': secure('p'), 'app/db/host': 'h' }, { db: { user: 'u' } }, { prune: true }, ['app.db.pw']],
   ['pruned from a text', { 'app/db': secure('{"pw":"p"}') }, { db: '{"user":"u"}' }, { prune: true }, ['app.db']],
   ['dropped with its item', USERS, { users: [{ name: 'b' }] }, {}, ['app.users[0].key']],
+  ['overwritten by that of another item', USERS, { users: [{ name: 'b', key: 'B' }] }, {}, ['app.users[0].key']],
   ['moved with its item', USERS, { users: [{ name: 'b' }, { name: 'a' }] }, {}, []],
   ['rotated', { 'app/db/pw': secure('p') }, { db: { pw: 'q' } }, { prune: true }, []],
   ['moved into a text', { 'app/db/pw': secure('p') }, { db: '{"pw":"p"}' }, {}, []],

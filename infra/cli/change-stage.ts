@@ -14,7 +14,7 @@ import { reportsOf } from '../parameters/push-report.js';
 import type { Request } from '../parameters/request.js';
 import { remainderOf } from '../parameters/unfinished.js';
 import type { Context, Exit } from './context.js';
-import { publishAfterPush } from './mirror-access.js';
+import { publishAfterPush } from './mirror-publishing.js';
 import { confirm, print, printJson, say, warn } from './output.js';
 import { changesOf, describeOutcome, describePlan } from './plan-text.js';
 import type { PathContents, StagePath } from './stage-path.js';
@@ -31,7 +31,7 @@ export interface Change extends Pick<ApplyOptions, 'describe'> {
   /** The path as it was when the request was made. */
   readonly contents: PathContents;
   readonly warningsFor?: (plan: Plan) => Diagnostic[];
-  /** What to run after a failure, where the same command would mean something else by then. */
+  /** What to do after a failure, where the same command would mean something else by then. */
   readonly again?: string;
   /** More members for the result of `--json`. */
   readonly json?: object;

@@ -87,14 +87,13 @@ export function describePlan(plan: Plan, path: string): string {
   ].join('\n');
 }
 
-export function describeOutcome({ written, deleted, failure }: Outcome, again?: string): string {
+export function describeOutcome({ written, deleted, failure }: Outcome, again = 'Run the same command again'): string {
   const done = `${count(written.length, 'parameter')} written, ${deleted.length} deleted`;
   if (!failure) return `Done: ${done}.`;
   const { conflict, parameter, cause } = failure;
-  const run = again ? `Run \`${again}\`` : 'Run the same command again';
   return [
     printable(`${conflict ? 'Conflict' : 'Failed'} at ${parameter}: ${cause}`),
     `Before that: ${done}${written.length + deleted.length > 0 ? ', as listed above' : ''}.`,
-    conflict ? `See what SSM holds with \`stagebind pull\`. ${run} for a new plan.` : `${run} to finish.`,
+    conflict ? `See what SSM holds with \`stagebind pull\`. ${again} for a new plan.` : `${again} to finish.`,
   ].join('\n');
 }

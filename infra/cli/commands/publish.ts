@@ -1,5 +1,6 @@
 import type { Context, Exit } from '../context.js';
-import { failForLackOfMirror, openMirrorIfAny, publishFromCommand } from '../mirror-access.js';
+import { failForLackOfMirror, openMirrorIfAny } from '../mirror-access.js';
+import { publishFromCommand } from '../mirror-publishing.js';
 import { print, printJson } from '../output.js';
 import { openStage } from '../stage-path.js';
 

@@ -7,7 +7,8 @@ import type { Plan } from '../../parameters/plan.js';
 import { restoreRequest } from '../../parameters/request.js';
 import { type ChangeFlags, changeStage } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';
-import { openMirrorIfAny, publishAfterPush } from '../mirror-access.js';
+import { openMirrorIfAny } from '../mirror-access.js';
+import { publishAfterPush } from '../mirror-publishing.js';
 import { say, warn } from '../output.js';
 import { chooseEarlier, type Earlier } from '../rollback-choice.js';
 import { contentsOf, openStagePath, type StagePath } from '../stage-path.js';
@@ -23,7 +24,10 @@ export async function rollback(
   const history = new SsmHistory(target.ssm, { needsSecrets: true });
   const earlier = await chooseEarlier({ ...target, contents, bucket, history }, version, flags.only);
   const { parameters, only, mirrorVersion } = earlier;
-  const again = ['stagebind rollback', mirrorVersion ?? [], flags.only ? `--only ${flags.only}` : []].flat().join(' ');
+  // What it wrote before a failure would make the same command go further back.
+  const again = mirrorVersion
+    ? `Run \`stagebind rollback ${mirrorVersion}\` with the same flags`
+    : 'Unless `stagebind history` shows the rollback, run the same command again';
   return changeStage(
     context,
     target,
@@ -46,15 +50,12 @@ function replacedSecrets({ edits, stored }: Plan): Diagnostic[] {
     const isSecret = target?.secure || (target && winner?.secret);
     // One that only moves with its item is still in use.
     const isInUse = stored.some(
-      ({ id, listId = id, text }) => listId === (target?.listId ?? target?.id) && text === target?.text,
+      ({ id, listId = id, text, shadowed }) =>
+        !shadowed && listId === (target?.listId ?? target?.id) && text === target?.text,
     );
     if (!isSecret || isInUse) return [];
     const message = `is a secret that has since been ${winner ? 'replaced' : 'deleted'}, and this rollback brings the old one back`;
-    return {
-      name,
-      message,
-      hints: ['it may have leaked, or no longer work'],
-    };
+    return { name, message, hints: ['it may have leaked, or no longer work'] };
   });
 }
 

@@ -2,7 +2,7 @@ import { fail } from '../../../lib/errors/config-error.js';
 import { reportOf, reportsOf } from '../../parameters/push-report.js';
 import type { ChangeFlags } from '../change-stage.js';
 import type { Context, Exit } from '../context.js';
-import { publishAfterPush } from '../mirror-access.js';
+import { publishAfterPush } from '../mirror-publishing.js';
 import { confirm, count, print, printJson, say, warn } from '../output.js';
 import { contentsOf, openStagePath } from '../stage-path.js';
 

@@ -54,7 +54,7 @@ export function editsFor(targets: readonly Target[], stored: readonly StoredValu
   const changes = targets.flatMap((target) => {
     if (target.kept === 'in place') return [];
     const storage = storageFor(target);
-    return hasWork(storage, target) ? editOf(target, storage) : [];
+    return hasWork(storage, target) ? editOf(target, storage, stored) : [];
   });
   return [...changes, ...deletions];
 }
@@ -110,8 +110,12 @@ function hasWork({ puts, packs, drops }: Storage, { text }: Target): boolean {
   return puts.length > 0 || drops.length > 0 || (packs !== undefined && packs.slot?.text !== text);
 }
 
-function editOf(target: Target, storage: Storage): Edit {
-  const { id, text, secure, copies } = target;
+function editOf(target: Target, storage: Storage, stored: readonly StoredValue[]): Edit {
+  const { id, listId, text, secure, copies, editsList } = target;
+  // An index means an item only for as long as the list stays as it is.
+  const list = editsList
+    ? stored.filter((value) => value.listId === listId).map((value) => [value.id, value.text])
+    : [];
   const [winner] = copies;
   const onlyMoves = storage.packs !== undefined && winner?.text === text && winner.secure === secure;
   const change = onlyMoves ? 'pack' : 'update';
@@ -122,7 +126,7 @@ function editOf(target: Target, storage: Storage): Edit {
     address: target,
     target,
     winner,
-    fingerprint: JSON.stringify([id, winner?.text, text, secure]),
+    fingerprint: JSON.stringify([id, winner?.text, text, secure, list.sort()]),
   };
 }
 

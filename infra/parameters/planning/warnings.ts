@@ -82,15 +82,14 @@ function lostSecret({ name, winner }: Edit, { targets, stored }: Change): Diagno
   if (!winner?.secret) return [];
   const secretPieces = winner.pieces.filter(({ shape }) => shape?.secret);
   const secrets = [secretPieces, winner.pieces].find((pieces) => pieces.length > 0) ?? [winner];
-  const hasMovedIn = ({ id, listId, text }: Target) =>
-    stored.some((old) => old.secret && listId && old.listId === listId && old.id !== id && old.text === text);
-  const staysIn = (target: Target, secret: Piece) =>
-    [target, ...target.pieces].some(({ id, listId, text }) =>
-      id === secret.id && target.kept !== 'moved' && !hasMovedIn(target)
-        ? true
-        : listId && listId === secret.listId && text === secret.text,
+  const isSameInList = (a: Piece, b: Piece) => a.listId !== undefined && a.listId === b.listId && a.text === b.text;
+  const hasMovedIn = (target: Target) =>
+    stored.some((old) => old.secret && old.id !== target.id && isSameInList(old, target));
+  const takesOver = (secret: Piece) => (target: Target) =>
+    [target, ...target.pieces].some(
+      (value) => isSameInList(value, secret) || (value.id === secret.id && !hasMovedIn(target)),
     );
-  if (secrets.every((secret) => targets.some((target) => staysIn(target, secret)))) return [];
+  if (secrets.every((secret) => targets.some(takesOver(secret)))) return [];
   const message = `${winner.pieces.length > 0 ? 'holds' : 'is'} a secret, which will be deleted`;
   // `KEYS_0=new` reads like a change to one item, but it is a list of one.
   const isCutOff = winner.listId !== undefined && replacedLists(targets).has(winner.listId);

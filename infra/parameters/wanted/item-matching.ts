@@ -36,6 +36,10 @@ export function matchItems<F extends Item, S extends Item>(
     if (!old || !matching.unclaimed.has(old)) continue;
     if (others.length === 0 && claims.get(old)?.length === 1) pair(item, old, matching);
   }
+  // An item whose secrets the file repeats has none to lose. After a push that stopped, they may be all that it has.
+  for (const old of matching.unclaimed)
+    if (old.secrets.size > 0 && inFile.some(({ secrets }) => holdsAll(secrets, old.secrets)))
+      matching.unclaimed.delete(old);
   return matching;
 }
 

@@ -211,6 +211,13 @@ describe('at the prompt', () => {
     expect(writes()).toEqual([]);
   });
 
+  test('a secret that is set by its index does not go to an item that has taken that place', async () => {
+    const { ssm, dir, stored } = await setUp({ 'app/users/0/name': 'a' });
+    // `set` also looks at standard input before it has read SSM.
+    answer('y', () => ssm.requests.length > 0 && ssm.put(`${PATH}app/users/0/name`, 'b'));
+    expect([(await cli(dir, 'set app.users[0].key=A')).code, stored()]).toEqual([1, { 'app/users/0/name': 'b' }]);
+  });
+
   test('an edit in the console to a value of the plan is a conflict', async () => {
     const { ssm, push, stored } = await setUp({ 'app/note': 'old' });
     answer('y', () => ssm.put(`${PATH}app/note`, 'theirs'));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { cli, pipeIn } from '../../../support/cli.js';
 import { writeFiles } from '../../../support/fixtures.js';
-import { secure, setUp } from '../../parameters/support/project.js';
+import { secure, setUp, USERS } from '../../parameters/support/project.js';
 
 test('values go through the plan of a push, in any spelling, and the others stay', async () => {
   const { dir, stored } = await setUp({ 'app/note': 'kept' });
@@ -32,13 +32,6 @@ test('a name alone takes standard input as it is, less one final newline', async
   expect((await cli(dir, 'set app.password --yes')).output).not.toContain('a${b}');
   expect(await bound()).toEqual({ password: 'a${b}\n' });
 });
-
-const USERS = {
-  'app/users/0/name': 'a',
-  'app/users/0/key': secure('A'),
-  'app/users/1/name': 'b',
-  'app/users/1/key': secure('B'),
-};
 
 test.each([
   ['app.users[1].key=new', { 'app/users/1/key': secure('new') }],

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { secret } from '../../../../lib/index.js';
+import { USERS } from '../support/project.js';
 import { openSite, PATH, packed, secure } from '../support/site.js';
 
 const SCHEMA = z.object({
@@ -54,13 +55,6 @@ test.each([
     { message: expect.stringContaining(`${PATH}${name},`) },
   ]);
 });
-
-const USERS = {
-  'app/users/0/name': 'a',
-  'app/users/0/key': secure('A'),
-  'app/users/1/name': 'b',
-  'app/users/1/key': secure('B'),
-};
 
 test.each([
   ['pruned', { 'app/db/pw': secure('p'), 'app/db/host': 'h' }, { db: { user: 'u' } }, { prune: true }, ['app.db.pw']],

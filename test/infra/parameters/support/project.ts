@@ -52,3 +52,11 @@ export async function setUp(initial = {}) {
     },
   };
 }
+
+/** A stored list of two items, each with a secret. */
+export const USERS = {
+  'app/users/0/name': 'a',
+  'app/users/0/key': secure('A'),
+  'app/users/1/name': 'b',
+  'app/users/1/key': secure('B'),
+};

@@ -105,3 +105,9 @@ test.each([false, true])('a SecureString of a plain field stays one when it move
   await site.push({ partners: (await site.pull(reveal)).app.partners.slice(1) });
   expect(site.stored()).toEqual({ 'app/partners/0/url': 'b', 'app/partners/0/note': secure('n') });
 });
+
+test('a second run finishes a push that stored only the secrets of its first item', async () => {
+  const site = await openSite(SCHEMA, { 'app/partners/0/token': secure(a.token) });
+  await site.push({ partners: [a, without(b)] });
+  expect((await site.bound()).partners).toEqual([a, without(b)]);
+});

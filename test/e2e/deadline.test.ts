@@ -22,6 +22,12 @@ describe.each(TRANSPORTS)('the %s transport', (name) => {
     expect((await configError(loadPath({ timeout: 500 }))).message).toContain('timed out');
   });
 
+  test('a timeout on a later page says that pages are read one after another', async () => {
+    const ssm = await localSsm({ parameters: numbered(30) });
+    ssm.inject({ kind: 'hang', page: 3 });
+    expect((await configError(loadPath({ timeout: '3s' }))).message).toMatch(/reached page 3.*push --packed/);
+  });
+
   test('throttling is retried until the deadline, and is named as the cause', async () => {
     const ssm = await localSsm();
     ssm.setQuota(0);

@@ -340,3 +340,26 @@ test("in Lambda, the layer's SDK reads all three services, and tells their error
   ssm.inject({ kind: 'denied' });
   expect((await run('function.cjs', PRINT, variables)).stderr).toContain('denied access (AccessDeniedException)');
 });
+
+test.each([
+  ['', 1],
+  ['statusLog: false', 0],
+])(
+  "in Lambda, a layer with the settings '%s' logs %i status lines, beside the program's own output",
+  async (settings, lines) => {
+    await localSsm({ parameters: PARAMETERS });
+    const { run } = await built({ ...SERVICE, 'stagebind.yml': `service: other\n${settings}` });
+    const script =
+      "const { app } = require('app-config'); app.get().then(() => console.log(JSON.stringify(app.status())));";
+    const { stdout, stderr } = await run('function.cjs', script, {
+      AWS_LAMBDA_FUNCTION_NAME: 'test',
+      STAGEBIND_TIMEOUT: '30s',
+    });
+    const logged = stderr
+      .split('\n')
+      .filter((line) => line.startsWith('{'))
+      .map((line) => JSON.parse(line));
+    expect(JSON.parse(stdout)).toMatchObject({ stage: 'prod', source: 'ssm' });
+    expect(logged).toMatchObject(Array(lines).fill(JSON.parse(stdout)));
+  },
+);

@@ -21,6 +21,8 @@ export async function set(context: Context, assignments: readonly string[], flag
   for (const [at, name] of names.entries()) {
     const given = assignments[at] === name ? undefined : assignments[at]?.slice(name.length + 1);
     const text = given ?? (await readHidden(`Value of ${name}: `));
+    // The command that fills the pipe may have failed.
+    if (given === undefined && text === '') throw new UsageError(`Nothing was written: no value was given for ${name}`);
     // What is pasted or piped in is data, and a `${` in it is no placeholder.
     properties.push({ path: [name], text, origin: 'the command', literal: given === undefined, secret: flags.secure });
   }

@@ -54,3 +54,9 @@ test.each([
   expect(await cli(dir, `set ${args} --yes`)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
   expect(stored()).toEqual(initial);
 });
+
+test('empty input is no value, even for a document that could hold it', async () => {
+  const { dir, stored } = await setUp();
+  pipeIn('\n');
+  expect([(await cli(dir, 'set app.password --packed --yes')).code, stored()]).toEqual([2, {}]);
+});

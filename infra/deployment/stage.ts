@@ -8,6 +8,7 @@ import type { Values } from '../../lib/formats/object.js';
 import type { RemoteLocation } from '../../lib/remote/remote-source.js';
 import { MANIFEST_VERSION, type Manifest } from '../../lib/runtime/manifest.js';
 import { settingsOf } from '../../lib/runtime/settings.js';
+import { checksumOf } from '../../lib/runtime/status.js';
 import type { Source } from '../../lib/sources/source.js';
 import { PLATFORM_VALUES } from '../../lib/sources/variables.js';
 import { TOOL_TIMEOUT, type Transport } from '../aws/parameter-path.js';
@@ -81,6 +82,7 @@ export async function loadStage(deployment: Deployment, configs: Configs, overri
       service: deployment.service,
       paths,
       files: settings.leastPrivilege ? withReaders(files, configs) : files,
+      filesChecksum: checksumOf(files),
       preload: {
         module: moduleName(deployment),
         isOn: settings.preload ?? false,

@@ -71,7 +71,7 @@ export class Cache {
 
   status(): Status {
     if (!this.#state) return statusBeforeLoad(this.#loader.stage);
-    this.#status ??= statusOf(this.#state.snapshot, this.#state.loadedAt);
+    this.#status ??= statusOf(this.#state.snapshot, this.#state.loadedAt, this.#settings.filesChecksum);
     return { ...this.#status, stale: this.#status.stale || this.#hasRefreshFailed };
   }
 

@@ -37,6 +37,8 @@ export interface Manifest extends LayerSettings {
   /** `false` turns SSM off, imports included. */
   readonly paths: readonly string[] | false;
   readonly files: FileSet;
+  /** Their part of the `version` in `status()`. */
+  readonly filesChecksum?: string;
   readonly preload: PreloadSettings;
   /** Each import then says which configs read it. */
   readonly leastPrivilege?: boolean | undefined;

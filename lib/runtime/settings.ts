@@ -58,13 +58,15 @@ export interface Settings {
   readonly maxStale: number;
   readonly logger: Logger;
   readonly statusLog: boolean;
+  readonly filesChecksum: string | undefined;
 }
 
 const DEFAULT_TTL = 60_000;
 export const CONSOLE: Logger = {
   warn: (warning) => console.warn(JSON.stringify(warning)),
-  // `console.error` would be logged as an error, and standard output may be a child process's answer.
-  info: (report) => void process.stderr.write(`${JSON.stringify(report)}\n`),
+  // `console.error` would be logged as an error, and standard output may be a child process's answer. To set up
+  // `process.stderr` would take milliseconds of a cold start.
+  info: (report) => void process.getBuiltinModule('node:fs').writeSync(2, `${JSON.stringify(report)}\n`),
 };
 
 export function checkRuntimeOptions(options: RuntimeOptions): void {
@@ -92,6 +94,7 @@ export function settingsOf(options: RuntimeOptions, layer: Manifest | undefined)
     maxStale: toMilliseconds(maxStale, 'maxStale'),
     logger,
     statusLog: options.statusLog ?? (isLambda() && logsInLambda(env, layer)),
+    filesChecksum: options.dir === undefined ? layer?.filesChecksum : undefined,
   };
 }
 

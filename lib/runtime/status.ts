@@ -31,27 +31,26 @@ export function statusBeforeLoad(stage: string | undefined): Status {
   return { stage, version: undefined, source: undefined, loadedAt: undefined, stale: false };
 }
 
-export function statusOf(snapshot: Snapshot, loadedAt: number): Status {
+/** `filesChecksum` is the layer's, which spares a cold start the work. */
+export function statusOf(snapshot: Snapshot, loadedAt: number, filesChecksum: string | undefined): Status {
   const { source, isStale = false, mirrorVersion } = snapshot.provenance;
-  const version = versionOf(snapshot);
+  const version = versionOf(snapshot, filesChecksum);
   return { stage: snapshot.stage, version, source, loadedAt, stale: isStale, ...(mirrorVersion && { mirrorVersion }) };
 }
 
-function versionOf(snapshot: Snapshot): string {
-  const counted = snapshot.chain.sources.filter(({ kind }) => kind === 'file' || kind === 'ssm' || kind === 'custom');
-  const fingerprints = counted.map(({ kind, properties }) =>
-    properties.map((property) => {
-      // Working out what is secret takes time, and a bundled file is open to whoever can read the layer.
-      const fingerprint =
-        kind === 'file' ? property.text : (property.revision ?? fingerprintOf(property, snapshot.secrecy));
-      return [property.path, fingerprint];
-    }),
+function versionOf(snapshot: Snapshot, filesChecksum: string | undefined): string {
+  const { sources } = snapshot.chain;
+  const stored = sources.filter(({ kind }) => kind === 'ssm' || kind === 'custom');
+  const fingerprints = stored.flatMap(({ properties }) =>
+    // Working out what is secret takes time, and a revision needs none of it.
+    properties.map((property) => [property.path, property.revision ?? fingerprintOf(property, snapshot.secrecy)]),
   );
-  return checksumOf(JSON.stringify(fingerprints));
+  return checksumOf([filesChecksum ?? checksumOf(sources.filter(({ kind }) => kind === 'file')), fingerprints]);
 }
 
 /** FNV-1a. To load `node:crypto` for this would take ten times as long. */
-function checksumOf(text: string): string {
+export function checksumOf(data: unknown): string {
+  const text = JSON.stringify(data);
   let hash = 0x811c9dc5;
   for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, '0');

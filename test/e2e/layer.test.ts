@@ -363,3 +363,13 @@ test.each([
     expect(logged).toMatchObject(Array(lines).fill(JSON.parse(stdout)));
   },
 );
+
+test("a layer's files count in its version, and the folder that it was built in does not", async () => {
+  await localSsm({ parameters: PARAMETERS });
+  const script =
+    "const { app } = require('app-config'); app.get().then(() => console.log(JSON.stringify(app.status().version)));";
+  const versions = [];
+  for (const files of [SERVICE, SERVICE, { ...SERVICE, 'config/application-prod.yml': 'app.layers.b: other' }])
+    versions.push(await jsonOf((await built(files)).run('function.cjs', script)));
+  expect(versions.map((version) => version === versions[0])).toEqual([true, true, false]);
+});

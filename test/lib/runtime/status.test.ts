@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import * as z from 'zod';
 import { configure, defineConfig, secret } from '../../../lib/index.js';
-import { folder, localSsm, manualClock } from '../../support/fixtures.js';
+import { folder, localSsm, manualClock, writeFiles } from '../../support/fixtures.js';
 
 const PATH = '/config/shop/prod/';
 const PAST_TTL = 120_000;
@@ -10,13 +10,13 @@ async function setUp(options = {}) {
   const password = { value: 'MARKER-1', type: 'SecureString' };
   const ssm = await localSsm({ parameters: { [`${PATH}app/maxSize`]: '1', [`${PATH}app/password`]: password } });
   const dir = folder({ 'application.yml': 'app.label: size ${app.max-size}' });
-  const start = () =>
-    configure({ dir, env: {}, profiles: ['prod'], ssm: { paths: [PATH] }, logger: { warn() {} }, ...options });
+  const logged = [];
+  const logger = { warn() {}, info: (report) => logged.push(report) };
+  const start = () => configure({ dir, env: {}, profiles: ['prod'], ssm: { paths: [PATH] }, logger, ...options });
   start();
   const tags = z.record(z.string(), z.string()).optional();
   const app = defineConfig('app', z.object({ maxSize: z.int(), label: z.string(), password: secret(), tags }));
-  const info = vi.spyOn(process.stderr, 'write').mockImplementation(() => true);
-  return { ssm, app, start, advance: manualClock(), logged: () => info.mock.calls.map(([line]) => JSON.parse(line)) };
+  return { ssm, app, dir, start, advance: manualClock(), logged };
 }
 
 test('status() answers at once, and tells when a refresh has failed', async () => {
@@ -41,7 +41,7 @@ test('status() answers at once, and tells when a refresh has failed', async () =
 });
 
 test('instances that have the same values have the same version', async () => {
-  const { ssm, app, start } = await setUp();
+  const { ssm, app, dir, start } = await setUp();
   const version = async () => {
     start();
     await app.get();
@@ -50,7 +50,9 @@ test('instances that have the same values have the same version', async () => {
   const first = await version();
   expect(await version()).toBe(first);
   ssm.put(`${PATH}app/password`, 'MARKER-2');
-  expect(await version()).not.toBe(first);
+  const second = await version();
+  writeFiles(dir, { 'application.yml': 'app.label: other' });
+  expect(new Set([first, second, await version()]).size).toBe(3);
 });
 
 test('in Lambda, one line tells of the first load and of each change, by name alone', async () => {
@@ -65,7 +67,7 @@ test('in Lambda, one line tells of the first load and of each change, by name al
   ssm.put(`${PATH}app/tags`, '{"MARKER-key":"v"}', 'SecureString');
   advance(PAST_TTL);
   await app.get();
-  expect(logged()).toEqual([
+  expect(logged).toEqual([
     { level: 'INFO', event: 'stagebind.loaded', ...first, changed: [] },
     {
       level: 'INFO',
@@ -84,5 +86,5 @@ test.each([
   vi.stubEnv('AWS_LAMBDA_FUNCTION_NAME', name);
   const { app, logged } = await setUp(options);
   await app.get();
-  expect(logged()).toEqual([]);
+  expect(logged).toEqual([]);
 });

@@ -23,13 +23,26 @@ const POLLING = { usePolling: true, interval: 250, atomic: false };
 // Editors and git write several files at a time, which should make one build.
 const DEBOUNCE = 100;
 
-/** Rebuilds the layer whenever a config file or the schema is edited. It never keeps the process alive. */
-export async function watchLayer(first: LocalLayer, options: LocalOptions, events: WatchEvents): Promise<never> {
+/**
+ * Rebuilds the layer whenever a config file or the schema is edited. It resolves once it is watching, and never keeps the
+ * process alive.
+ */
+export async function watchLayer(first: LocalLayer, options: LocalOptions, events: WatchEvents): Promise<void> {
   const { deployment } = first.stage;
   const dir = configDir(deployment);
   const inputs = new Inputs(dir === deployment.root ? undefined : dir, events.onError);
-  let current = first;
   await inputs.add(pathsOf(first));
+  void rebuildOnEdits(first, inputs, options, events);
+}
+
+async function rebuildOnEdits(
+  first: LocalLayer,
+  inputs: Inputs,
+  options: LocalOptions,
+  events: WatchEvents,
+): Promise<never> {
+  const { deployment } = first.stage;
+  let current = first;
   for (;;) {
     await inputs.nextEdit();
     events.onEdit();

@@ -31,7 +31,7 @@ export async function run(context: Context, command: readonly string[], { watch 
     return () => new Child(command, { env, asGroup: Boolean(watch), say });
   };
   const start = await prepare(layer);
-  return watch ? runWatching(layer, start(), options, prepare) : runOnce(start());
+  return watch ? runWatching(layer, start, options, prepare) : runOnce(start());
 }
 
 /** Gives a function that starts the command. It throws if the layer's config cannot be preloaded. */
@@ -43,12 +43,17 @@ async function runOnce(child: Child): Exit {
 }
 
 /** Starts the command again after each valid edit, until a signal ends it. */
-function runWatching(first: LocalLayer, running: Child, options: LocalOptions, prepare: PrepareCommand): Exit {
-  let child = running;
+async function runWatching(
+  first: LocalLayer,
+  startFirst: () => Child,
+  options: LocalOptions,
+  prepare: PrepareCommand,
+): Exit {
+  let child: Child;
   let isEnding = false;
   // A command that has ended is started again at the next edit, so something must hold the process open.
   const keepAlive = setInterval(() => {}, 2 ** 30);
-  void watchLayer(first, options, {
+  await watchLayer(first, options, {
     onEdit: () => say('Rebuilding the config…'),
     async onLayer(layer) {
       const start = await prepare(layer);
@@ -61,6 +66,8 @@ function runWatching(first: LocalLayer, running: Child, options: LocalOptions, p
       say('The last valid config stays in use.');
     },
   });
+  // Only now, so that an edit which follows the command's first output is seen.
+  child = startFirst();
   return new Promise<number>((resolve) => {
     onSignals((signal) => {
       child.passOn(signal);

@@ -56,7 +56,10 @@ test("a project's overrides of the SDK do not reach the layer", async () => {
   await localSsm({ parameters: { '/config/mine/dev/app/name': 'SSM' } });
   const script = "require('app-config').app.get().then(({ name }) => console.log(name))";
   const preload = '--import=./node_modules/stagebind/preload.mjs';
-  const inLambda = { cwd: join(dir, '.stagebind/dev/layer/nodejs'), env: { AWS_LAMBDA_FUNCTION_NAME: 'f' } };
+  const inLambda = {
+    cwd: join(dir, '.stagebind/dev/layer/nodejs'),
+    env: { AWS_LAMBDA_FUNCTION_NAME: 'f', STAGEBIND_STATUS_LOG: 'off' },
+  };
   expect((await node([preload, '--eval', script], inLambda)).output).toBe('SSM\n');
 });
 

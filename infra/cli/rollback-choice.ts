@@ -10,7 +10,7 @@ import { HISTORY_DAYS } from '../mirror/resources/bucket.js';
 import type { SsmHistory } from '../parameters/history/ssm-history.js';
 import { changeToRestore, demandSameItem, textsOf } from '../parameters/history/undo.js';
 import { timeOf } from '../parameters/push-report.js';
-import { type Address, idOf, isInside, isWithin } from '../parameters/reading/address.js';
+import { type Address, idOf, isWithin, liesUnder } from '../parameters/reading/address.js';
 import { idOfName, refusePartOfText } from '../parameters/reading/given-names.js';
 import { storedValues } from '../parameters/reading/stored.js';
 import { failForLackOfMirror, publishedStates } from './mirror-access.js';
@@ -73,7 +73,7 @@ async function chooseForOneName(
     demandSameItem({ id: only, path }, textsOf(then), textsOf(stored));
     return { ...published, only };
   }
-  if (stored.some(({ id }) => isInside(id, only))) {
+  if (stored.some((value) => value.id !== only && liesUnder(value, only))) {
     if (sources.bucket) failForLackOfVersion(sources, `earlier state of ${name}`);
     const message = "has several parts, and SSM's history does not say which of them changed together, or were deleted";
     fail({
@@ -96,7 +96,7 @@ async function chooseForOneName(
 }
 
 function pathOfId(id: string, values: readonly Address[]): Address['path'] {
-  const { path = [] } = values.find((value) => isWithin(value.id, id)) ?? {};
+  const { path = [] } = values.find((value) => liesUnder(value, id)) ?? {};
   return path.filter((_, depth) => isWithin(id, idOf(path.slice(0, depth + 1))));
 }
 

@@ -8,7 +8,7 @@ import { packingSteps } from './planning/packing.js';
 import { deleteStep, type Step, stateAfter, stepsFor } from './planning/steps.js';
 import { invalidInterval, validateResult } from './planning/validity.js';
 import { stackParameters, warningsFor } from './planning/warnings.js';
-import { isWithin } from './reading/address.js';
+import { isWithin, liesUnder } from './reading/address.js';
 import type { Readers } from './reading/readers.js';
 import { isDamaged, type StoredValue, storedValues } from './reading/stored.js';
 import type { Request } from './request.js';
@@ -40,10 +40,14 @@ export interface Plan {
 export async function planPush(request: Request, before: readonly Parameter[], readers: Readers): Promise<Plan> {
   const { path, definitions } = readers;
   const { packed, prune, advanced, clears: cleared = [] } = request;
-  const clears = (id: string) => prune === true || cleared.some((name) => isWithin(id, name));
   const discarded = request.discardsDamaged ? before.filter((parameter) => isDamaged(parameter, path)) : [];
   const readable = before.filter((parameter) => !discarded.includes(parameter));
   const stored = await storedValues(readable, readers);
+  const clears = (id: string) => {
+    if (prune) return true;
+    const value = cleared.length > 0 ? stored.find((each) => each.id === id) : undefined;
+    return cleared.some((name) => (value ? liesUnder(value, name) : isWithin(id, name)));
+  };
   const targets = targetsOf(await request.wanted(readable, stored), stored, definitions);
   const edits = editsFor(targets, stored, { path, packed, clears });
 

@@ -7,7 +7,7 @@ import { writtenName } from '../../lib/names/property-name.js';
 import { withoutLocks } from '../../lib/remote/ssm/lock.js';
 import type { Source } from '../../lib/sources/source.js';
 import type { Parameter } from '../aws/parameter-path.js';
-import { idOf, isInList, isWithin, listPathOf } from './reading/address.js';
+import { idOf, isInList, isWithin, liesUnder, listPathOf } from './reading/address.js';
 import type { Readers } from './reading/readers.js';
 import { effectiveValues, holdsSecret, isFromPath, type StoredValue, storedValues } from './reading/stored.js';
 import { isAdvancedSize } from './rules.js';
@@ -104,7 +104,7 @@ export async function restoreRequest(earlier: readonly Parameter[], readers: Rea
   const advanced = parameters.some(({ Value }) => isAdvancedSize(Value));
   if (only === undefined) return { prune: true, discardsDamaged: true, advanced, wanted: async () => values };
   const chosen = values
-    .filter(({ id }) => isWithin(id, only))
+    .filter((value) => liesUnder(value, only))
     .map((value) => ({ ...value, editsList: value.listId !== undefined && !isWithin(value.listId, only) }));
   return { clears: [only], advanced, wanted: async () => chosen };
 }

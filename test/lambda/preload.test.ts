@@ -131,7 +131,7 @@ describe.each(['sdk', 'lean'])('with the %s transport', (transport) => {
     expect([instance.initError, ssm.requests.length]).toEqual([undefined, 1]);
     expect(await instance.invoke()).toEqual({ response: { url: URL, host: 'db', wait: '30s' } });
     await vi.waitFor(() => expect(instance.logs()).toContain('a failure'));
-    expect(instance.logs()).not.toMatch(/the whole event|stagebind\./);
+    expect(instance.logs()).not.toMatch(/the whole event|stagebind\.(?!loaded)/);
     expect(ssm.requests).toHaveLength(1);
   });
 });
@@ -166,7 +166,7 @@ test('child processes and workers inherit the variables, and do not load again',
   const ssm = await seeded();
   const instance = await start('parent', ssm.env);
   expect([(await instance.invoke()).response, ssm.requests.length]).toEqual([['30s', '30s'], 1]);
-  expect(instance.logs()).not.toContain('stagebind.');
+  await vi.waitFor(() => expect(instance.logs().match(/stagebind\.[\w-]+/g)).toEqual(['stagebind.loaded']));
 });
 
 test("a tracer's modules still load, and one that is imported finds the variables", async () => {
@@ -180,8 +180,9 @@ describe('without the option, as in a hand-written template', () => {
     await vi.waitFor(() => expect(instance.logs()).toMatch(/stagebind.not-preloaded.*NODE_OPTIONS/));
   });
 
-  test.each([{ STAGEBIND_PRELOAD: 'false' }, { STAGEBIND_CONFIGS: 'database' }])('%j logs none', async (env) => {
+  test.each([{ STAGEBIND_PRELOAD: 'false' }, { STAGEBIND_CONFIGS: 'database' }])('%j logs no warning', async (env) => {
     const instance = await start('refreshing', { ...(await seeded()).env, NODE_OPTIONS: '', ...env });
-    expect([(await instance.invoke()).response, instance.logs()]).toEqual([[null, URL], '']);
+    expect((await instance.invoke()).response).toEqual([null, URL]);
+    await vi.waitFor(() => expect(JSON.parse(instance.logs()).event).toBe('stagebind.loaded'));
   });
 });

@@ -89,5 +89,5 @@ test('a deploy publishes, commands and `deploy function` find the mirror, and a 
 
   await osls(dir, 'remove');
   expect(await buckets()).toEqual([]);
-  expect((await cli(dir, 'history')).stderr).toContain('has no mirror here');
+  expect((await cli(dir, 'publish')).stderr).toContain('has no mirror here');
 });

@@ -1,7 +1,7 @@
 import { ConfigError, fail } from '../../../lib/errors/config-error.js';
 import type { Parameter } from '../../aws/parameter-path.js';
 import { reportOf } from '../../parameters/push-report.js';
-import { isWithin } from '../../parameters/reading/address.js';
+import { isWithin, liesUnder } from '../../parameters/reading/address.js';
 import { idOfName, refusePartOfText } from '../../parameters/reading/given-names.js';
 import { type Readers, stagePath } from '../../parameters/reading/readers.js';
 import { effectiveValues, type StoredValue, storedValues } from '../../parameters/reading/stored.js';
@@ -28,9 +28,7 @@ export async function copy(context: Context, names: readonly string[], flags: Co
   }));
   const stored = await storedValues(moved, readers);
   const ids = names.map((name) => idToCopy(name, stored, path, readers));
-  const values = effectiveValues(stored).filter(
-    (value) => ids.length === 0 || ids.some((id) => isWithin(value.id, id)),
-  );
+  const values = effectiveValues(stored).filter((value) => ids.length === 0 || ids.some((id) => liesUnder(value, id)));
   if (values.length === 0)
     fail({ code: 'option', name: path, message: 'holds no values', hints: ['check --from and --from-aws-profile'] });
   const request = copyRequest(values, readers, flags);
@@ -62,7 +60,7 @@ function idToCopy(name: string, stored: readonly StoredValue[], sourcePath: stri
     readers,
   );
   refusePartOfText(name, id, stored);
-  const value = stored.find((each) => isWithin(each.id, id));
+  const value = stored.find((each) => liesUnder(each, id));
   if (!value) return fail({ code: 'option', name, message: `is not stored under ${sourcePath}` });
   if (value.listId === undefined || isWithin(value.listId, id)) return id;
   const message = 'is part of a list, whose items may be in another order here';

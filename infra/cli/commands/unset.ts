@@ -1,5 +1,5 @@
 import { fail } from '../../../lib/errors/config-error.js';
-import { isWithin } from '../../parameters/reading/address.js';
+import { isWithin, liesUnder } from '../../parameters/reading/address.js';
 import { idOfName, refusePartOfText } from '../../parameters/reading/given-names.js';
 import { storedValues } from '../../parameters/reading/stored.js';
 import { EMPTYING, type Request, unsetRequest } from '../../parameters/request.js';
@@ -34,7 +34,6 @@ async function requestFor(names: readonly string[], { readers }: StagePath, cont
   const stored = await storedValues(contents.parameters, readers);
   // The same command, run again after a failure, names what it has deleted already.
   const pending = contents.pushes.flatMap(({ record }) => record.names ?? []);
-  const known = [...stored.map(({ id }) => id), ...pending];
   const ids = names.map((name) => {
     const id = idOfName(name, stored, readers, pending);
     refusePartOfText(name, id, stored);
@@ -43,7 +42,7 @@ async function requestFor(names: readonly string[], { readers }: StagePath, cont
       const message = `loses to another form of ${id}, and unset deletes every form of a name`;
       fail({ code: 'option', name, message, hints: ['delete this one with `aws ssm delete-parameter`'] });
     }
-    if (known.some((other) => isWithin(other, id))) return id;
+    if (stored.some((value) => liesUnder(value, id)) || pending.some((other) => isWithin(other, id))) return id;
     const hints = ['`stagebind pull` lists what is; `stagebind explain NAME` says where a value comes from'];
     return fail({ code: 'option', name, message: `is not stored under ${readers.path}`, hints });
   });

@@ -4,7 +4,7 @@ import type { MirrorState } from '../../../lib/remote/mirror/format.js';
 import type { Listings } from '../../../lib/remote/ssm/fetch.js';
 import type { Push } from '../../../lib/remote/ssm/lock.js';
 import type { Parameter } from '../../aws/parameter-path.js';
-import { isWithin } from '../../parameters/reading/address.js';
+import { liesUnder } from '../../parameters/reading/address.js';
 import type { Readers } from '../../parameters/reading/readers.js';
 import { effectiveValues, storedValues } from '../../parameters/reading/stored.js';
 import { changesBetween } from './changes.js';
@@ -54,7 +54,7 @@ async function differ(
 ): Promise<boolean> {
   const valuesOf = async (parameters: readonly Parameter[]) =>
     effectiveValues(await storedValues(parameters, readers)).filter(
-      ({ id }) => only === undefined || isWithin(id, only),
+      (value) => only === undefined || liesUnder(value, only),
     );
   const then = await valuesOf(earlier);
   // A damaged document differs from anything.

@@ -48,6 +48,10 @@ export const isItemIndex = (segment: Segment | undefined): segment is number => 
 /** Whether `id` names `outer`, or something inside it. */
 export const isWithin = (id: string, outer: string): boolean => id === outer || isInside(id, outer);
 
+/** The same by whole keys, which an id does not show: a map's key `a.b` does not lie under its key `a`. */
+export const liesUnder = ({ path }: Pick<Address, 'path'>, outer: string): boolean =>
+  path.some((_, depth) => idOf(path.slice(0, depth + 1)) === outer);
+
 export const isInList = ({ path }: Pick<Address, 'path'>): boolean => path.some(isItemIndex);
 
 /** The path of the outermost list that a name is, or is in. */

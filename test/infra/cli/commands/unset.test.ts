@@ -76,3 +76,22 @@ test('a required value goes only with --all, which leaves the paths around it al
   expect((await run('unset --all --yes')).code).toBe(0);
   expect([...ssm.parameters.keys()]).toEqual(Object.keys(others));
 });
+
+test("a map's key is not a section of the keys that begin with it", async () => {
+  const { dir, ssm, bound } = await setUp({ 'app/tags/a': '1', 'app/tags/a.b': '1' });
+  for (const key of ['a', 'a.b']) ssm.put(`/config/shop/staging/app/tags/${key}`, '2');
+  const results = [];
+  for (const args of [
+    'copy --from staging app.tags.a',
+    'rollback --only app.tags.a',
+    'unset app.tags.a',
+    'unset app.tags.a',
+  ])
+    results.push([(await cli(dir, `${args} --yes`)).code, (await bound()).tags]);
+  expect(results).toEqual([
+    [0, { a: '2', 'a.b': '1' }],
+    [0, { a: '1', 'a.b': '1' }],
+    [0, { 'a.b': '1' }],
+    [1, { 'a.b': '1' }],
+  ]);
+});

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { issuesOf } from '../../lib/errors/config-error.js';
 import type { Stage } from '../deployment/stage.js';
 import type { MirrorBucket } from '../mirror/bucket.js';
-import { changesBetween } from '../mirror/history/changes.js';
+import { changesAt } from '../mirror/history/changes.js';
 import { readCurrent } from '../mirror/history/states.js';
 import type { Publication } from '../mirror/publisher/publish.js';
 import { readSsmState } from '../mirror/publisher/ssm-state.js';
@@ -65,8 +65,7 @@ async function waitForPublisher(context: Context, stage: Stage, bucket: MirrorBu
   for (let waited = 0; waited < PUBLISHER_TIME; waited += POLL_EVERY) {
     await sleep(POLL_EVERY);
     const { state } = await readCurrent(bucket);
-    if (!state || changesBetween({ [path]: state.listings[path] ?? [] }, { [path]: listings[path] ?? [] }).length > 0)
-      continue;
+    if (!state || changesAt(path, state.listings, listings).length > 0) continue;
     say(`The publisher has published version ${state.version}.`);
     return 0;
   }

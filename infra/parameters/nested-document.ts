@@ -1,7 +1,7 @@
 import { setOwn } from '../../lib/formats/object.js';
 import { type Segment, writtenName } from '../../lib/names/property-name.js';
 import { MASK } from '../../lib/schemas/secret-value.js';
-import { isItemIndex } from './reading/address.js';
+import { isInList } from './reading/address.js';
 import { effectiveValues, type StoredValue } from './reading/stored.js';
 
 interface Branch {
@@ -53,7 +53,7 @@ export function pulledDocument(
   const values = effectiveValues(stored);
   const isHidden = ({ secret }: StoredValue) => secret && !reveal;
   // Inside a list a hidden value keeps its place, or the items after it would move up.
-  const shown = values.filter((value) => !isHidden(value) || value.path.some(isItemIndex));
+  const shown = values.filter((value) => !isHidden(value) || isInList(value));
   return {
     document: nestedDocument(shown.map((value) => ({ path: value.path, text: isHidden(value) ? MASK : value.text }))),
     omitted: values.filter(isHidden).map(({ path }) => writtenName(path)),

@@ -1,5 +1,6 @@
 import { settingsOf } from '../../../lib/runtime/settings.js';
-import { type Consumer, splitVariables } from '../../deployment/deployment.js';
+import { type Consumer, type DeclaredVariables, splitVariables } from '../../deployment/deployment.js';
+import type { Stage } from '../../deployment/stage.js';
 import { mirrorReaders } from '../../mirror/scope.js';
 import type { CheckWarning, Subject } from './warning.js';
 
@@ -8,10 +9,14 @@ export function warningsForLambda(subject: Subject, consumer: Consumer): CheckWa
   return [...shortTimeout(subject, consumer), ...secretsInVpc(subject, consumer)];
 }
 
+/** The milliseconds that a function with these variables allows for one load. */
+export function loadTimeoutOf({ options, manifest }: Stage, variables: DeclaredVariables): number {
+  return Number(settingsOf({ ...options, env: splitVariables(variables).known }, manifest).loader.timeout);
+}
+
 function shortTimeout({ stage, variables, reads }: Subject, { timeout }: Consumer): CheckWarning[] {
   const loads = reads.locations.length > 0 || reads.deferred.length > 0 || stage.options.sources?.length;
-  const env = splitVariables(variables).known;
-  const own = Number(settingsOf({ ...stage.options, env }, stage.manifest).loader.timeout) / 1000;
+  const own = loadTimeoutOf(stage, variables) / 1000;
   if (!loads || timeout === undefined || timeout > own) return [];
   const message = `stagebind waits ${own} s for AWS, and Lambda ends the function after ${timeout} s, before it can fall back or say why`;
   const hints = ['give the function a longer timeout, or lower the setting `timeout`'];

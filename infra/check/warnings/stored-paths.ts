@@ -3,13 +3,13 @@ import { FEWER_PAGES } from '../../../lib/remote/aws/error-issues.js';
 import { fetchListings } from '../../../lib/remote/ssm/fetch.js';
 import { listingKey } from '../../../lib/remote/ssm/location.js';
 import { pushesIn } from '../../../lib/remote/ssm/lock.js';
-import { settingsOf } from '../../../lib/runtime/settings.js';
 import { inToolSession, type Transport } from '../../aws/parameter-path.js';
-import { type Consumer, consumersOrPlain, splitVariables } from '../../deployment/deployment.js';
+import { consumersOrPlain } from '../../deployment/deployment.js';
 import { deployedVariables, readsOf } from '../../deployment/reads.js';
 import type { Stage } from '../../deployment/stage.js';
 import { mirrorReaders } from '../../mirror/scope.js';
 import { reportsOf } from '../../parameters/push-report.js';
+import { loadTimeoutOf } from './lambda-settings.js';
 import type { CheckWarning } from './warning.js';
 
 const PAGE_SIZE = 10;
@@ -31,16 +31,13 @@ export async function warningsForPaths(stage: Stage, transport: Transport): Prom
   );
   const spared = stage.deployment.settings.mirror ? mirrorReaders(stage) : [];
   const slowPaths = [...groupBy(reads, ({ location }) => listingKey(location))].flatMap(([name, readers]) => {
-    const timeouts = readers.flatMap(({ consumer }) => (spared.includes(consumer) ? [] : timeoutOf(stage, consumer)));
+    const timeouts = readers.flatMap(({ consumer }) =>
+      spared.includes(consumer) ? [] : loadTimeoutOf(stage, deployedVariables(stage, consumer)),
+    );
     return manyPages(name, listings[name]?.length ?? 0, Math.min(...timeouts));
   });
   const unfinished = reportsOf(pushesIn(Object.values(listings).flat()));
   return [...unfinished.map((report): CheckWarning => ({ ...report, code: 'unfinished-push' })), ...slowPaths];
-}
-
-function timeoutOf(stage: Stage, consumer: Consumer): number {
-  const env = splitVariables(deployedVariables(stage, consumer)).known;
-  return Number(settingsOf({ ...stage.options, env }, stage.manifest).loader.timeout);
 }
 
 function manyPages(name: string, parameters: number, timeout: number): CheckWarning[] {

@@ -5,7 +5,7 @@ import type { Parameter } from '../../aws/parameter-path.js';
 import { pulledDocument } from '../../parameters/nested-document.js';
 import { reportsOf } from '../../parameters/push-report.js';
 import type { Readers } from '../../parameters/reading/readers.js';
-import { effectiveValues, storedValues } from '../../parameters/reading/stored.js';
+import { effectiveValues, type StoredValue, storedValues } from '../../parameters/reading/stored.js';
 import type { Context, Exit } from '../context.js';
 import { count, printJson, say, warn } from '../output.js';
 import { contentsOf, openStagePath } from '../stage-path.js';
@@ -13,9 +13,10 @@ import { contentsOf, openStagePath } from '../stage-path.js';
 export async function pull(context: Context, { reveal }: { reveal?: boolean }): Exit {
   const { readers, store } = await openStagePath(context, 'pull');
   const { parameters, pushes } = await contentsOf(store, { waits: false });
-  const { document, omitted } = pulledDocument(await storedValues(parameters, readers), reveal === true);
+  const stored = await storedValues(parameters, readers);
+  const { document, omitted } = pulledDocument(stored, reveal === true);
 
-  warn([...reportsOf(pushes), ...(reveal ? await onlySecureHere(parameters, readers) : [])]);
+  warn([...reportsOf(pushes), ...(reveal ? await onlySecureHere(stored, parameters, readers) : [])]);
   if (omitted.length > 0) {
     say(printable(`Left out ${count(omitted.length, 'secret')} (--reveal includes them): ${omitted.join(', ')}`));
     say('To delete a value, use `stagebind unset NAME`: `push --prune` would also delete what is left out.');
@@ -26,8 +27,12 @@ export async function pull(context: Context, { reveal }: { reveal?: boolean }): 
 }
 
 /** A file cannot say that a value is a SecureString, so only the schema can keep it one. */
-async function onlySecureHere(parameters: readonly Parameter[], readers: Readers): Promise<Diagnostic[]> {
-  const secure = effectiveValues(await storedValues(parameters, readers)).filter((value) => value.secure);
+async function onlySecureHere(
+  stored: readonly StoredValue[],
+  parameters: readonly Parameter[],
+  readers: Readers,
+): Promise<Diagnostic[]> {
+  const secure = effectiveValues(stored).filter((value) => value.secure);
   const asPlain = await storedValues(
     parameters.map((parameter) => ({ ...parameter, Type: 'String' })),
     readers,

@@ -17,6 +17,11 @@ export function changesBetween(before: Listings, after: Listings): NamedChange[]
   });
 }
 
+/** The same for one location. */
+export function changesAt(location: string, before: Listings, after: Listings): NamedChange[] {
+  return changesBetween({ [location]: before[location] ?? [] }, { [location]: after[location] ?? [] });
+}
+
 /** The first few names, for a message of one line. */
 export function summaryOf(changes: readonly NamedChange[]): string {
   const names = changes.slice(0, MOST_NAMES).map(({ name }) => name);

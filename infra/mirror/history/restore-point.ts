@@ -3,11 +3,10 @@ import { fail, issuesOf } from '../../../lib/errors/config-error.js';
 import type { MirrorState } from '../../../lib/remote/mirror/format.js';
 import type { Listings } from '../../../lib/remote/ssm/fetch.js';
 import type { Push } from '../../../lib/remote/ssm/lock.js';
-import type { Parameter } from '../../aws/parameter-path.js';
 import { liesUnder } from '../../parameters/reading/address.js';
 import type { Readers } from '../../parameters/reading/readers.js';
-import { effectiveValues, storedValues } from '../../parameters/reading/stored.js';
-import { changesBetween } from './changes.js';
+import { effectiveValues, type StoredValue, storedValues } from '../../parameters/reading/stored.js';
+import { changesAt } from './changes.js';
 import { standingStates } from './rollbacks.js';
 
 /** SSM as a rollback finds it. */
@@ -33,8 +32,15 @@ export async function restorePoint(
     state === 'stopped' || (state === 'abandoned' && (record.startedAt ?? 0) > (states[0]?.publishedAt ?? 0));
   if (only === undefined && pushes.some(isLastChange)) return standing[0];
 
+  const valuesIn = async (all: Listings) =>
+    effectiveValues(await storedValues(all[path] ?? [], readers)).filter(
+      (value) => only === undefined || liesUnder(value, only),
+    );
+  // A damaged document differs from anything.
+  const now = await valuesIn(listings).catch((error) => void issuesOf(error));
   for (const state of standing) {
-    if (await differ(state.listings[path] ?? [], listings[path] ?? [], readers, only)) return state;
+    const then = await valuesIn(state.listings);
+    if (!now || differ(then, now)) return state;
     const others = only === undefined ? otherChanges(state, listings, path).map(({ location }) => location) : [];
     if (others.length === 0) continue;
     // Going further back unasked would undo some older change, and not the one that was meant.
@@ -45,30 +51,17 @@ export async function restorePoint(
   return undefined;
 }
 
-/** Whether restoring `earlier` would change a value. Packing one, or making it a SecureString, is not undone. */
-async function differ(
-  earlier: readonly Parameter[],
-  present: readonly Parameter[],
-  readers: Readers,
-  only: string | undefined,
-): Promise<boolean> {
-  const valuesOf = async (parameters: readonly Parameter[]) =>
-    effectiveValues(await storedValues(parameters, readers)).filter(
-      (value) => only === undefined || liesUnder(value, only),
-    );
-  const then = await valuesOf(earlier);
-  // A damaged document differs from anything.
-  const now = await valuesOf(present).catch((error) => void issuesOf(error));
-  const isAsItWas = ({ id, text, secure }: (typeof then)[number]) =>
-    now?.some((value) => value.id === id && value.text === text && (value.secure || !secure));
-  return now?.length !== then.length || !then.every(isAsItWas);
+/** Whether restoring `then` would change a value. Packing one, or making it a SecureString, is not undone. */
+function differ(then: readonly StoredValue[], now: readonly StoredValue[]): boolean {
+  const isAsItWas = ({ id, text, secure }: StoredValue) =>
+    now.some((value) => value.id === id && value.text === text && (value.secure || !secure));
+  return now.length !== then.length || !then.every(isAsItWas);
 }
 
 /** What has changed since a state in the locations that are not the stage's own. */
 export function otherChanges({ listings }: MirrorState, now: Listings, path: string) {
   const others = Object.keys(now).filter((location) => location !== path && Object.hasOwn(listings, location));
-  const at = (location: string, all: Listings) => ({ [location]: all[location] ?? [] });
   return others
-    .map((location) => ({ location, changes: changesBetween(at(location, listings), at(location, now)) }))
+    .map((location) => ({ location, changes: changesAt(location, listings, now) }))
     .filter(({ changes }) => changes.length > 0);
 }
